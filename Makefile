@@ -8,7 +8,7 @@ demo: $(VENV)/.base
 	$(BIN)/serialboot run lynx --seed 1
 
 test: lint
-	sh scripts/install_r.sh $(BIN)/python
+	sh crosscheck/serialboot_crosscheck/rbridge/install_r.sh $(BIN)/python
 	$(BIN)/pytest -n auto --dist worksteal
 
 lint: $(VENV)/.dev

@@ -12,10 +12,9 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("MPLBACKEND", "Agg")
 
 # In the tests, and in the processes that they start, a kernel that reads out of bounds raises.
-# NUMBA_BOUNDSCHECK=0 tests the kernels as users get them. Numba's cache does not tell the two
-# builds apart, so each has a folder of its own.
-BOUNDS = os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
-os.environ["NUMBA_CACHE_DIR"] = str(Path(__file__).parents[1] / ".numba_cache" / f"bounds{BOUNDS}")
+# NUMBA_BOUNDSCHECK=0 tests the kernels as users get them.
+os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
+os.environ["NUMBA_CACHE_DIR"] = str(Path(__file__).parents[1] / ".numba_cache")
 
 settings.register_profile(
     "quick",

@@ -1,12 +1,20 @@
 """Bootstrap inference for time series."""
 
-from serialboot import checks, datasets
+from serialboot import checks, datasets, moved
 from serialboot.api import bootstrap, resample, select_width
 from serialboot.arrays import Floats, Integers
 from serialboot.compiled import kernel, summing_kernel
+from serialboot.context import current_rng, describe_column
 from serialboot.contracts.batch import Batch
 from serialboot.contracts.draws import Blocks, Draw, Indices, Values
-from serialboot.contracts.resampler import ExhaustiveSampler, Plan, Resampler, Sampler, WidthRange
+from serialboot.contracts.resampler import (
+    ExhaustiveSampler,
+    Plan,
+    Resampler,
+    Sampler,
+    Traits,
+    WidthRange,
+)
 from serialboot.contracts.selector import Selection, Selector, Width
 from serialboot.contracts.statistic import Axis, Statistic
 from serialboot.contracts.studentizer import Studentizer
@@ -21,26 +29,32 @@ from serialboot.errors import (
     muted,
     warn,
 )
-from serialboot.files import read
+from serialboot.extras import require_package
 from serialboot.hooks import hookimpl
 from serialboot.inputs.data import as_series
 from serialboot.inputs.table import Table
 from serialboot.limits import require_memory
+from serialboot.manager import plot, plugins
+from serialboot.reading import read
 from serialboot.registry import (
+    Available,
     available,
     get_resampler,
     get_selector,
     get_statistic,
-    plugins,
     register,
+    registered,
     unregister,
 )
 from serialboot.results.resamples import Resamples
 from serialboot.results.result import Result
 
+moved.install()
+
 __version__ = "0.1.0"
 
 __all__ = [
+    "Available",
     "Axis",
     "Batch",
     "Blocks",
@@ -66,6 +80,7 @@ __all__ = [
     "Studentizer",
     "Table",
     "Terms",
+    "Traits",
     "Values",
     "Width",
     "WidthRange",
@@ -73,17 +88,22 @@ __all__ = [
     "available",
     "bootstrap",
     "checks",
+    "current_rng",
     "datasets",
+    "describe_column",
     "get_resampler",
     "get_selector",
     "get_statistic",
     "hookimpl",
     "kernel",
     "muted",
+    "plot",
     "plugins",
     "read",
     "register",
+    "registered",
     "require_memory",
+    "require_package",
     "resample",
     "select_width",
     "summing_kernel",

@@ -7,23 +7,22 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from serialboot import checks, registry
+from serialboot.adapters.function import Function, as_statistic
 from serialboot.arrays import Floats
 from serialboot.contracts.resampler import ExhaustiveSampler, Plan, Resampler
 from serialboot.contracts.selector import Selector, Width
 from serialboot.contracts.statistic import Statistic, evaluate
 from serialboot.contracts.studentizer import Studentizer
-from serialboot.engine import doubts
+from serialboot.engine import diagnostics
 from serialboot.engine.center import find_center
 from serialboot.engine.forms import adapt, on_terms, require_length, require_match
 from serialboot.engine.job import Job
 from serialboot.engine.replicates import compute_replicates
-from serialboot.engine.seeding import make_seed
 from serialboot.engine.source import check_amounts, open_source
 from serialboot.engine.studentizing import error_method, error_on_data
 from serialboot.engine.threads import thread_count
 from serialboot.engine.widths import choose_width, settle_width
 from serialboot.inputs.data import Data, check_data
-from serialboot.inputs.functions import Function, as_statistic
 from serialboot.limits import require_room_for_data
 from serialboot.results.display import describe_subject
 from serialboot.results.distribution import Distribution
@@ -85,7 +84,7 @@ def bootstrap(
     checks.integer("n_resamples", count, 2)
     stop_early = checks.choice("on_failure", on_failure, ("raise", "omit")) == "raise"
     show_progress = None if progress is None else checks.flag("progress", progress)
-    vectorized, seed = checks.flag("vectorized", vectorized), make_seed(rng)
+    vectorized, seed = checks.flag("vectorized", vectorized), checks.seed(rng)
     checked, bound, plan = _plan(data, statistic, resampler, width, vectorized=vectorized)
     scheme, series = plan.resampler, checked.series
     scheme.check_statistic(series, bound)
@@ -101,7 +100,7 @@ def bootstrap(
     error = error_on_data(method, computed, rows, estimate.shape)
     fast_path = computed.fast_path(rows) if method is None else None
     job = Job(source, computed, estimate.shape, method, stop_early, fast_path)
-    user_code = bound.calls_user_code or isinstance(method, Function)
+    user_code = bound.calls_user_code or scheme.calls_user_code or isinstance(method, Function)
     threads = thread_count(workers, calls_user_code=user_code)
     found = compute_replicates(job, workers=threads, executor=executor, show_progress=show_progress)
 
@@ -117,11 +116,11 @@ def bootstrap(
         widening=source.widening(len(found.values)),
         freedom=source.sampler.degrees_of_freedom,
     )
-    doubts.warn_if_degenerate(series, found.values, linear=bound.linear)
+    diagnostics.warn_if_degenerate(series, found.values, linear=bound.linear)
     if selector is None:
-        doubts.warn_if_too_wide(scheme, shown_width, len(rows))
+        diagnostics.warn_if_too_wide(scheme, shown_width, len(rows))
     if isinstance(bound, Function) and source.size != len(series):
-        doubts.warn_if_tied_to_length(bound.name, distribution, len(series), source.size)
+        diagnostics.warn_if_tied_to_length(bound.name, distribution, len(series), source.size)
     span = scheme.dependence_span(len(series), shown_width)
     usual = "basic" if method is None else "studentized"
     return Result(
@@ -168,7 +167,7 @@ def resample(
         (3, 9)
     """
     count, size = check_amounts(n_resamples, size)
-    seed = make_seed(rng)
+    seed = checks.seed(rng)
     checked, mean, plan = _plan(data, None, resampler, width)
     fitted_width, shown_width, _ = settle_width(
         plan.width, plan.resampler, checked.series, mean, seed
@@ -197,7 +196,7 @@ def select_width(
         registry.resolve(Selector, selector)
     named = None if isinstance(statistic, str) and statistic == "mean" else statistic
     checked, bound, plan = _plan(data, named, resampler, selector)
-    return choose_width(plan.width, plan.resampler, checked.series, bound, make_seed(rng))
+    return choose_width(plan.width, plan.resampler, checked.series, bound, checks.seed(rng))
 
 
 def _plan(

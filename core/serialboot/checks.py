@@ -3,13 +3,22 @@
 import difflib
 import math
 import numbers
+import secrets
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from serialboot.errors import InputError, InputTypeError
 
-__all__ = ["choice", "flag", "integer", "number"]
+__all__ = ["choice", "evenly_spaced", "flag", "integer", "number", "printable", "seed"]
+
+# Seeds that we make survive a trip through JSON, whose readers hold numbers as doubles.
+_SEED_BITS = 53
+# Markets close for holidays, and now and then for a week or two.
+_LONGEST_CLOSURE = 10
+_CLOSED_SHARE = 0.1
 
 
 def number(
@@ -68,3 +77,44 @@ def suggestion(value: object, known: list[str]) -> str:
     nearest = difflib.get_close_matches(str(value).lower(), known, n=1, cutoff=0.5)
     hint = f"Did you mean {nearest[0]!r}? " if nearest else ""
     return f"{hint}Choose from: {', '.join(known)}." if known else "There are none to choose from."
+
+
+def seed(rng: object) -> int:
+    """Reduce any form of `rng` to an integer that repeats the run."""
+    if rng is None:
+        return secrets.randbits(_SEED_BITS)
+    if isinstance(rng, float | np.floating):  # R's whole numbers arrive as floats.
+        return integer("rng", rng, 0, 2**_SEED_BITS)
+    if isinstance(rng, int | np.integer) and not isinstance(rng, bool):
+        if rng < 0:
+            raise InputError(f"rng must not be negative, got {rng}")
+        return int(rng)
+    if isinstance(rng, np.random.SeedSequence):
+        if isinstance(rng.entropy, int) and not rng.spawn_key:
+            return rng.entropy
+        return int(rng.generate_state(1, np.uint64)[0]) >> (64 - _SEED_BITS)
+    if isinstance(rng, np.random.Generator | np.random.BitGenerator):
+        return int(np.random.default_rng(rng).integers(2**_SEED_BITS))
+    raise InputTypeError(
+        f"rng must be None, an integer, a SeedSequence or a Generator, got {rng!r}"
+    )
+
+
+def printable(text: str) -> str:
+    """One line, without the control characters that a terminal would act on."""
+    return "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in text)
+
+
+def evenly_spaced(times: NDArray[Any]) -> bool:
+    """Whether rising `datetime64` values are evenly spaced in time, months or business days.
+
+    Business days may have a few short gaps, as share prices do.
+    """
+    months, days = times.astype("datetime64[M]"), times.astype("datetime64[D]")
+    if not np.ptp(np.diff(times)) or (months[1] > months[0] and not np.ptp(np.diff(months))):
+        return True
+    if not np.is_busday(days).all():
+        return False
+    skipped = np.busday_count(days[:-1], days[1:]) - 1
+    few = skipped.sum() <= max(1, _CLOSED_SHARE * len(days))
+    return bool(skipped.min() == 0 and skipped.max() <= _LONGEST_CLOSURE and few)

@@ -2,11 +2,16 @@
 
 import contextlib
 import functools
+import re
+import sys
 import threading
 import types
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
+import numpy as np
+
+from serialboot.kernel_cache import Files, Fingerprint
 from serialboot.locks import hold_across_fork
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -50,29 +55,41 @@ class LazyKernel:
 
     def __init__(self, function: Callable[..., Any], fastmath: bool | set[str]) -> None:
         functools.update_wrapper(self, function)
-        self._function = function
+        self.py_func = function
         self._fastmath = fastmath
         self._cache = True
-        self._dispatcher: Any = None
+        self._loaded: tuple[Fingerprint, Any] | None = None
 
-    def _load(self) -> Any:
-        with _compiler.lock():
-            if self._dispatcher is None:
-                import numba
+    def _dispatcher(self) -> Any:
+        if (loaded := self._loaded) is None or not loaded[0].holds():
+            with _compiler.lock():
+                if (loaded := self._loaded) is None or not loaded[0].holds():
+                    loaded = self._loaded = self._load()
+        return loaded[1]
 
-                jit = functools.partial(
-                    numba.njit, nogil=True, error_model="numpy", fastmath=self._fastmath
-                )
-                try:
-                    self._dispatcher = jit(cache=self._cache)(self._function)
-                except RuntimeError:  # No folder can hold the cache, so compile in each process.
-                    self._dispatcher = jit(cache=False)(self._function)
-                _survive_full_disk(self._dispatcher)
-        return self._dispatcher
+    def _load(self) -> tuple[Fingerprint, Any]:
+        import numba
+
+        given: Any = self.py_func
+        versions = numba.__version__, np.__version__, sys.version, numba.config.BOUNDSCHECK
+        fingerprint = Fingerprint(given, self._fastmath, versions)
+        # Machine code is linked by name, so each version of a function needs its own.
+        function = types.FunctionType(
+            given.__code__, given.__globals__, given.__name__, given.__defaults__, given.__closure__
+        )
+        function.__module__ = given.__module__
+        function.__qualname__ = f"{given.__qualname__}_{fingerprint.digest}"
+        options = {"nogil": True, "error_model": "numpy", "fastmath": self._fastmath}
+        dispatcher = numba.njit(**options)(function)
+        if self._cache:
+            with contextlib.suppress(RuntimeError):  # No folder can hold the cache.
+                dispatcher.enable_caching()
+                _keep_in_files(dispatcher._cache, given, fingerprint.digest, numba.config.CACHE_DIR)
+        return fingerprint, dispatcher
 
     def __call__(self, *args: Any) -> Any:
         try:
-            return (self._dispatcher or self._load())(*args)
+            return self._dispatcher()(*args)
         except SystemError as error:
             # Numba runs Python code to return an array, and wraps a Ctrl-C that was waiting.
             cause = error.__cause__
@@ -85,26 +102,27 @@ class LazyKernel:
     @property
     def _numba_type_(self) -> Any:
         # Numba reads this when one kernel calls another.
-        return (self._dispatcher or self._load())._numba_type_
+        return self._dispatcher()._numba_type_
 
     def __reduce__(self) -> str:
         return self.__qualname__
 
     def by_value(self) -> tuple[Any, ...]:
         """Like `__reduce__`, for cloudpickle and a process that cannot import the kernel."""
-        return _rebuild, (self._function, self._fastmath)
+        return _rebuild, (self.py_func, self._fastmath)
 
 
-def _survive_full_disk(dispatcher: Any) -> None:
-    # Numba raises if it cannot save what it compiled, and has no public switch for that.
-    cache: Any = getattr(dispatcher, "_cache", None)
-    if (save := getattr(cache, "save_overload", None)) is not None:
+def _keep_in_files(cache: Any, function: Any, digest: str, chosen_folder: str) -> None:
+    # Numba has no public way to replace its index, or to survive a full disk.
+    name = re.sub(r"[^\w.]", "_", f"{function.__module__}.{function.__name__}")
+    cache._cache_file = Files(chosen_folder or cache.cache_path, name, digest)
+    save = cache.save_overload
 
-        def try_to_save(*args: Any) -> None:
-            with contextlib.suppress(OSError):
-                save(*args)
+    def try_to_save(*args: Any) -> None:
+        with contextlib.suppress(OSError):
+            save(*args)
 
-        cache.save_overload = try_to_save
+    cache.save_overload = try_to_save
 
 
 def _rebuild(function: types.FunctionType, fastmath: bool | set[str]) -> LazyKernel:
@@ -118,7 +136,13 @@ def _rebuild(function: types.FunctionType, fastmath: bool | set[str]) -> LazyKer
 def kernel(function: F) -> F:
     """Compile `function` with numba on first use: cached on disk, and free of the GIL.
 
-    Pass arguments by position. Division by zero gives infinity or NaN, as in NumPy.
+    Pass arguments by position. Division by zero gives infinity or NaN, as in NumPy. It is
+    compiled again when its code, a global that it reads, or a kernel that it calls has changed.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> sb.kernel(lambda x: 2 * x)(21)
+        42
     """
     return cast(F, LazyKernel(function, False))
 

@@ -10,8 +10,23 @@ class MissingPackageError(SerialbootError, ImportError, ValueError):
     """An optional package is not installed."""
 
 
-def require(module: str, purpose: str, install: str, otherwise: str = "") -> Any:
-    """Return `module`, which `purpose` needs and `pip install <install>` provides."""
+def require_package(module: str, purpose: str, install: str, otherwise: str = "") -> Any:
+    """Import an optional package, or raise an error that says how to install it.
+
+    Args:
+        module: What to import.
+        purpose: What needs it, as the subject of a sentence.
+        install: The argument of `pip install` that provides it.
+        otherwise: A sentence on how to do without.
+
+    Returns:
+        The module.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> sb.require_package("math", "this example", "nothing").sqrt(4)
+        2.0
+    """
     try:
         return importlib.import_module(module)
     except ImportError as error:

@@ -1,29 +1,26 @@
 """Find plugins, and build their classes by name."""
 
 import dataclasses
-import difflib
 import functools
 import inspect
-from collections.abc import Iterator, Mapping
+import types
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-import pluggy
-
-from serialboot import checks, hooks
+from serialboot import checks, manager
+from serialboot.contracts.plain_resampler import PlainResampler
 from serialboot.contracts.resampler import Resampler
 from serialboot.contracts.selector import Selector
 from serialboot.contracts.statistic import Statistic
 from serialboot.errors import InputError, InputTypeError, PluginError, warn
-from serialboot.locks import fork_safe_lock
+from serialboot.stored import Storable
 
 T = TypeVar("T", Resampler, Statistic, Selector)
 
-_lock = fork_safe_lock()
-
 
 @dataclass(frozen=True)
-class Available:
+class Available(Storable):
     """What is installed: three mappings from name to description."""
 
     resamplers: Mapping[str, str]
@@ -31,36 +28,8 @@ class Available:
     selectors: Mapping[str, str]
 
 
-@functools.cache
-def _manager() -> pluggy.PluginManager:
-    from importlib.metadata import entry_points
-
-    manager = pluggy.PluginManager("serialboot")
-    manager.add_hookspecs(hooks)
-    for entry in entry_points(group="serialboot"):
-        try:
-            plugin = entry.load()
-            _hooks_of(plugin, manager)
-            if not manager.is_registered(plugin):
-                manager.register(plugin, name=f"{entry.name} ({entry.value})")
-        except Exception as error:
-            warn(f"plugin {entry.name!r} ({entry.value}) failed to load and is skipped: {error!r}")
-    return manager
-
-
-def _hooks_of(plugin: object, manager: pluggy.PluginManager) -> list[str]:
-    """Other packages add hooks of their own, so only a near miss of one of ours is refused."""
-    ours = [name.removeprefix("serialboot_") for name in vars(hooks) if "serialboot_" in name]
-    marked = [name for name in dir(plugin) if manager.parse_hookimpl_opts(plugin, name) is not None]
-    for name in marked:
-        near = difflib.get_close_matches(name.removeprefix("serialboot_"), ours, 1, cutoff=0.8)
-        if near and name != f"serialboot_{near[0]}":
-            raise PluginError(f"unknown hook {name!r}. Did you mean 'serialboot_{near[0]}'?")
-    return marked
-
-
 def _offered(base: type[T]) -> Iterator[type[T]]:
-    hook = getattr(_manager().hook, f"serialboot_{base.__name__.lower()}s")
+    hook = getattr(manager.get().hook, f"serialboot_{base.__name__.lower()}s")
     # Called one by one, so that a plugin that raises leaves the others working.
     for implementation in hook.get_hookimpls():
         try:
@@ -75,23 +44,29 @@ def _offered(base: type[T]) -> Iterator[type[T]]:
 
 
 @functools.cache
-def _catalogue(base: Any) -> dict[str, list[Any]]:
-    found: dict[str, list[Any]] = {}
+def _catalogue(base: Any) -> dict[str, tuple[Any, ...]]:
+    found: dict[str, tuple[Any, ...]] = {}
     for cls in dict.fromkeys(_offered(base)):
-        found.setdefault(cls.name, []).append(cls)
+        found[cls.name] = (*found.get(cls.name, ()), cls)
     return dict(sorted(found.items()))
 
 
-def classes(base: Any) -> dict[str, list[Any]]:
-    """Every registered subclass of `base`, by name."""
-    with _lock:
-        return _catalogue(base)
+def registered(base: Any) -> Mapping[str, tuple[Any, ...]]:
+    """List the installed classes of one kind.
 
+    Args:
+        base: `Resampler`, `Statistic` or `Selector`.
 
-def plugins() -> list[object]:
-    """Return every loaded plugin, for packages that add hooks of their own."""
-    with _lock:
-        return [plugin for _, plugin in _manager().list_name_plugin()]
+    Returns:
+        For each name, the classes that claim it. More than one is a clash between plugins.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> sb.registered(sb.Statistic)["mean"][0].__name__
+        'Mean'
+    """
+    with manager.lock:
+        return types.MappingProxyType(_catalogue(base))
 
 
 def register(plugin: object) -> None:
@@ -105,46 +80,41 @@ def register(plugin: object) -> None:
             f"{plugin.__name__}. Return it from an @sb.hookimpl function, or pass an instance "
             "straight to bootstrap."
         )
-    with _lock:
-        manager = _manager()
-        if not _hooks_of(plugin, manager):
-            raise PluginError(f"{plugin!r} has no function marked with @sb.hookimpl")
-        if manager.is_registered(plugin):
-            manager.unregister(plugin)
-        label = getattr(plugin, "__name__", type(plugin).__name__)
-        try:
-            manager.register(plugin, name=f"{label} at {id(plugin):#x}")
-        except pluggy.PluginValidationError as error:
-            if manager.is_registered(plugin):  # Older releases of pluggy leave it half in.
-                manager.unregister(plugin)
-            raise PluginError(str(error)) from error
-        finally:
-            _catalogue.cache_clear()
+    with manager.lock:
+        _catalogue.cache_clear()
+        manager.add(plugin)
 
 
 def unregister(plugin: object) -> None:
     """Remove a plugin that `register` added."""
-    with _lock:
-        if not _manager().is_registered(plugin):
-            raise InputError(f"{plugin!r} is not registered")
-        _manager().unregister(plugin)
+    with manager.lock:
         _catalogue.cache_clear()
+        manager.remove(plugin)
 
 
 def available() -> Available:
-    """List the installed resamplers, statistics and selectors with their descriptions."""
+    """List the installed resamplers, statistics and selectors.
+
+    Returns:
+        Three mappings from name to description.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> "stationary" in sb.available().resamplers
+        True
+    """
 
     def described(base: type[T]) -> dict[str, str]:
         return {
             name: " ".join(inspect.cleandoc(found[0].__doc__ or "").split("\n\n")[0].split())
-            for name, found in classes(base).items()
+            for name, found in registered(base).items()
         }
 
     return Available(described(Resampler), described(Statistic), described(Selector))
 
 
-def _build(base: type[T], name: str, options: dict[str, Any]) -> T:
-    kind, known = base.__name__.lower(), classes(base)
+def _build(base: type[T], name: object, options: dict[str, Any]) -> T:
+    kind, known = base.__name__.lower(), registered(base)
     cls, *rivals = known[checks.choice(kind, name, known)]
     if rivals:
         owners = " and ".join(f"{c.__module__}.{c.__qualname__}" for c in (cls, *rivals))
@@ -171,18 +141,58 @@ def _build(base: type[T], name: str, options: dict[str, Any]) -> T:
     return built
 
 
-def get_resampler(name: str, /, **options: Any) -> Resampler:
-    """Build the resampler called `name` with the given options."""
-    return _build(Resampler, name, options)
+def get_resampler(name: str | Resampler | Callable[..., Any], /, **options: Any) -> Resampler:
+    """Build a resampler.
+
+    Args:
+        name: Its name. A resampler, or a function `(series, size, rng)`, may stand in its place
+            if there are no options.
+        **options: Values for the fields of its class.
+
+    Returns:
+        The resampler, for `bootstrap` or `resample`.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> sb.get_resampler("circular_block", few_blocks=True)
+        CircularBlock(few_blocks=True)
+    """
+    return _build(Resampler, name, options) if options else resolve(Resampler, name)
 
 
 def get_statistic(name: str, /, **options: Any) -> Statistic:
-    """Build the statistic called `name` with the given options."""
+    """Build a statistic.
+
+    Args:
+        name: Its name.
+        **options: Values for the fields of its class.
+
+    Returns:
+        The statistic. Pass it to `bootstrap`, or call it on a series.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> sb.get_statistic("quantile", q=0.25)([1, 2, 3, 4, 5])
+        2.0
+    """
     return _build(Statistic, name, options)
 
 
 def get_selector(name: str, /, **options: Any) -> Selector:
-    """Build the width selector called `name` with the given options."""
+    """Build a width selector.
+
+    Args:
+        name: Its name.
+        **options: Values for the fields of its class.
+
+    Returns:
+        The selector, to pass as `width`.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> sb.get_selector("politis_white", convention="arch").convention
+        'arch'
+    """
     return _build(Selector, name, options)
 
 
@@ -192,6 +202,8 @@ def resolve(base: type[T], given: object) -> T:
         return _build(base, given, {})
     if isinstance(given, base):
         return given
+    if base is Resampler and inspect.isroutine(getattr(given, "func", given)):
+        return PlainResampler(given)  # type: ignore[arg-type, return-value]
     kind = base.__name__.lower()
     hint = f" Call it: {given.__name__}()." if inspect.isclass(given) else ""
     raise InputTypeError(f"{kind} must be a name or a {kind} object, got {given!r}.{hint}")

@@ -1,17 +1,17 @@
 """Validation of serialboot against R, arch and the papers."""
 
 from serialboot_crosscheck import r
-from serialboot_crosscheck.compare import compare_with_r
 from serialboot_crosscheck.conformance import parametrize_with_checks
 from serialboot_crosscheck.coverage.check import check_coverage
-from serialboot_crosscheck.errors import MissingReferenceError, RError
-from serialboot_crosscheck.hooks import Reference
-from serialboot_crosscheck.interop import as_boot, from_ts, r_statistic
-from serialboot_crosscheck.laws import same_indices, same_law, same_means
+from serialboot_crosscheck.harness.errors import MissingReferenceError, RError
+from serialboot_crosscheck.harness.hooks import Reference
+from serialboot_crosscheck.harness.laws import same_indices, same_law, same_means
+from serialboot_crosscheck.harness.rows import Row, settle
+from serialboot_crosscheck.harness.runner import check_papers, check_references
+from serialboot_crosscheck.harness.settings import Settings
+from serialboot_crosscheck.peers.compare import compare_with_r
+from serialboot_crosscheck.rbridge.interop import as_boot, from_ts, r_statistic
 from serialboot_crosscheck.report import write_report
-from serialboot_crosscheck.rows import Row, settle
-from serialboot_crosscheck.runner import check_papers, check_references
-from serialboot_crosscheck.settings import Settings
 
 __all__ = [
     "MissingReferenceError",

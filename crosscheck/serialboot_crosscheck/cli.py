@@ -16,11 +16,11 @@ from typing import Any, NoReturn
 from tqdm import tqdm
 
 import serialboot as sb
-from serialboot.cli.arguments import READING, add_reading, in_flags
-from serialboot_crosscheck import formats, runner
+from serialboot_crosscheck.harness import formats, runner
+from serialboot_crosscheck.harness.rows import Row, settle
+from serialboot_crosscheck.harness.settings import Settings
 from serialboot_crosscheck.report import write_report
-from serialboot_crosscheck.rows import Row, settle
-from serialboot_crosscheck.settings import Settings
+from serialboot_tools.cli.arguments import READING, add_reading, in_flags
 
 _PROGRAM = "serialboot-crosscheck"
 _COMMANDS = {

@@ -9,9 +9,9 @@ from collections.abc import Callable
 from typing import Any
 
 import serialboot as sb
-from serialboot_crosscheck.embedded import conversion, session
-from serialboot_crosscheck.embedded.conversion import RObject
-from serialboot_crosscheck.errors import MissingReferenceError, RError
+from serialboot_crosscheck.harness.errors import MissingReferenceError, RError
+from serialboot_crosscheck.rbridge import conversion, session
+from serialboot_crosscheck.rbridge.conversion import RObject
 
 __all__ = ["RObject", "call", "evaluate", "keep", "versions"]
 

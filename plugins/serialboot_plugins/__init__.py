@@ -3,65 +3,65 @@
 from typing import Any
 
 import serialboot as sb
-from serialboot_plugins.analyses.long_run_variance import long_run_variance
-from serialboot_plugins.analyses.marginal_density import marginal_density
-from serialboot_plugins.analyses.supremum_test import supremum_test
-from serialboot_plugins.analyses.unit_root_test import unit_root_test
-from serialboot_plugins.resamplers.arma_residual import ARMAResidual
-from serialboot_plugins.resamplers.auto import Auto
-from serialboot_plugins.resamplers.autoregressive import ARResidual, ARSieve
-from serialboot_plugins.resamplers.blocks_of_blocks import BlocksOfBlocks
-from serialboot_plugins.resamplers.continuous_path import ContinuousPath
-from serialboot_plugins.resamplers.delete_d_jackknife import DeleteDJackknife
-from serialboot_plugins.resamplers.dependent_wild import DependentWild
-from serialboot_plugins.resamplers.fixed_blocks import (
+from serialboot_plugins.auto.auto import Auto
+from serialboot_plugins.blocks.blocks_of_blocks import BlocksOfBlocks
+from serialboot_plugins.blocks.dependent_wild import DependentWild
+from serialboot_plugins.blocks.fixed_blocks import (
     CircularBlock,
     MovingBlock,
     NonoverlappingBlock,
 )
-from serialboot_plugins.resamplers.gaussian import Gaussian
-from serialboot_plugins.resamplers.independent import IID, SmoothedIID
-from serialboot_plugins.resamplers.linear_process import LinearProcess
-from serialboot_plugins.resamplers.local_block import LocalBlock
-from serialboot_plugins.resamplers.markov_chain import MarkovChain
-from serialboot_plugins.resamplers.markov_local import MarkovLocal
-from serialboot_plugins.resamplers.markov_neighbors import MarkovNeighbors
-from serialboot_plugins.resamplers.markov_smoothed import MarkovSmoothed
-from serialboot_plugins.resamplers.matched_block import MatchedBlock
-from serialboot_plugins.resamplers.nonlinear_ar import NonlinearAR
-from serialboot_plugins.resamplers.nonparametric_ar import NonparametricAR
-from serialboot_plugins.resamplers.periodogram_local import PeriodogramLocal
-from serialboot_plugins.resamplers.periodogram_residual import PeriodogramResidual
-from serialboot_plugins.resamplers.phase_scramble import PhaseScramble
-from serialboot_plugins.resamplers.regression_pairs import LocalRegression, WildRegression
-from serialboot_plugins.resamplers.seasonal_block import SeasonalBlock
-from serialboot_plugins.resamplers.stationary import Stationary
-from serialboot_plugins.resamplers.subsampling import Subsampling
-from serialboot_plugins.resamplers.tapered_block import TaperedBlock
-from serialboot_plugins.selectors.ar_reference import ARReference, CappedReference
-from serialboot_plugins.selectors.bickel_sakov import BickelSakov
-from serialboot_plugins.selectors.fixed_point import FixedPoint
-from serialboot_plugins.selectors.flat_top import FlatTop
-from serialboot_plugins.selectors.hall_horowitz_jing import HallHorowitzJing
-from serialboot_plugins.selectors.information_criteria import AIC, BIC
-from serialboot_plugins.selectors.long_blocks import LongBlocks
-from serialboot_plugins.selectors.minimum_volatility import MinimumVolatility
-from serialboot_plugins.selectors.neighbor_count import NeighborCount
-from serialboot_plugins.selectors.normal_reference import NormalReference
-from serialboot_plugins.selectors.politis_white import PolitisWhite
-from serialboot_plugins.selectors.silverman import Silverman
-from serialboot_plugins.selectors.tapered_plugin import TaperedPlugin
-from serialboot_plugins.selectors.transition_error import CrossValidation, PilotPlugin
-from serialboot_plugins.selectors.whittle import Whittle
-from serialboot_plugins.statistics.ar_coefficients import ARCoefficients
+from serialboot_plugins.blocks.fixed_point import FixedPoint
+from serialboot_plugins.blocks.flat_top import FlatTop
+from serialboot_plugins.blocks.hall_horowitz_jing import HallHorowitzJing
+from serialboot_plugins.blocks.long_blocks import LongBlocks
+from serialboot_plugins.blocks.long_run_variance import long_run_variance
+from serialboot_plugins.blocks.matched_block import MatchedBlock
+from serialboot_plugins.blocks.politis_white import PolitisWhite
+from serialboot_plugins.blocks.stationary import Stationary
+from serialboot_plugins.blocks.tapered_block import TaperedBlock
+from serialboot_plugins.blocks.tapered_plugin import TaperedPlugin
+from serialboot_plugins.density.marginal_density import marginal_density
+from serialboot_plugins.independent.bickel_sakov import BickelSakov
+from serialboot_plugins.independent.delete_d_jackknife import DeleteDJackknife
+from serialboot_plugins.independent.independent import IID, SmoothedIID
+from serialboot_plugins.independent.minimum_volatility import MinimumVolatility
+from serialboot_plugins.independent.silverman import Silverman
+from serialboot_plugins.independent.subsampling import Subsampling
+from serialboot_plugins.linear.ar_coefficients import ARCoefficients
+from serialboot_plugins.linear.arma_residual import ARMAResidual
+from serialboot_plugins.linear.autoregressive import ARResidual, ARSieve
+from serialboot_plugins.linear.gaussian import Gaussian
+from serialboot_plugins.linear.information_criteria import AIC, BIC
+from serialboot_plugins.linear.linear_process import LinearProcess
+from serialboot_plugins.markov.ar_reference import ARReference, CappedReference
+from serialboot_plugins.markov.markov_chain import MarkovChain
+from serialboot_plugins.markov.markov_local import MarkovLocal
+from serialboot_plugins.markov.markov_neighbors import MarkovNeighbors
+from serialboot_plugins.markov.markov_smoothed import MarkovSmoothed
+from serialboot_plugins.markov.neighbor_count import NeighborCount
+from serialboot_plugins.markov.transition_selectors import CrossValidation, PilotPlugin
+from serialboot_plugins.nonlinear.kernel_regression import KernelRegression
+from serialboot_plugins.nonlinear.nonlinear_ar import NonlinearAR
+from serialboot_plugins.nonlinear.nonparametric_ar import NonparametricAR
+from serialboot_plugins.nonlinear.normal_reference import NormalReference
+from serialboot_plugins.nonlinear.regression_pairs import LocalRegression, WildRegression
+from serialboot_plugins.nonlinear.supremum_test import supremum_test
+from serialboot_plugins.nonstationary.continuous_path import ContinuousPath
+from serialboot_plugins.nonstationary.local_block import LocalBlock
+from serialboot_plugins.nonstationary.seasonal_block import SeasonalBlock
+from serialboot_plugins.nonstationary.unit_root_test import unit_root_test
+from serialboot_plugins.spectral.periodogram_local import PeriodogramLocal
+from serialboot_plugins.spectral.periodogram_residual import PeriodogramResidual
+from serialboot_plugins.spectral.phase_scramble import PhaseScramble
+from serialboot_plugins.spectral.spectra import CrossSpectrum, SpectralDensity
+from serialboot_plugins.spectral.whittle import Whittle
 from serialboot_plugins.statistics.autocovariance import Autocorrelation, Autocovariance
 from serialboot_plugins.statistics.correlation import Correlation
-from serialboot_plugins.statistics.kernel_regression import KernelRegression
 from serialboot_plugins.statistics.lag_reversibility import LagReversibility
 from serialboot_plugins.statistics.moments import Mean, SharpeRatio, Std, Variance
 from serialboot_plugins.statistics.ols import OLS
 from serialboot_plugins.statistics.order_statistics import Median, Quantile, TrimmedMean
-from serialboot_plugins.statistics.spectra import CrossSpectrum, SpectralDensity
 from serialboot_plugins.statistics.window_mean import WindowMean
 
 __all__ = [

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import serialboot as sb
-from serialboot import cli
 from serialboot.engine import progress
+from serialboot_tools import cli
 from support import ar1
 
 X = ar1(50)

@@ -11,7 +11,7 @@ import pytest
 
 import serialboot as sb
 import serialboot_plugins
-from serialboot import registry
+from serialboot import manager, registry
 from support import ar1, assert_frequencies
 from support.catalogue import RESAMPLERS, SELECTORS, STATISTICS
 
@@ -66,12 +66,11 @@ def plugin_of(**hooks):
 @pytest.fixture
 def install(monkeypatch):
     """Give the test a registry of its own, with further entry points if it names any."""
-    for name in ("_manager", "_catalogue"):
-        fresh = functools.cache(getattr(registry, name).__wrapped__)
-        monkeypatch.setattr(registry, name, fresh)
+    for module, name in (manager, "get"), (registry, "_catalogue"):
+        monkeypatch.setattr(module, name, functools.cache(getattr(module, name).__wrapped__))
 
     def add(**targets):
-        found = {**targets, "builtin": "serialboot_plugins"}
+        found = {**targets, "builtin": "serialboot_plugins", "tools": "serialboot_tools"}
         entries = [importlib.metadata.EntryPoint(*item, "serialboot") for item in found.items()]
         monkeypatch.setattr(importlib.metadata, "entry_points", lambda group: entries)
 

@@ -5,7 +5,8 @@ import re
 
 import pytest
 
-from serialboot_crosscheck import cli, r, runner
+from serialboot_crosscheck import cli, r
+from serialboot_crosscheck.harness import runner
 
 # The reference that has a row for each `sim` of tsboot, and for each class of arch.
 SIMS = {"fixed": "tsboot", "geom": "tsboot", "model": "tsboot_model", "scramble": "tsboot_scramble"}

@@ -9,12 +9,11 @@ import serialboot_plugins
 
 
 @pytest.mark.parametrize(
-    ("folder", "base"),
+    ("kind", "base"),
     [("resamplers", sb.Resampler), ("statistics", sb.Statistic), ("selectors", sb.Selector)],
 )
-def test_every_named_class_is_exported_and_registered(folder, base):
-    package = importlib.import_module(f"serialboot_plugins.{folder}")
-    modules = pkgutil.iter_modules(package.__path__, f"{package.__name__}.")
+def test_every_named_class_is_exported_and_registered(kind, base):
+    modules = list(pkgutil.walk_packages(serialboot_plugins.__path__, "serialboot_plugins."))
     written = {
         cls
         for module in modules
@@ -22,4 +21,4 @@ def test_every_named_class_is_exported_and_registered(folder, base):
         if issubclass(cls, base) and vars(cls).get("name")
     }
     assert {cls.__name__ for cls in written} <= set(serialboot_plugins.__all__)
-    assert sorted(cls.name for cls in written) == list(getattr(sb.available(), folder))
+    assert sorted(cls.name for cls in written) == list(getattr(sb.available(), kind))

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from serialboot.arrays import Floats, Integers
-from serialboot.compiled import kernel
 from serialboot.contracts.draw_checks import check_draw
 from serialboot.contracts.draws import Blocks, Draw, Indices, Values
+from serialboot.numerics import blocks
 
 # With smaller parts, kernels return so often that threads spend their time waiting for the GIL.
 _PART_NUMBERS = 2**19
@@ -83,7 +83,7 @@ class Batch:
         """Positions `(count, size)`; `None` where the scheme makes new values."""
         draw = self.draw
         if isinstance(draw, Blocks):
-            return _expand(draw.starts, _lengths(draw), len(self._series), self.size)
+            return blocks.expand(draw.starts, _lengths(draw), len(self._series), self.size)
         return draw.array if isinstance(draw, Indices) else None
 
     @property
@@ -92,7 +92,9 @@ class Batch:
         if self._values is None:
             draw, series = self.draw, self._series
             if isinstance(draw, Blocks):
-                flat = _gather(series.ravel(), len(series), draw.starts, _lengths(draw), self.size)
+                flat = blocks.gather(
+                    series.ravel(), len(series), draw.starts, _lengths(draw), self.size
+                )
                 self._values = flat.reshape(self._count, self.size, *series.shape[1:])
             elif isinstance(draw, Indices):
                 self._values = series.take(draw.array, axis=0)
@@ -107,71 +109,9 @@ class Batch:
             raise TypeError("only resamples drawn by position have counts")
         if isinstance(draw, Indices):
             draw = Blocks(draw.array.astype(np.uint32), 1)
-        return _count(draw.starts, _lengths(draw), len(self._series), self.size)
+        return blocks.count(draw.starts, _lengths(draw), len(self._series), self.size)
 
 
 def _lengths(draw: Blocks) -> Integers:
     lengths = draw.lengths
     return np.full_like(draw.starts, lengths) if isinstance(lengths, int) else lengths
-
-
-@kernel
-def _expand(starts: Integers, lengths: Integers, n: int, size: int) -> Integers:
-    indices = np.empty((len(starts), size), np.int64)
-    for row in range(len(starts)):
-        filled = 0
-        for j in range(starts.shape[1]):
-            position = starts[row, j]
-            for _ in range(min(lengths[row, j], size - filled)):
-                indices[row, filled] = position
-                filled += 1
-                position = position + 1 if position + 1 < n else 0
-    return indices
-
-
-@kernel
-def _gather(flat: Floats, n: int, starts: Integers, lengths: Integers, size: int) -> Floats:
-    columns = len(flat) // n
-    out = np.empty(len(starts) * size * columns)
-    target = 0
-    for row in range(len(starts)):
-        stop = target + size * columns
-        for j in range(starts.shape[1]):
-            source = starts[row, j] * columns
-            left = min(lengths[row, j] * columns, stop - target)
-            # Whole strides overshoot into space that the next block overwrites. That is
-            # faster than a loop whose length the processor cannot predict.
-            if source + left + 32 <= len(flat) and target + left + 32 <= len(out):
-                for stride in range(0, left, 32):
-                    into, start = np.uint64(target + stride), np.uint64(source + stride)
-                    for k in range(32):
-                        out[into + np.uint64(k)] = flat[start + np.uint64(k)]
-            else:
-                for k in range(left):
-                    out[target + k] = flat[source]
-                    source = source + 1 if source + 1 < len(flat) else 0
-            target += left
-            if target == stop:
-                break
-    return out
-
-
-@kernel
-def _count(starts: Integers, lengths: Integers, n: int, size: int) -> Integers:
-    counts = np.zeros((len(starts), n), np.int32)
-    for row in range(len(starts)):
-        # Mark where each block begins and ends, then accumulate the marks.
-        marks, left, level = counts[row], size, 0
-        for j in range(starts.shape[1]):
-            length = min(lengths[row, j], left)
-            end = starts[row, j] + length
-            while end >= n:
-                level += 1
-                end -= n
-            marks[starts[row, j]] += 1
-            marks[end] -= 1
-            left -= length
-        for t in range(n):
-            level += marks[t]
-            marks[t] = level
-    return counts

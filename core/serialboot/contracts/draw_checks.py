@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from serialboot.arrays import Integers
-from serialboot.compiled import kernel
 from serialboot.contracts.draws import Blocks, Draw, Indices, Values
 from serialboot.errors import PluginError
 from serialboot.limits import MAX_LENGTH
+from serialboot.numerics.blocks import extent
 
 
 class _Fault(Exception):
@@ -65,7 +65,7 @@ def _check_blocks(draw: Blocks, n: int, count: int, size: int) -> Blocks:
     else:
         lengths = _unsigned("block lengths", _integers(draw.lengths, "block lengths"), MAX_LENGTH)
         _require_shape("block lengths", lengths.shape, starts.shape)
-        last_start, longest, last_end, shortest = _extent(starts, lengths)
+        last_start, longest, last_end, shortest = extent(starts, lengths)
         if longest > MAX_LENGTH:
             _require_range("block lengths", np.asarray(draw.lengths), MAX_LENGTH)
         overrun = last_end > n
@@ -85,21 +85,6 @@ def _overruns(starts: Integers, lengths: int | Integers, n: int, size: int) -> b
     # Only what is left after the cut to `size` has to fit.
     filled = np.minimum(np.cumsum(np.broadcast_to(lengths, starts.shape), 1, np.int64), size)
     return bool((starts + np.diff(filled, axis=1, prepend=0) > n).any())
-
-
-@kernel
-def _extent(starts: Integers, lengths: Integers) -> tuple[int, int, int, int]:
-    last_start = longest = last_end = np.uint32(0)
-    shortest = 2**62
-    for row in range(len(starts)):
-        row_starts, row_lengths, total = starts[row], lengths[row], 0
-        for j in range(len(row_starts)):
-            last_start = max(last_start, row_starts[j])
-            longest = max(longest, row_lengths[j])
-            last_end = max(last_end, np.uint32(row_starts[j] + row_lengths[j]))
-            total += row_lengths[j]
-        shortest = min(shortest, total)
-    return int(last_start), int(longest), int(last_end), shortest
 
 
 def _array(array: object, what: str) -> NDArray[Any]:

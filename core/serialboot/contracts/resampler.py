@@ -1,6 +1,7 @@
 """The contract of a resampling scheme."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -12,6 +13,7 @@ from serialboot.contracts.draws import Draw
 from serialboot.contracts.statistic import Statistic
 from serialboot.contracts.studentizer import Studentizer
 from serialboot.errors import InputError, PluginError
+from serialboot.stored import Storable
 
 # The kinds of width that count consecutive observations.
 COUNTS_OF_OBSERVATIONS = ("block_length", "subsample_size")
@@ -77,13 +79,18 @@ class ExhaustiveSampler(Sampler):
     def __len__(self) -> int:
         raise NotImplementedError
 
+    @property
+    def complete(self) -> bool:
+        """Whether the list is the whole law. If it is a sample, results have Monte Carlo error."""
+        return True
+
     def take(self, start: int, stop: int) -> Draw:
         """Return resamples `start` to `stop - 1`."""
         raise NotImplementedError
 
 
 @dataclass(frozen=True)
-class WidthRange:
+class WidthRange(Storable):
     """The widths that a resampler accepts, both ends included."""
 
     low: float
@@ -92,7 +99,7 @@ class WidthRange:
 
 
 @dataclass(frozen=True)
-class Plan:
+class Plan(Storable):
     """How a run is to be made: a resampler's answer to the data and the statistic.
 
     Attributes:
@@ -103,6 +110,9 @@ class Plan:
         interval: What `method="auto"` means. By default "studentized" if the run is
             studentized, and "basic" if not.
         reason: Why, in a sentence for the user.
+        transform: The scale on which `method="auto"` works, as in `Result.interval`. It is
+            dropped if a replicate lies outside its domain.
+        convention: "boot" or "arch", if the result's intervals are to be that library's.
     """
 
     resampler: "Resampler"
@@ -111,9 +121,35 @@ class Plan:
     studentizer: Studentizer | None = None
     interval: str | None = None
     reason: str = ""
+    transform: Any = None
+    convention: str | None = None
 
 
-class Resampler:
+@dataclass(frozen=True, kw_only=True)
+class Traits:
+    """What selectors and other schemes may know about a resampler.
+
+    Attributes:
+        random_lengths: Block lengths are geometric, as in the stationary bootstrap.
+        tapered: Blocks are tapered, so that the variance's bias is of second order.
+        rate: The statistic's rate of convergence, as a function of the length.
+        order: The number of lags in the state of a Markov or regression scheme, or "auto".
+        kernel: The smoothing kernel that a bandwidth scales: "gaussian" or "uniform".
+        keeps_positions: Row t of a resample stands for time t of the data, as under a wild
+            bootstrap or a fixed trend.
+        stand_in: The scheme that a selector tries on `selector_series`, if not this one.
+    """
+
+    random_lengths: bool = False
+    tapered: bool = False
+    rate: Callable[[float], float] = math.sqrt
+    order: int | str | None = None
+    kernel: str = "gaussian"
+    keeps_positions: bool = False
+    stand_in: "Resampler | None" = None
+
+
+class Resampler(Storable):
     """A resampling scheme. Subclass it as a frozen dataclass, and override `draw` or `fit`.
 
     Attributes:
@@ -125,6 +161,7 @@ class Resampler:
             terms or influence values instead of the data); "pairs"; or "periodogram".
         accepts_labels: Whether the data may be labels. The scheme then sees integer codes.
         accepts_rule: Whether the width may be a function of the current state.
+        calls_user_code: Whether it runs the user's Python, and so gets one thread by default.
     """
 
     name: ClassVar[str] = ""
@@ -133,6 +170,13 @@ class Resampler:
     produces: ClassVar[str] = "series"
     accepts_labels: ClassVar[bool] = False
     accepts_rule: ClassVar[bool] = False
+    calls_user_code: ClassVar[bool] = False
+
+    @property
+    def traits(self) -> Traits:
+        """What the scheme declares about itself. Selectors read nothing else."""
+        # `random_lengths = True` on the class is a short way to declare that one trait.
+        return Traits(random_lengths=bool(getattr(self, "random_lengths", False)))
 
     def draw(
         self, series: Floats, width: Any, *, count: int, size: int, rng: np.random.Generator
@@ -149,6 +193,20 @@ class Resampler:
 
     def check_statistic(self, series: Floats, statistic: Statistic) -> None:
         """Raise `InputError` for a statistic that the scheme cannot serve, naming one that can."""
+
+    def check_result(self, series: Floats, statistic: Statistic, result: Any) -> None:
+        """`warn` if the finished `Result` shows that the scheme did not suit the question."""
+
+    def at_times(self, times: Floats) -> "Resampler":
+        """The scheme for observations at uneven `times`, which count typical steps from 0."""
+        return self
+
+    def selector_series(self, series: Floats) -> Floats:
+        """The series whose dependence the width must suit, such as the residuals of a fit.
+
+        If it is not `series` itself, the width is chosen for its mean.
+        """
+        return series
 
     def plan(self, series: Floats, statistic: Statistic, width: Any) -> Plan:
         """Settle the scheme, width and interval. `width` is the user's own argument."""

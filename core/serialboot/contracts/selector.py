@@ -6,16 +6,18 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
+from serialboot import manager
 from serialboot.arrays import Floats
 from serialboot.contracts.resampler import Resampler
 from serialboot.contracts.statistic import Statistic
+from serialboot.stored import Storable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True)
-class Selection:
+class Selection(Storable):
     """A selector's answer, when it has more to say than a number.
 
     Attributes:
@@ -33,7 +35,7 @@ class Selection:
     criterion: str = "criterion"
 
 
-class Selector:
+class Selector(Storable):
     """A rule for choosing a width. Subclass it as a frozen dataclass, and override `select`.
 
     Attributes:
@@ -54,14 +56,15 @@ class Selector:
     ) -> float | Selection:
         """Return the width. The core rounds it and clips it to the resampler's range.
 
-        A resampler of terms or influence values has its width chosen for the mean of the
-        influence values. A wholly constant series never reaches a selector.
+        Read what you need to know of the resampler from its `traits`. A resampler of terms or
+        influence values has its width chosen for the mean of the influence values.
+        A wholly constant series never reaches a selector.
         """
         raise NotImplementedError
 
 
 @dataclass(frozen=True)
-class Width:
+class Width(Storable):
     """A chosen width. Pass it as `width=` to use it.
 
     Attributes:
@@ -75,8 +78,12 @@ class Width:
     raw: float
     selector: str
     selection: Selection = field(repr=False, compare=False)
-    # What the width was chosen for, which `plot` needs to try other widths.
     _subject: tuple[Floats, Resampler, Statistic] = field(repr=False, compare=False)
+
+    @property
+    def chosen_for(self) -> tuple[Floats, Resampler, Statistic]:
+        """The series, resampler and statistic that the width was chosen for."""
+        return self._subject
 
     def __float__(self) -> float:
         return float(self.value)
@@ -87,6 +94,5 @@ class Width:
         It runs a small bootstrap at each of about 15 widths. A new figure also gets a panel for
         the selector's criterion, if it has one.
         """
-        from serialboot.plots import plot_width
-
-        return plot_width(self, *self._subject, ax=ax)
+        axes: Axes = manager.plot(self, ax)
+        return axes

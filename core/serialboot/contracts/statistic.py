@@ -8,14 +8,14 @@ import numpy as np
 
 from serialboot.arrays import Floats
 from serialboot.contracts.batch import Batch
-from serialboot.contracts.term_sums import TermSums
 from serialboot.contracts.terms import Terms
 from serialboot.errors import InputError, PluginError
 from serialboot.inputs.data import check_data
+from serialboot.stored import Storable
 
 
 @dataclass(frozen=True)
-class Axis:
+class Axis(Storable):
     """One dimension of a statistic's result: numbers such as lags, or names such as columns.
 
     Attributes:
@@ -30,22 +30,41 @@ class Axis:
     reference: float | None = None
     log_scale: bool = False
 
+    @property
+    def labels(self) -> list[str]:
+        """Names as they are, and numbers after the axis's name: "lag 3"."""
 
-class Statistic:
+        def label(value: object) -> str:
+            shown = f"{value:.6g}" if isinstance(value, float) else str(value)
+            return shown if isinstance(value, str) else f"{self.name} {shown}".strip()
+
+        labels = list(map(label, self.values))
+        if len(set(labels)) < len(set(map(str, self.values))):  # A fine grid far from zero.
+            return [f"{self.name} {value}".strip() for value in self.values]
+        return labels
+
+
+class Statistic(Storable):
     """A statistic. Subclass it as a frozen dataclass, and override `compute`.
 
-    It must estimate the same parameter at every series length. Each further method that it
-    overrides opens more schemes to it, or makes it faster.
+    It must estimate the same parameter at every series length, or declare `fixed_length`. Each
+    further method that it overrides opens more schemes to it, or makes it faster.
 
     Attributes:
         name: The name by which users ask for it.
         linear: Whether it is a plain average, so that its replicates average to its parameter.
         calls_user_code: Whether it runs the user's Python, and so gets one thread by default.
+        second_order: Whether the first two moments of the process decide its parameter. With
+            `influence`, this opts in to the default's autoregressive sieve.
+        fixed_length: Whether its meaning depends on the series' length, as a drawdown's does. It
+            is then computed on whole resamples alone, and never rescaled to another length.
     """
 
     name: ClassVar[str] = ""
     linear: ClassVar[bool] = False
     calls_user_code: ClassVar[bool] = False
+    second_order: ClassVar[bool] = False
+    fixed_length: ClassVar[bool] = False
 
     def compute(self, batch: Floats) -> Floats:
         """Map resamples `(count, time[, columns])` to `(count, ...)`. Leave `batch` unchanged."""
@@ -54,6 +73,24 @@ class Statistic:
     def bind(self, series: Floats) -> "Statistic":
         """Refuse unsuitable data, and fix any option, such as a grid, that the data decide."""
         return self
+
+    def at_times(self, times: Floats) -> "Statistic":
+        """The statistic for observations at uneven `times`, which count typical steps from 0."""
+        return self
+
+    def parameter_range(self, series: Floats) -> tuple[Any, Any]:
+        """The parameter's least and greatest possible values. Limits are kept between them."""
+        return -np.inf, np.inf
+
+    def from_moments(
+        self, mean: Floats, correlations: Callable[[int], tuple[Floats, Floats]]
+    ) -> Floats | None:
+        """The parameter of a process with these moments. It gives linear models an exact centre.
+
+        `correlations(lag)` returns each column's autocorrelations from lag 0 to `lag`, and its
+        standard deviation.
+        """
+        return None
 
     def axes(self, columns: Sequence[str]) -> tuple[Axis, ...]:
         """Label each dimension of the result. `columns` is empty for a single series."""
@@ -87,7 +124,7 @@ class Statistic:
         It may return NaN for a resample; `compute` then decides.
         """
         terms = self.terms(series)
-        return TermSums(terms) if terms is not None and terms.pointwise else None
+        return terms.fast_path() if terms is not None and terms.pointwise else None
 
     def compute_pairs(self, batch: Floats) -> Floats:
         """Like `compute`, on `(count, pairs, 1 + order)`: a response, then lags 1 to order."""

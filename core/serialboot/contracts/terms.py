@@ -1,5 +1,6 @@
 """A statistic written as a smooth function of a mean (Politis 1991, section 2)."""
 
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -7,7 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from serialboot.arrays import Floats
+from serialboot.contracts.batch import Batch
+from serialboot.contracts.draws import Blocks
 from serialboot.limits import require_memory
+from serialboot.numerics.term_sums import TermSums
 
 # Balances truncation against rounding in a central difference.
 _STEP = 1e-5
@@ -38,6 +42,20 @@ class Terms:
         mean = self.values.mean(axis=0)
         shift = np.einsum("t,td->d", weights, self.values - mean)
         return np.asarray(self.combine((mean + shift)[None])[0])
+
+    def fast_path(self) -> Callable[[Batch], Floats]:
+        """The statistic of rows drawn by position, or NaN where it would lose digits."""
+        return functools.partial(self._from_sums, TermSums(self.values))
+
+    def _from_sums(self, sums: TermSums, batch: Batch) -> Floats:
+        if isinstance(batch.draw, Blocks):
+            means = sums.means(batch.draw.starts, batch.draw.lengths, batch.size)
+        else:
+            means = sums.means(np.ascontiguousarray(batch.indices, np.uint32), 1, batch.size)
+        values = np.array(self.combine(means), dtype=np.float64)
+        if self.precise is not None:
+            values[~self.precise(means)] = np.nan
+        return values
 
     def influence(self, rows: Floats) -> Floats:
         """Influence values `(count, windows, ...)` of resampled rows `(count, windows, terms)`."""

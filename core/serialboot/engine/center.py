@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 
+from serialboot.adapters.function import Function
 from serialboot.arrays import Floats
 from serialboot.contracts.statistic import Statistic
 from serialboot.engine.job import Job
@@ -12,7 +13,6 @@ from serialboot.engine.replicates import compute_replicates
 from serialboot.engine.seeding import Purpose, stream
 from serialboot.engine.source import resample_bytes
 from serialboot.errors import ReplicateError
-from serialboot.inputs.functions import Function
 from serialboot.limits import require_memory
 
 # Long resamples are this many times the size, and take a quarter of the run's own work.

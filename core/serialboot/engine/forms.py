@@ -34,7 +34,7 @@ def require_match(resampler: Resampler, statistic: Statistic) -> None:
         return
     fitting = [
         name
-        for name, found in registry.classes(Resampler).items()
+        for name, found in registry.registered(Resampler).items()
         if found[0].produces in statistic.inputs
     ]
     raise InputError(

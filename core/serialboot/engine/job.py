@@ -1,5 +1,6 @@
 """Compute the replicates of one chunk. A job pickles, so this can run in any process."""
 
+import functools
 import math
 import time
 from collections.abc import Callable, Iterator
@@ -7,13 +8,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from serialboot import context
+from serialboot.adapters.function import Function, ShapeError
 from serialboot.arrays import Floats
 from serialboot.contracts.batch import Batch
 from serialboot.contracts.statistic import Statistic
 from serialboot.contracts.studentizer import Studentizer
+from serialboot.engine.seeding import Purpose, stream
 from serialboot.engine.source import Source
 from serialboot.errors import PluginError
-from serialboot.inputs.functions import Function, ShapeError
 
 # Told how many more replicates are done. It raises to abandon the chunk.
 Tick = Callable[[int], None]
@@ -48,7 +51,9 @@ class Job:
         batch = self.source.chunk(index)
         with np.errstate(all="ignore"):  # Failures are reported by replicate instead.
             if self.fast_path is None or not batch.by_position:
-                return self._plain(batch, tick)
+                rng = functools.cache(lambda: stream(self.source.seed, Purpose.STATISTIC, index))
+                with context.setting(context.chunk_rng, rng):
+                    return self._plain(batch, tick)
             outcome = Outcome(self._shaped(self.fast_path(batch), len(batch)), None)
             for row in not_finite(outcome.values):
                 again = self._plain(batch[row : row + 1], lambda done: None)

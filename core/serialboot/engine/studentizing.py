@@ -3,6 +3,7 @@
 import numpy as np
 
 from serialboot import checks
+from serialboot.adapters.function import Function
 from serialboot.arrays import Floats
 from serialboot.contracts.resampler import Plan
 from serialboot.contracts.statistic import Statistic
@@ -10,7 +11,6 @@ from serialboot.contracts.studentizer import Studentizer
 from serialboot.engine.source import Source
 from serialboot.errors import InputError, InputTypeError
 from serialboot.inputs.data import Data
-from serialboot.inputs.functions import Function
 
 
 def error_method(

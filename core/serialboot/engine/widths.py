@@ -48,11 +48,11 @@ def settle_width(
 
 
 def _require_kind(width: Width, resampler: Resampler) -> None:
-    kinds = [str(scheme.width_kind) for scheme in (width._subject[1], resampler)]
+    kinds = [str(scheme.width_kind) for scheme in (width.chosen_for[1], resampler)]
     if kinds[0] != kinds[1] and not set(kinds) <= set(COUNTS_OF_OBSERVATIONS):
         chosen, needed = (kind.replace("_", " ") for kind in kinds)
         raise InputError(
-            f"width was chosen as the {chosen} of {width._subject[1].name!r}, but "
+            f"width was chosen as the {chosen} of {width.chosen_for[1].name!r}, but "
             f"{resampler.name!r} needs a {needed}. Select it for that resampler."
         )
 
@@ -70,10 +70,15 @@ def choose_width(
     if on_terms(resampler):
         seen, judged = influence_terms(statistic, series).values, registry.get_statistic("mean")
         seen = seen[:, 0] if seen.shape[1] == 1 else seen
+    tried = resampler
+    if (part := resampler.selector_series(seen)) is not seen:
+        # The user's statistic is one of the whole series, and may mean nothing on this part.
+        seen, judged = part, registry.get_statistic("mean")
+        tried = resampler.traits.stand_in or resampler
     answer: object = 1.0
     if not is_constant(seen):
         rng = stream(seed, Purpose.SELECTOR)
-        answer = selector.select(seen, resampler, statistic=judged, rng=rng)
+        answer = selector.select(seen, tried, statistic=judged, rng=rng)
     selection = answer if isinstance(answer, Selection) else Selection(answer)  # type: ignore[arg-type]
     raw = selection.width
     if not isinstance(raw, numbers.Real) or not math.isfinite(raw):
@@ -99,7 +104,9 @@ def _selector(given: object, resampler: Resampler) -> Selector:
             raise InputError(f"{resampler.name!r} has no default selector. Pass a width.")
     selector = registry.resolve(Selector, given)
     if kind not in selector.kinds:
-        fitting = [n for n, found in registry.classes(Selector).items() if kind in found[0].kinds]
+        fitting = [
+            n for n, found in registry.registered(Selector).items() if kind in found[0].kinds
+        ]
         raise InputError(
             f"selector {selector.name!r} cannot choose the {kind.replace('_', ' ')} of "
             f"{resampler.name!r}. Use a number or one of: {', '.join(fitting)}."

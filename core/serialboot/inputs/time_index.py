@@ -4,11 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from serialboot import checks
 from serialboot.errors import InputError, warn
-
-# Markets close for holidays, but seldom for more working days in a row than this.
-_LONGEST_HOLIDAY = 2
-_HOLIDAY_SHARE = 0.1
 
 
 def check_time_index(index: Any) -> None:
@@ -30,7 +27,7 @@ def check_time_index(index: Any) -> None:
             f"{index[at - 1]}. Use sort_index(), and resolve repeated or missing dates."
         )
     dated = isinstance(index, pandas.DatetimeIndex)
-    if _even(steps) or (dated and is_regular(index.tz_localize(None).values)):
+    if _even(steps) or (dated and checks.evenly_spaced(index.tz_localize(None).values)):
         return
     at = int(steps.argmax()) + 1
     warn(
@@ -41,15 +38,3 @@ def check_time_index(index: Any) -> None:
 
 def _even(steps: Any) -> bool:
     return bool((steps == steps[0]).all())
-
-
-def is_regular(local: Any) -> bool:
-    """Whether rising `datetime64` values are evenly spaced in time, months or business days."""
-    months, days = local.astype("datetime64[M]"), local.astype("datetime64[D]")
-    if _even(np.diff(local)) or (months[1] > months[0] and _even(np.diff(months))):
-        return True
-    if not np.is_busday(days).all():
-        return False
-    skipped = np.busday_count(days[:-1], days[1:]) - 1
-    few = skipped.sum() <= max(1, _HOLIDAY_SHARE * len(days))
-    return bool(skipped.min() == 0 and skipped.max() <= _LONGEST_HOLIDAY and few)

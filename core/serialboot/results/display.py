@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from serialboot.arrays import Floats
-from serialboot.contracts.statistic import Axis, Statistic
+from serialboot.contracts.statistic import Statistic
 from serialboot.errors import SerialbootError, muted
-from serialboot.extras import require
+from serialboot.extras import require_package
 from serialboot.inputs.data import Data
 from serialboot.results.summary import Summary, last_place, rounded
 
@@ -26,22 +26,9 @@ _SUMMARY_NUMBERS, _DICT_NUMBERS = 50_000, 200_000
 _ERROR_TAIL = 50
 
 
-def axis_labels(axis: Axis) -> list[str]:
-    """Names as they are, and numbers after the axis's name: "lag 3"."""
-
-    def label(value: object) -> str:
-        shown = f"{value:.6g}" if isinstance(value, float) else str(value)
-        return shown if isinstance(value, str) else f"{axis.name} {shown}".strip()
-
-    labels = list(map(label, axis.values))
-    if len(set(labels)) < len(set(map(str, axis.values))):  # A fine grid far from zero.
-        return [f"{axis.name} {value}".strip() for value in axis.values]
-    return labels
-
-
 def row_labels(result: "Result") -> list[str]:
     """One label per component of the flattened estimate."""
-    named = itertools.product(*map(axis_labels, result.axes))
+    named = itertools.product(*(axis.labels for axis in result.axes))
     return [", ".join(parts) or result.name or result.statistic for parts in named]
 
 
@@ -101,7 +88,7 @@ def as_dict(result: "Result", level: float, method: str) -> dict[str, Any]:
 
 
 def as_frame(result: "Result", level: float, method: str) -> Any:
-    pandas = require("pandas", "to_frame", "pandas", "to_dict() works without it.")
+    pandas = require_package("pandas", "to_frame", "pandas", "to_dict() works without it.")
     columns = _columns(result, *result.interval(level, method=method))
     flat = {key: np.ravel(value) for key, value in columns.items()}
     return pandas.DataFrame(flat, index=row_labels(result))
@@ -143,7 +130,7 @@ def glance(result: "Result") -> Summary:
 
 
 def _title(result: "Result") -> str:
-    return f"{result._subject}, {result.n:,} observations"
+    return f"{result.subject}, {result.n:,} observations"
 
 
 def _rows(labels: list[str], columns: dict[str, Any]) -> list[list[str]]:

@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from serialboot import manager
 from serialboot.arrays import Integers
 from serialboot.contracts.batch import Batch
 from serialboot.engine.source import Source
 from serialboot.inputs.data import Data
+from serialboot.inputs.table import Table
 from serialboot.limits import require_memory
 from serialboot.results.display import describe_scheme
 
@@ -51,6 +53,27 @@ class Resamples:
         index, row = divmod(range(len(self))[operator.index(position)], self._source.rows)
         return self._wrap(self._source.chunk(index)[row : row + 1].values[0])
 
+    def arrays(self) -> Iterator[NDArray[Any]]:
+        """Each resample as a plain array, whatever the data's type."""
+        for part in self._parts():
+            yield from self._data.decode(part.values.copy())
+
+    @property
+    def data(self) -> Table:
+        """The data that are resampled."""
+        data = self._data
+        return Table(data.decode(data.series), data.columns or ((data.name,) if data.name else ()))
+
+    @property
+    def produces(self) -> str:
+        """What the scheme draws: see `Resampler.produces`."""
+        return self._source.resampler.produces
+
+    @property
+    def scheme(self) -> str:
+        """The resampler and its width, in words."""
+        return describe_scheme(self.resampler, self.width)
+
     @property
     def values(self) -> NDArray[Any]:
         """All resamples, `(n_resamples, size[, columns])`."""
@@ -70,9 +93,8 @@ class Resamples:
 
         Given `ax`, they are drawn over one another in it.
         """
-        from serialboot.plots import plot_resamples
-
-        return plot_resamples(self._source, self._data, self.width, ax, count=count)
+        axes: Axes = manager.plot(self, ax, count=count)
+        return axes
 
     def _wrap(self, resample: NDArray[Any]) -> Any:
         own = resample.copy()
@@ -97,5 +119,5 @@ class Resamples:
         return stacked
 
     def __repr__(self) -> str:
-        scheme = describe_scheme(self.resampler, self.width)
-        return f"<{len(self):,} resamples of length {self.size:,}: {scheme}, seed {self.seed}>"
+        amount = f"{len(self):,} resamples of length {self.size:,}"
+        return f"<{amount}: {self.scheme}, seed {self.seed}>"

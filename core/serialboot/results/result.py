@@ -3,11 +3,11 @@
 import dataclasses
 import functools
 from dataclasses import KW_ONLY, dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from serialboot import checks
+from serialboot import checks, manager
 from serialboot.arrays import Floats
 from serialboot.contracts.statistic import Axis
 from serialboot.errors import InputError
@@ -16,6 +16,7 @@ from serialboot.results import bands, display, intervals
 from serialboot.results.distribution import Distribution, Transform
 from serialboot.results.jackknife import Jackknife
 from serialboot.results.quantiles import warn_if_too_few
+from serialboot.stored import Storable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,7 +26,7 @@ _ERROR_DRAWS = 50
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Result:
+class Result(Storable):
     """A statistic's bootstrap distribution. `bootstrap` makes it.
 
     Numbers are floats for a scalar statistic, and otherwise arrays of the statistic's shape.
@@ -46,6 +47,9 @@ class Result:
         name: The name of the Series that held the data, if any.
         axes: Labels for each dimension of the estimate.
     """
+
+    interval_methods: ClassVar[tuple[str, ...]] = intervals.METHODS
+    band_methods: ClassVar[tuple[str, ...]] = bands.METHODS
 
     _run: Distribution
     _jackknife: Jackknife
@@ -77,6 +81,21 @@ class Result:
 
     def _shaped(self, flat: Floats) -> Any:
         return np.array(flat).reshape(self._shape) if self._shape else float(flat[0])
+
+    @property
+    def subject(self) -> str:
+        """What was estimated, such as "quantile (q=0.9) of flow"."""
+        return self._subject
+
+    @property
+    def scheme(self) -> str:
+        """The resampler and its width, in words."""
+        return display.describe_scheme(self.resampler, self.width)
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """A label for each component of the flattened estimate."""
+        return tuple(display.row_labels(self))
 
     @property
     def estimate(self) -> Any:
@@ -248,6 +267,10 @@ class Result:
             raise InputError(f"null must be finite numbers of shape {self._shape}, got {null!r}")
         return self._shaped(intervals.pvalue(self._run, self.method, flat, alternative))
 
+    def summary(self, level: float = 0.95, *, method: str = "auto", band: str | None = None) -> str:
+        """A table of every component with its interval and, if a method is given, its band."""
+        return display.summarize(self, level, self._method(method, None, 2), band).as_text()
+
     def to_dict(self, level: float = 0.95, *, method: str = "auto") -> dict[str, Any]:
         """The summary and its interval, in plain types that JSON can hold."""
         return display.as_dict(self, level, self._method(method, None, 2))
@@ -278,9 +301,9 @@ class Result:
         Returns:
             The first panel. Its `figure` holds them all.
         """
-        from serialboot.plots import plot_result
-
-        return plot_result(self, ax, level=level, method=method, band=band, transform=transform)
+        options = {"level": level, "method": method, "band": band, "transform": transform}
+        axes: Axes = manager.plot(self, ax, **options)
+        return axes
 
     def _excerpt(self, components: list[int], count: int | None = None) -> "Result":
         """Some flattened components and the first `count` replicates, for a quick display."""

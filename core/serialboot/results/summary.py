@@ -6,6 +6,8 @@ import textwrap
 import unicodedata
 from dataclasses import dataclass
 
+from serialboot.checks import printable
+
 _LINE = 100
 _ERROR_DIGITS = 4
 _FLOAT_DIGITS = 15
@@ -60,11 +62,6 @@ class Summary:
             f"<table><thead><tr>{cells('th', heading, 'right')}</tr></thead>"
             f"<tbody>{body}</tbody></table><table><tbody>{notes}</tbody></table></div>"
         )
-
-
-def printable(text: str) -> str:
-    """One line, without the control characters that a terminal would act on."""
-    return "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in text)
 
 
 def _columns_taken(text: str) -> int:

@@ -10,7 +10,7 @@ import serialboot as sb
 from serialboot_crosscheck.conformance import resamplers, selectors, statistics
 from serialboot_crosscheck.conformance.finding import find_plugins
 from serialboot_crosscheck.conformance.subject import Check, Plugin, Subject, perform
-from serialboot_crosscheck.rows import Row
+from serialboot_crosscheck.harness.rows import Row
 
 
 def parametrize_with_checks(*plugins: Any, data: Any = None, width: Any = "auto") -> Any:

@@ -10,7 +10,7 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_crosscheck.settings import Settings, without_doubts
+from serialboot_crosscheck.harness.settings import Settings, without_doubts
 
 Plugin: TypeAlias = sb.Resampler | sb.Statistic | sb.Selector
 # A check raises `Fault`. If it found nothing to check, it returns why.

@@ -7,7 +7,7 @@ from serialboot_crosscheck.coverage.check import check_coverage
 from serialboot_crosscheck.coverage.contenders import PEERS
 from serialboot_crosscheck.coverage.estimands import ESTIMANDS
 from serialboot_crosscheck.coverage.panel import PANEL
-from serialboot_crosscheck.rows import Row
+from serialboot_crosscheck.harness.rows import Row
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

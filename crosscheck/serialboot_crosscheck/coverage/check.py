@@ -15,9 +15,9 @@ from serialboot_crosscheck.coverage import contenders, study, verdicts
 from serialboot_crosscheck.coverage.estimands import ESTIMANDS
 from serialboot_crosscheck.coverage.panel import PANEL, Process
 from serialboot_crosscheck.coverage.plot import save_plot
-from serialboot_crosscheck.rows import Row, settle
-from serialboot_crosscheck.runner import versions
-from serialboot_crosscheck.settings import Settings
+from serialboot_crosscheck.harness.rows import Row, settle
+from serialboot_crosscheck.harness.runner import versions
+from serialboot_crosscheck.harness.settings import Settings
 
 _QUICK_PROCESSES = ("ar_0.8", "bilinear")
 _MOST_WARNINGS = 0.05

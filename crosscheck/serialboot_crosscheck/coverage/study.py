@@ -9,8 +9,8 @@ from serialboot import Floats
 from serialboot_crosscheck.coverage import contenders
 from serialboot_crosscheck.coverage.estimands import ESTIMANDS, sample, truths
 from serialboot_crosscheck.coverage.panel import Process
-from serialboot_crosscheck.settings import Settings
-from serialboot_plugins.numerics.diagnostics import doubt_about
+from serialboot_crosscheck.harness.settings import Settings
+from serialboot_plugins.auto.diagnostics import doubt_about
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import numpy as np
 
 from serialboot_crosscheck.coverage.contenders import PEERS
 from serialboot_crosscheck.coverage.study import Cell
-from serialboot_crosscheck.rows import Row
+from serialboot_crosscheck.harness.rows import Row
 
 LEVEL = 0.95
 _TARGET_N = 200

@@ -6,8 +6,8 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_crosscheck.rows import Row
-from serialboot_crosscheck.settings import Settings, mean_and_error
+from serialboot_crosscheck.harness.rows import Row
+from serialboot_crosscheck.harness.settings import Settings, mean_and_error
 
 _AR, _MA = (1, -1.352, 1.338, -0.662, 0.240), (1, -0.2, 0.04)
 # The length of the series, of a block and of a resample. The first are the paper's.

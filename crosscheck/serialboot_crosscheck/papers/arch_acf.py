@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 import serialboot as sb
-from serialboot_crosscheck.rows import Row
-from serialboot_crosscheck.settings import Settings, mean_and_error
+from serialboot_crosscheck.harness.rows import Row
+from serialboot_crosscheck.harness.settings import Settings, mean_and_error
 
 _PAPER = "Politis (2003)"
 _N, _BURN_IN = 200, 200

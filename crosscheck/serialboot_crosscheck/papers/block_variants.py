@@ -12,10 +12,10 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_crosscheck.rows import Row
-from serialboot_crosscheck.settings import Settings, mean_and_error
-from serialboot_plugins.resamplers.matched_block import MatchedBlock
-from serialboot_plugins.resamplers.seasonal_block import SeasonalBlock
+from serialboot_crosscheck.harness.rows import Row
+from serialboot_crosscheck.harness.settings import Settings, mean_and_error
+from serialboot_plugins.blocks.matched_block import MatchedBlock
+from serialboot_plugins.nonstationary.seasonal_block import SeasonalBlock
 
 _BURN_IN, _RESAMPLES, _PERIOD = 50, 199, 12
 # Basic intervals from a few hundred dependent observations fall a little short of 95%.

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from serialboot import Floats
-from serialboot_crosscheck.density_processes import GRID, STEP, Mixture, Process
-from serialboot_crosscheck.rows import Row
-from serialboot_crosscheck.settings import Settings, mean_and_error
+from serialboot_crosscheck.harness.rows import Row
+from serialboot_crosscheck.harness.settings import Settings, mean_and_error
+from serialboot_crosscheck.processes.density import GRID, STEP, Mixture, Process
 from serialboot_plugins import marginal_density
-from serialboot_plugins.selectors.silverman import silverman_bandwidth
+from serialboot_plugins.independent.silverman import silverman_bandwidth
 
 _PAPER = "Chang and Politis (2011)"
 _KINDS = {1: "ar", 2: "ma", 3: "ma", 4: "arctan"}

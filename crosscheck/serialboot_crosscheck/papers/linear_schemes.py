@@ -11,8 +11,8 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_crosscheck.rows import Row
-from serialboot_crosscheck.settings import Settings, mean_and_error
+from serialboot_crosscheck.harness.rows import Row
+from serialboot_crosscheck.harness.settings import Settings, mean_and_error
 
 _N, _BURN_IN = 500, 60
 _SCHEMES = (

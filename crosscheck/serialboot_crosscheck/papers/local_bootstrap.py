@@ -6,9 +6,9 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_crosscheck.markov_processes import PROCESSES
-from serialboot_crosscheck.rows import Row
-from serialboot_crosscheck.settings import Settings, mean_and_error
+from serialboot_crosscheck.harness.rows import Row
+from serialboot_crosscheck.harness.settings import Settings, mean_and_error
+from serialboot_crosscheck.processes.markov import PROCESSES
 
 _PAPER = "Paparoditis and Politis (2002)"
 _CELLS = ("Table 1, P1", "Table 1, P2", "Table 2, r1")

@@ -6,10 +6,10 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_crosscheck.markov_processes import DESIGN, HELD_OUT, PAPER, PROCESSES
-from serialboot_crosscheck.rows import Row
-from serialboot_crosscheck.settings import Settings, mean_and_error
-from serialboot_plugins.selectors.ar_reference import ARReference
+from serialboot_crosscheck.harness.rows import Row
+from serialboot_crosscheck.harness.settings import Settings, mean_and_error
+from serialboot_crosscheck.processes.markov import DESIGN, HELD_OUT, PAPER, PROCESSES
+from serialboot_plugins.markov.ar_reference import ARReference
 
 _GROUPS = {"paper's": PAPER, "design": DESIGN, "held-out": HELD_OUT}
 _SELECTORS: dict[str, str | sb.Selector] = {

@@ -6,9 +6,9 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_crosscheck.markov_processes import FIRST_ORDER, PROCESSES
-from serialboot_crosscheck.rows import Row
-from serialboot_crosscheck.settings import Settings, mean_and_error
+from serialboot_crosscheck.harness.rows import Row
+from serialboot_crosscheck.harness.settings import Settings, mean_and_error
+from serialboot_crosscheck.processes.markov import FIRST_ORDER, PROCESSES
 
 _N, _RESAMPLES = 400, 100
 _STATISTICS = ("mean", "lag-1 autocorrelation")

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 import serialboot as sb
-from serialboot_crosscheck.markov_processes import FIRST_ORDER, PROCESSES
-from serialboot_crosscheck.rows import Row
-from serialboot_crosscheck.settings import Settings, mean_and_error
+from serialboot_crosscheck.harness.rows import Row
+from serialboot_crosscheck.harness.settings import Settings, mean_and_error
+from serialboot_crosscheck.processes.markov import FIRST_ORDER, PROCESSES
 
 _N, _METHODS = 400, ("symmetric", "studentized")
 _SCHEMES = ("wild_regression", "local_regression", "nonparametric_ar", "markov_neighbors")

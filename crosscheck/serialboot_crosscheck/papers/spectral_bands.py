@@ -7,8 +7,8 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_crosscheck.rows import Row
-from serialboot_crosscheck.settings import Settings
+from serialboot_crosscheck.harness.rows import Row
+from serialboot_crosscheck.harness.settings import Settings
 
 _BURN_IN, _FREQUENCIES = 200, 16
 _POLYNOMIALS = {"AR(1) 0.5": (1.0, -0.5), "AR(2) 1, -0.7": (1.0, -1.0, 0.7)}

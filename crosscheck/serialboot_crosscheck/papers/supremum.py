@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from serialboot import Floats
-from serialboot_crosscheck.markov_processes import PROCESSES
-from serialboot_crosscheck.rows import Row
-from serialboot_crosscheck.settings import Settings
-from serialboot_plugins.analyses.supremum_test import supremum_test
+from serialboot_crosscheck.harness.rows import Row
+from serialboot_crosscheck.harness.settings import Settings
+from serialboot_crosscheck.processes.markov import PROCESSES
+from serialboot_plugins.nonlinear.supremum_test import supremum_test
 
 _PAPER = "Neumann (1997)"
 _N, _LEVEL, _SIZES = 400, 0.05, (0.025, 0.08)

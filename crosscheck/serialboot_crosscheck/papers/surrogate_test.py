@@ -6,8 +6,8 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_crosscheck.rows import Row
-from serialboot_crosscheck.settings import Settings
+from serialboot_crosscheck.harness.rows import Row
+from serialboot_crosscheck.harness.settings import Settings
 
 _N, _BURN_IN, _LEVEL = 256, 100, 0.05
 _SCHEMES = {

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from serialboot_crosscheck.rows import Row
-from serialboot_crosscheck.settings import Settings, mean_and_error
-from serialboot_plugins.analyses.unit_root_test import unit_root_test
+from serialboot_crosscheck.harness.rows import Row
+from serialboot_crosscheck.harness.settings import Settings, mean_and_error
+from serialboot_plugins.nonstationary.unit_root_test import unit_root_test
 
 _N, _BURN_IN = 200, 50
 _LEVEL, _POWER = (0.03, 0.08), (0.9, 1.0)

@@ -9,7 +9,9 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_crosscheck.laws import same_indices, same_law
+from serialboot_crosscheck.harness.laws import same_indices, same_law
+from serialboot_crosscheck.harness.rows import Row
+from serialboot_crosscheck.harness.settings import Settings, mean_and_error
 from serialboot_crosscheck.peers.base import (
     Outcome,
     Peer,
@@ -18,8 +20,6 @@ from serialboot_crosscheck.peers.base import (
     naive_error,
     quantities,
 )
-from serialboot_crosscheck.rows import Row
-from serialboot_crosscheck.settings import Settings, mean_and_error
 
 # Every tail then falls between two replicates, where the quantile rules differ.
 _SHARED = 102

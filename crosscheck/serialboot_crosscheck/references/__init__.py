@@ -9,8 +9,8 @@ tests that two samples follow one law. Run it with `serialboot-crosscheck --only
 import inspect
 
 import serialboot as sb
-from serialboot_crosscheck.hooks import Reference
-from serialboot_crosscheck.runner import modules_of
+from serialboot_crosscheck.harness.hooks import Reference
+from serialboot_crosscheck.harness.runner import modules_of
 
 
 @sb.hookimpl

@@ -7,9 +7,9 @@ import numpy as np
 import serialboot as sb
 from serialboot import Floats
 from serialboot_crosscheck import r
-from serialboot_crosscheck.hooks import Reference
-from serialboot_crosscheck.rows import Row
-from serialboot_crosscheck.settings import Settings
+from serialboot_crosscheck.harness.hooks import Reference
+from serialboot_crosscheck.harness.rows import Row
+from serialboot_crosscheck.harness.settings import Settings
 
 # Stationary and circular lengths, from np 0.70-4 and arch 9.0.0. Only LakeHuron separates them.
 _NP = {

@@ -7,8 +7,10 @@ import numpy as np
 import serialboot as sb
 from serialboot import Floats
 from serialboot_crosscheck import r
-from serialboot_crosscheck.hooks import Reference
-from serialboot_crosscheck.laws import same_law
+from serialboot_crosscheck.harness.hooks import Reference
+from serialboot_crosscheck.harness.laws import same_law
+from serialboot_crosscheck.harness.rows import Row
+from serialboot_crosscheck.harness.settings import Settings
 from serialboot_crosscheck.peers.arch import Arch, ArchLocal
 from serialboot_crosscheck.peers.base import ReplayTerms
 from serialboot_crosscheck.peers.boot import Tsboot, Tseries
@@ -18,8 +20,6 @@ from serialboot_crosscheck.peers.three_ways import (
     three_ways,
     usual_width,
 )
-from serialboot_crosscheck.rows import Row
-from serialboot_crosscheck.settings import Settings
 
 _BLOCKS = ("moving_block", "circular_block", "stationary")
 _WINDOW = 3

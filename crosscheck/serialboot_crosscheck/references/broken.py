@@ -7,13 +7,13 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_crosscheck.hooks import Reference
+from serialboot_crosscheck.harness.hooks import Reference
+from serialboot_crosscheck.harness.rows import FALSE_ALARM, Row
+from serialboot_crosscheck.harness.settings import Settings
 from serialboot_crosscheck.peers.arch import Arch
 from serialboot_crosscheck.peers.base import Peer
 from serialboot_crosscheck.peers.boot import Tsboot
 from serialboot_crosscheck.peers.three_ways import independent_runs
-from serialboot_crosscheck.rows import FALSE_ALARM, Row
-from serialboot_crosscheck.settings import Settings
 
 _COUNT = 4000
 # Low enough to fail in a report of ten thousand statistical rows.

@@ -8,13 +8,13 @@ import numpy as np
 import serialboot as sb
 from serialboot import Floats
 from serialboot_crosscheck import r
-from serialboot_crosscheck.hooks import Reference
-from serialboot_crosscheck.laws import same_law
+from serialboot_crosscheck.harness.hooks import Reference
+from serialboot_crosscheck.harness.laws import same_law
+from serialboot_crosscheck.harness.rows import Row
+from serialboot_crosscheck.harness.settings import Settings
 from serialboot_crosscheck.peers.three_ways import independent_count, series_of
-from serialboot_crosscheck.rows import Row
-from serialboot_crosscheck.settings import Settings
 from serialboot_plugins import ARCoefficients, ARMAResidual, ARResidual, ARSieve
-from serialboot_plugins.numerics.arma import arma_residuals, fit_arma, root_radius
+from serialboot_plugins.linear.arma import arma_residuals, fit_arma, root_radius
 
 _METHODS = {"yule_walker": "yule-walker", "least_squares": "ols"}
 _BLOCK = 5

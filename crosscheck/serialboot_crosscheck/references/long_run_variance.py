@@ -6,10 +6,10 @@ import numpy as np
 
 from serialboot import Floats
 from serialboot_crosscheck import r
-from serialboot_crosscheck.hooks import Reference
-from serialboot_crosscheck.rows import Row
-from serialboot_crosscheck.settings import Settings
-from serialboot_plugins.analyses.long_run_variance import long_run_variance
+from serialboot_crosscheck.harness.hooks import Reference
+from serialboot_crosscheck.harness.rows import Row
+from serialboot_crosscheck.harness.settings import Settings
+from serialboot_plugins.blocks.long_run_variance import long_run_variance
 
 _ORDER = 2
 

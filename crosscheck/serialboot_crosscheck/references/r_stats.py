@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import serialboot as sb
 from serialboot_crosscheck import r
-from serialboot_crosscheck.hooks import Reference
-from serialboot_crosscheck.rows import Row
-from serialboot_crosscheck.settings import Settings
+from serialboot_crosscheck.harness.hooks import Reference
+from serialboot_crosscheck.harness.rows import Row
+from serialboot_crosscheck.harness.settings import Settings
 
 
 class RAutocorrelation(Reference):

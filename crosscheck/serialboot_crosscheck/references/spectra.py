@@ -6,10 +6,11 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_crosscheck import laws, r
-from serialboot_crosscheck.hooks import Reference
-from serialboot_crosscheck.rows import Row
-from serialboot_crosscheck.settings import Settings, without_doubts
+from serialboot_crosscheck import r
+from serialboot_crosscheck.harness import laws
+from serialboot_crosscheck.harness.hooks import Reference
+from serialboot_crosscheck.harness.rows import Row
+from serialboot_crosscheck.harness.settings import Settings, without_doubts
 
 # At this sampling rate, SciPy's frequencies are in radians and its two-sided density is ours.
 _RATE = 2 * np.pi

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from serialboot_crosscheck import r
-from serialboot_crosscheck.hooks import Reference
-from serialboot_crosscheck.rows import Row
-from serialboot_crosscheck.settings import Settings
-from serialboot_plugins.analyses.unit_root_test import unit_root_test
+from serialboot_crosscheck.harness.hooks import Reference
+from serialboot_crosscheck.harness.rows import Row
+from serialboot_crosscheck.harness.settings import Settings
+from serialboot_plugins.nonstationary.unit_root_test import unit_root_test
 
 _URCA_TYPES = {"n": "none", "c": "drift", "ct": "trend"}
 

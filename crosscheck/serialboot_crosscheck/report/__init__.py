@@ -11,9 +11,9 @@ from html import escape
 from importlib import resources
 from pathlib import Path
 
-from serialboot_crosscheck import formats
+from serialboot_crosscheck.harness import formats
+from serialboot_crosscheck.harness.rows import VERDICTS, Row, threshold
 from serialboot_crosscheck.report import charts
-from serialboot_crosscheck.rows import VERDICTS, Row, threshold
 
 _COLUMNS = ("Verdict", "What was compared", "Ours", "Theirs", "How close", "Plot")
 # A browser would break a line inside 1e-10.

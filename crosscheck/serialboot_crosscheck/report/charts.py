@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from serialboot import Floats
-from serialboot_crosscheck.rows import Row
+from serialboot_crosscheck.harness.rows import Row
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 46, 470, 10, 180
 _SMALL = 120

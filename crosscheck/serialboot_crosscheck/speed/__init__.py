@@ -6,8 +6,8 @@ import os
 from collections.abc import Iterator
 
 import serialboot as sb
-from serialboot_crosscheck.rows import Row
-from serialboot_crosscheck.settings import without_doubts
+from serialboot_crosscheck.harness.rows import Row
+from serialboot_crosscheck.harness.settings import without_doubts
 from serialboot_crosscheck.speed import processes, races, scaling
 from serialboot_crosscheck.speed.bench import Bench
 from serialboot_crosscheck.speed.peers import PEERS

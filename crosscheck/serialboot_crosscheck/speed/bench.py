@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from serialboot import Floats
-from serialboot_crosscheck.rows import Row
-from serialboot_crosscheck.settings import Settings
+from serialboot_crosscheck.harness.rows import Row
+from serialboot_crosscheck.harness.settings import Settings
 
 _MOST_ROUNDS = 15
 _FEWEST_ROUNDS = 2

@@ -10,7 +10,7 @@ import time
 from collections.abc import Iterator
 
 import serialboot as sb
-from serialboot_crosscheck.rows import Row
+from serialboot_crosscheck.harness.rows import Row
 from serialboot_crosscheck.speed.bench import Bench, milliseconds
 
 _MOST_MEGABYTES = 200

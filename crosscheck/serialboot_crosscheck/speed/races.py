@@ -10,9 +10,9 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_crosscheck.errors import MissingReferenceError
-from serialboot_crosscheck.rows import Row
-from serialboot_crosscheck.runner import versions
+from serialboot_crosscheck.harness.errors import MissingReferenceError
+from serialboot_crosscheck.harness.rows import Row
+from serialboot_crosscheck.harness.runner import versions
 from serialboot_crosscheck.speed.bench import Bench, milliseconds
 from serialboot_crosscheck.speed.peers import PEERS, Call, Task, ours
 

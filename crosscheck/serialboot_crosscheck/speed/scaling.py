@@ -10,7 +10,7 @@ import numpy as np
 
 import serialboot as sb
 import serialboot_plugins
-from serialboot_crosscheck.rows import Row
+from serialboot_crosscheck.harness.rows import Row
 from serialboot_crosscheck.speed.bench import Bench, milliseconds
 from serialboot_crosscheck.speed.markov_baseline import direct_loop
 

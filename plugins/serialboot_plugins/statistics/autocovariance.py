@@ -3,24 +3,28 @@
 import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 import serialboot as sb
 from serialboot import Floats, Integers
-from serialboot_plugins.numerics.moments import (
+from serialboot_plugins.toolkit.moments import (
     from_rows,
     lagged_products,
     standardize,
     standardize_batch,
     to_rows,
 )
-from serialboot_plugins.numerics.periodogram import circular_covariances, own_periodograms
-from serialboot_plugins.statistics.options import check_lags, column_axes, lag_array
+from serialboot_plugins.toolkit.options import check_lags, column_axes, lag_array
+from serialboot_plugins.toolkit.periodogram import circular_covariances, own_periodograms
+from serialboot_plugins.toolkit.second_order import Correlations
 
 
 @dataclass(frozen=True)
 class _Lagged(sb.Statistic):
+    second_order = True
+
     lags: int | Sequence[int] = 1
 
     def __post_init__(self) -> None:
@@ -29,6 +33,11 @@ class _Lagged(sb.Statistic):
     def of(self, products: Floats, variance: Floats, sd: Floats) -> Floats:
         """The statistic, from the lagged products and variance of scores in units of `sd`."""
         raise NotImplementedError
+
+    def _of_correlations(self, correlations: Correlations) -> Floats:
+        lags = lag_array(self.lags)
+        found, sd = correlations(int(lags.max()))
+        return self.of(found[lags], np.sign(sd), sd)
 
     def bind(self, series: Floats) -> sb.Statistic:
         self._lags_within(len(series))
@@ -90,6 +99,9 @@ class Autocovariance(_Lagged):
 
     name = "autocovariance"
 
+    def from_moments(self, mean: Floats, correlations: Correlations) -> Floats:
+        return self._of_correlations(correlations)
+
     def of(self, products: Floats, variance: Floats, sd: Floats) -> Floats:
         return products * sd**2
 
@@ -109,6 +121,12 @@ class Autocorrelation(_Lagged):
     """
 
     name = "autocorrelation"
+
+    def from_moments(self, mean: Floats, correlations: Correlations) -> Floats:
+        return self._of_correlations(correlations)
+
+    def parameter_range(self, series: Floats) -> tuple[Any, Any]:
+        return -1.0, 1.0
 
     def of(self, products: Floats, variance: Floats, sd: Floats) -> Floats:
         return np.where(variance > 1e-12, products / variance, np.nan)

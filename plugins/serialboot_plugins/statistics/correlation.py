@@ -4,15 +4,16 @@ import functools
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_plugins.numerics.cross_moments import covariance_of, cross_terms
-from serialboot_plugins.numerics.moments import standardize, standardize_batch
-from serialboot_plugins.statistics.options import require_columns
+from serialboot_plugins.statistics.cross_moments import covariance_of, cross_terms
+from serialboot_plugins.toolkit.moments import standardize, standardize_batch
+from serialboot_plugins.toolkit.options import require_columns
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,9 @@ class Correlation(sb.Statistic):
     """Pearson's correlation: a number for two columns, and one for each pair of more."""
 
     name = "correlation"
+
+    def parameter_range(self, series: Floats) -> tuple[Any, Any]:
+        return -1.0, 1.0
 
     def bind(self, series: Floats) -> sb.Statistic:
         require_columns(self.name, series, 2)

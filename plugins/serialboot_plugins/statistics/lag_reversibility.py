@@ -8,9 +8,9 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats, Integers
-from serialboot_plugins.numerics.lagged import require_pairs
-from serialboot_plugins.numerics.moments import from_rows, to_rows
-from serialboot_plugins.statistics.options import check_lags, column_axes, lag_array
+from serialboot_plugins.toolkit.lagged import require_pairs
+from serialboot_plugins.toolkit.moments import from_rows, to_rows
+from serialboot_plugins.toolkit.options import check_lags, column_axes, lag_array
 
 
 @dataclass(frozen=True)

@@ -5,14 +5,16 @@ import math
 import operator
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_plugins.numerics.moments import standardize, standardize_batch, to_rows
-from serialboot_plugins.statistics.options import column_axes
+from serialboot_plugins.toolkit.moments import standardize, standardize_batch, to_rows
+from serialboot_plugins.toolkit.options import column_axes
+from serialboot_plugins.toolkit.second_order import Correlations
 
 # Below this share of the second moment, a variance has lost too many digits to cancellation.
 _CANCELLATION = 1e-3
@@ -24,6 +26,16 @@ class Mean(sb.Statistic):
 
     name = "mean"
     linear = True
+    second_order = True
+
+    def from_moments(self, mean: Floats, correlations: Correlations) -> Floats:
+        return mean
+
+    def parameter_range(self, series: Floats) -> tuple[Any, Any]:
+        # The mean of zeros and ones is a share. The first rows nearly always rule that out.
+        share = _binary(series[:16])
+        share = share & _binary(series) if share.any() else share
+        return np.where(share, 0.0, -np.inf), np.where(share, 1.0, np.inf)
 
     def compute(self, batch: Floats) -> Floats:
         return np.reshape(to_rows(batch).mean(axis=1), batch.shape[:1] + batch.shape[2:])
@@ -39,8 +51,14 @@ class Mean(sb.Statistic):
         return batch
 
 
+def _binary(series: Floats) -> NDArray[np.bool_]:
+    return np.asarray(((series == 0) | (series == 1)).all(axis=0))
+
+
 class _TwoMoments(sb.Statistic):
     """A function of the mean and the standard deviation, whose divisor is n."""
+
+    second_order = True
 
     def of(self, mean: Floats, sd: Floats) -> Floats:
         raise NotImplementedError
@@ -73,6 +91,12 @@ class Variance(_TwoMoments):
 
     name = "variance"
 
+    def from_moments(self, mean: Floats, correlations: Correlations) -> Floats:
+        return np.square(correlations(0)[1])
+
+    def parameter_range(self, series: Floats) -> tuple[Any, Any]:
+        return 0.0, np.inf
+
     def of(self, mean: Floats, sd: Floats) -> Floats:
         return sd**2
 
@@ -86,6 +110,12 @@ class Std(_TwoMoments):
     """The standard deviation, with divisor n as in `np.std`."""
 
     name = "std"
+
+    def from_moments(self, mean: Floats, correlations: Correlations) -> Floats:
+        return correlations(0)[1]
+
+    def parameter_range(self, series: Floats) -> tuple[Any, Any]:
+        return 0.0, np.inf
 
     def of(self, mean: Floats, sd: Floats) -> Floats:
         return sd

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_plugins.numerics.cross_moments import covariance_of, cross_terms
-from serialboot_plugins.numerics.moments import standardize, standardize_batch
-from serialboot_plugins.statistics.options import require_columns
+from serialboot_plugins.statistics.cross_moments import covariance_of, cross_terms
+from serialboot_plugins.toolkit.moments import standardize, standardize_batch
+from serialboot_plugins.toolkit.options import require_columns
 
 # Limits on the smallest eigenvalue of the scaled regressors' second moments.
 _SINGULAR = 1e-13

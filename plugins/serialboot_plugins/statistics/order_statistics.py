@@ -9,8 +9,8 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats, Integers
-from serialboot_plugins.numerics.moments import to_rows
-from serialboot_plugins.statistics.options import column_axes
+from serialboot_plugins.toolkit.moments import to_rows
+from serialboot_plugins.toolkit.options import column_axes
 
 # Counting visits the whole series, so much shorter resamples are quicker to sort.
 _SHORTEST_COUNTED = 0.2

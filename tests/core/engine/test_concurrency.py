@@ -90,7 +90,7 @@ def test_a_child_forked_while_other_threads_hold_our_locks_works():
     printed = run_script("""
         import os, signal, threading, time
         import serialboot as sb
-        from serialboot import compiled, registry
+        from serialboot import compiled, manager
 
         def call():
             options = dict(resampler="moving_block", width=5, rng=1, workers=2)
@@ -102,7 +102,7 @@ def test_a_child_forked_while_other_threads_hold_our_locks_works():
                 time.sleep(0.2)
 
         expected = call()
-        for lock in registry._lock, compiled._compiler.lock():
+        for lock in manager.lock, compiled._compiler.lock():
             held = threading.Event()
             threading.Thread(target=hold, args=(lock, held)).start()
             held.wait()
@@ -130,7 +130,7 @@ def test_first_use_where_the_package_is_read_only(home_is_writable, tmp_path):
     printed = run_script(script, cwd=tmp_path, HOME=home, XDG_CACHE_HOME=home, NUMBA_CACHE_DIR="")
     expected = sb.resample([1, 5, 2, 4], "circular_block", width=2, rng=1).indices
     assert printed.splitlines() == [str(package / "__init__.py"), str(expected)]
-    assert bool(list(tmp_path.rglob("*.nbi"))) == home_is_writable
+    assert bool(list(tmp_path.rglob("*.nbc"))) == home_is_writable
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs a limit on file size")

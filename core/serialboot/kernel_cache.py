@@ -1,0 +1,137 @@
+"""Compiled code on disk, named by a digest of all that went into it, so that none is stale."""
+
+import contextlib
+import hashlib
+import inspect
+import os
+import pickle
+import sys
+import tempfile
+import time
+import types
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+# What these hold changes only with their versions.
+_LIBRARIES = {"numpy", "numba", "llvmlite", "scipy", *sys.stdlib_module_names}
+_UNUSED_SECONDS = 30 * 86400
+_ABSENT = object()
+
+
+class Fingerprint:
+    """A function's code, and every global, default and other kernel that numba would freeze."""
+
+    def __init__(self, function: Any, *settings: object) -> None:
+        self._hash = hashlib.sha256()
+        self._seen: set[int] = set()
+        self._names: list[tuple[Mapping[str, Any], str, object]] = []
+        self._arrays: list[tuple[Any, bytes]] = []
+        self._add((function, settings), ())
+        self.digest = self._hash.hexdigest()[:20]
+
+    def holds(self) -> bool:
+        """Whether each global still has the value that was frozen."""
+        for namespace, name, value in self._names:
+            if namespace.get(name, _ABSENT) is not value:
+                return False
+        return not self._arrays or all(array.tobytes() == data for array, data in self._arrays)
+
+    def _write(self, *parts: object) -> None:
+        self._hash.update(repr(parts).encode())
+
+    def _add(self, value: Any, names: tuple[str, ...]) -> None:
+        """`names` are the globals and attributes that the enclosing code mentions."""
+        value = getattr(value, "py_func", value) if callable(value) else value
+        if isinstance(value, types.ModuleType):
+            self._write(value.__name__)
+            if value.__name__.partition(".")[0] not in _LIBRARIES:
+                self._add_names(vars(value), names)
+        elif isinstance(value, types.FunctionType):
+            self._write(value.__module__, value.__qualname__)
+            if str(value.__module__).partition(".")[0] not in _LIBRARIES and self._is_new(value):
+                self._add_function(value)
+        elif isinstance(value, types.CodeType):
+            self._write(value.co_code, value.co_names, value.co_varnames, value.co_argcount)
+            self._add(value.co_consts, names)
+        elif isinstance(value, tuple):
+            self._write(len(value), getattr(value, "_fields", None))
+            for item in value:
+                self._add(item, names)
+        elif isinstance(value, np.ndarray):
+            self._arrays.append((value, value.tobytes()))
+            self._write(value.dtype, value.shape, hashlib.sha256(value.tobytes()).digest())
+        elif inspect.isclass(value):
+            members = dict(getattr(value, "__members__", {}))
+            self._write(value.__qualname__, getattr(value, "_fields", None), members)
+        else:
+            self._write(sorted(map(repr, value)) if isinstance(value, set | frozenset) else value)
+
+    def _is_new(self, thing: object) -> bool:
+        new = id(thing) not in self._seen
+        self._seen.add(id(thing))
+        return new
+
+    def _add_function(self, function: types.FunctionType) -> None:
+        names = tuple(dict.fromkeys(_names_in(function.__code__)))
+        cells = tuple(cell.cell_contents for cell in function.__closure__ or ())
+        self._add((function.__code__, function.__defaults__, cells), names)
+        self._add_names(function.__globals__, names)
+
+    def _add_names(self, namespace: Mapping[str, Any], names: tuple[str, ...]) -> None:
+        for name in names:
+            known = any(place is namespace and name == seen for place, seen, _ in self._names)
+            if name in namespace and not (known and inspect.ismodule(namespace[name])):
+                self._names.append((namespace, name, namespace[name]))
+                self._write(name)
+                self._add(namespace[name], names)
+
+
+def _names_in(code: types.CodeType) -> Iterator[str]:
+    yield from code.co_names
+    for constant in code.co_consts:
+        if isinstance(constant, types.CodeType):
+            yield from _names_in(constant)
+
+
+class Files:
+    """Stands in for numba's index: one checked file for each digest and signature.
+
+    A damaged or missing file is compiled again, and a full disk only loses the cache.
+    """
+
+    def __init__(self, folder: str, name: str, digest: str) -> None:
+        self._folder, self._name, self._digest = Path(folder), name, digest
+
+    def _path(self, key: Any) -> Path:
+        signature, machine = key[:2]
+        fields = [getattr(argument, "fields", None) for argument in signature]
+        variant = hashlib.sha256(repr((signature, fields, machine)).encode()).hexdigest()[:12]
+        return self._folder / f"{self._name}-{self._digest}-{variant}.nbc"
+
+    def load(self, key: Any) -> Any:
+        with contextlib.suppress(Exception):
+            stored = self._path(key).read_bytes()
+            if hashlib.sha256(stored[32:]).digest() == stored[:32]:
+                return pickle.loads(stored[32:])
+        return None
+
+    def save(self, key: Any, compiled: Any) -> None:
+        from numba.core.serialize import dumps
+
+        data = dumps(compiled)
+        self._folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=self._folder) as scratch:
+            (draft := Path(scratch, "kernel")).write_bytes(hashlib.sha256(data).digest() + data)
+            os.replace(draft, self._path(key))
+        for other in self._folder.glob(f"{self._name}-*.nbc"):
+            if (
+                self._digest not in other.name
+                and time.time() - other.stat().st_mtime > _UNUSED_SECONDS
+            ):
+                other.unlink()
+
+    def flush(self) -> None:
+        """Numba calls this to forget stale code, of which there is none."""

@@ -1,0 +1,1 @@
+"""Kernels and estimators on plain arrays. They know no contract."""

@@ -1,0 +1,1 @@
+"""Processes with known parameters, which the studies simulate."""

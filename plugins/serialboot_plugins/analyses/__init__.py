@@ -1,1 +1,0 @@
-"""Estimates and tests that are built on the schemes."""

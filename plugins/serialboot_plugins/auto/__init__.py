@@ -1,0 +1,1 @@
+"""The default, which picks a scheme for the data and the statistic."""

@@ -1,0 +1,1 @@
+"""Block schemes, and the rules for their block lengths."""

@@ -1,0 +1,52 @@
+"""The blocks of blocks bootstrap."""
+
+from dataclasses import dataclass
+
+import serialboot as sb
+from serialboot import Floats
+from serialboot_plugins.blocks.fixed_blocks import CircularBlock, MovingBlock
+from serialboot_plugins.blocks.stationary import Stationary
+from serialboot_plugins.toolkit.stationarity import StationaryResampler
+
+_SCHEMES: dict[str, sb.Resampler] = {
+    "moving": MovingBlock(),
+    "circular": CircularBlock(),
+    "stationary": Stationary(),
+}
+
+
+@dataclass(frozen=True)
+class BlocksOfBlocks(StationaryResampler):
+    """Resample blocks of a statistic's per-window terms, so that no window spans a join.
+
+    The scheme is that of Politis and Romano (1992). The statistic sets the window's length and
+    step, as `window_mean` does, and the width counts terms.
+
+    Attributes:
+        blocks: How the terms are resampled: "moving", "circular" or "stationary".
+        few_blocks: With circular blocks, the correction that `circular_block` describes.
+    """
+
+    name = "blocks_of_blocks"
+    width_kind = "block_length"
+    default_selector = "politis_white"
+    produces = "terms"
+
+    blocks: str = "moving"
+    few_blocks: bool = False
+
+    def __post_init__(self) -> None:
+        sb.checks.choice("blocks", self.blocks, _SCHEMES)
+        if sb.checks.flag("few_blocks", self.few_blocks) and self.blocks != "circular":
+            raise sb.InputError(f"few_blocks needs blocks='circular', got {self.blocks!r}")
+
+    @property
+    def random_lengths(self) -> bool:
+        return self.blocks == "stationary"
+
+    def width_range(self, series: Floats) -> sb.WidthRange:
+        return _SCHEMES[self.blocks].width_range(series)
+
+    def fit(self, series: Floats, width: float) -> sb.Sampler:
+        scheme = CircularBlock(few_blocks=True) if self.few_blocks else _SCHEMES[self.blocks]
+        return scheme.fit(series, width)

@@ -1,0 +1,134 @@
+"""The block length that does best on short stretches, scaled up to the whole series."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+import serialboot as sb
+from serialboot import Floats
+from serialboot_plugins.toolkit.flat_top import longest_block
+from serialboot_plugins.toolkit.moments import columns_of, window_means
+from serialboot_plugins.toolkit.pilots import Pilot, evenly_spaced
+from serialboot_plugins.toolkit.random import integers
+from serialboot_plugins.toolkit.taper import taper, window_sums
+
+_MOST_ROUNDS = 10
+_MOST_LENGTHS = 30
+# A statistic without influence values is resampled, which takes about 30,000 calls.
+_RESAMPLED_LENGTHS = 10
+_RESAMPLED_STRETCHES = 25
+_RESAMPLES = 100
+
+# Maps a stretch's length and a block length to variances `(stretches, components)`.
+Variances = Callable[[int, int], Floats]
+
+
+@dataclass(frozen=True)
+class HallHorowitzJing(sb.Selector):
+    """Cross-validate the block length on short stretches (Hall, Horowitz and Jing 1995).
+
+    It finds the length whose variance estimates on the stretches come nearest to a pilot estimate
+    from all the data. That length is scaled up by (n / stretch)^(1/3), or by the fifth root if
+    the resampler is `tapered`, and is the next pilot until an answer repeats. Variances are in
+    closed form for a statistic with influence values, and resampled for any other.
+
+    Attributes:
+        stretch: The length of the stretches. By default twice the square root of n.
+    """
+
+    name = "hall_horowitz_jing"
+    kinds = ("block_length", "subsample_size")
+
+    stretch: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.stretch is not None:
+            object.__setattr__(self, "stretch", sb.checks.integer("stretch", self.stretch, 3))
+
+    def select(
+        self,
+        series: Floats,
+        resampler: sb.Resampler,
+        *,
+        statistic: sb.Statistic,
+        rng: np.random.Generator,
+    ) -> float | sb.Selection:
+        with np.errstate(all="ignore"):
+            influence = statistic.influence(series[None])
+        tapered = False
+        if influence is None or not np.isfinite(influence).all():
+            n, most = len(series), _RESAMPLED_LENGTHS
+            variances: Variances = _Resampled(Pilot(statistic, series), n, rng)
+        elif columns := columns_of(influence[0]):
+            n, most, tapered = len(columns[0]), _MOST_LENGTHS, resampler.traits.tapered
+            variances = partial(_closed_form, np.column_stack(columns), tapered)
+        else:
+            return 1.0
+        stretch = self.stretch or min(round(2 * math.sqrt(n)), n - 1)
+        if stretch >= n:
+            raise sb.InputError(f"stretch is {stretch}, but must be below the series' length, {n}")
+        lengths = _lengths(max(1, round(stretch / 3)), most)
+        widths = lengths * (n / stretch) ** (1 / 5 if tapered else 1 / 3)
+        scores = _cross_validate(variances, n, stretch, lengths, widths)
+        if resampler.traits.random_lengths:
+            widths = widths * (2 / 3) ** (1 / 3)  # Politis and White (2004), corrected in 2009.
+        best = float(widths[scores.argmin()])
+        return sb.Selection(best, candidates=widths, scores=scores, criterion="squared error")
+
+
+def _lengths(longest: int, most: int) -> Floats:
+    if longest <= most:
+        return np.arange(1.0, longest + 1)
+    return np.unique(np.geomspace(1, longest, most).round())
+
+
+def _cross_validate(
+    variances: Variances, n: int, stretch: int, lengths: Floats, widths: Floats
+) -> Floats:
+    """Each length's mean squared error against the last pilot, relative to the first."""
+    pilots = [round(n ** (1 / 3))]
+    first = variances(n, pilots[0])[0]
+    unit = np.where(first > 0, first, np.inf)
+    trials = (variances(stretch, int(length)) / unit for length in lengths)
+    means, spreads = np.stack([(trial.mean(axis=0), trial.var(axis=0)) for trial in trials], axis=1)
+    target = first
+    while True:
+        scores: Floats = (spreads + (means - target / unit) ** 2).sum(axis=1)
+        width = min(math.floor(widths[scores.argmin()] + 0.5), longest_block(n))
+        if width in pilots or len(pilots) == _MOST_ROUNDS:
+            return scores
+        pilots.append(width)
+        target = variances(n, width)[0]
+
+
+def _closed_form(scores: Floats, tapered: bool, stretch: int, width: int) -> Floats:
+    """The variance of the block sums within every stretch, over the width."""
+    sums = window_sums(scores.T, taper(width)).T if tapered else width * window_means(scores, width)
+    blocks = stretch - width + 1
+    return (window_means(sums**2, blocks) - window_means(sums, blocks) ** 2) / width
+
+
+class _Resampled:
+    """The moving block bootstrap's variances, times the length, on evenly spaced stretches."""
+
+    def __init__(self, pilot: Pilot, n: int, rng: np.random.Generator) -> None:
+        self._pilot, self._n, self._rng = pilot, n, rng
+        self._unit: Floats | None = None
+
+    def __call__(self, stretch: int, width: int) -> Floats:
+        origins = evenly_spaced(0, self._n - stretch, _RESAMPLED_STRETCHES)
+        # The whole series is one stretch, so it can afford more resamples.
+        repeats = _RESAMPLES * (5 if stretch == self._n else 1)
+        shape = (len(origins) * repeats, -(-stretch // width))
+        starts = integers(self._rng, stretch - width + 1, shape)
+        starts += origins.repeat(repeats)[:, None].astype(np.uint32)
+        values = self._pilot.on(sb.Blocks(starts, width), len(starts), stretch)
+        if values is None:
+            raise self._pilot.failure(HallHorowitzJing.name, [stretch])
+        if self._unit is None:  # In this unit, squares neither overflow nor vanish.
+            self._unit = np.where(np.ptp(values, axis=0) > 0, np.ptp(values, axis=0), 1)
+        scaled = ((values - values[0]) / self._unit).reshape(len(origins), repeats, -1)
+        return np.asarray(stretch * scaled.var(axis=1, ddof=1))

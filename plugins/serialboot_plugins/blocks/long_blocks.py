@@ -1,0 +1,59 @@
+"""The block length for intervals, which is longer than the one for variances."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+import serialboot as sb
+from serialboot import Floats
+from serialboot_plugins.blocks.politis_white import PolitisWhite
+from serialboot_plugins.toolkit.moments import autocovariances, columns_of
+
+_LEAST_MULTIPLE = 1.5
+_FEWEST_BLOCKS = 4
+
+
+@dataclass(frozen=True)
+class LongBlocks(sb.Selector):
+    """A length of order sqrt(n), for `circular_block` with `few_blocks=True`.
+
+    Blocks of length b miss a share B/b of the variance, where B measures how far dependence
+    reaches. That bias costs coverage, whereas noise in the variance can be allowed for. So the
+    length is 1.5 sqrt(n max(B, 1)), up to n/4. B is the largest over the columns and their
+    absolute deviations, since an unknown statistic may depend on either.
+    """
+
+    name = "long_blocks"
+    kinds = ("block_length", "subsample_size")
+
+    def select(
+        self,
+        series: Floats,
+        resampler: sb.Resampler,
+        *,
+        statistic: sb.Statistic,
+        rng: np.random.Generator,
+    ) -> float:
+        return long_block_length(series)
+
+
+def long_block_length(series: Floats) -> float:
+    """The selector's answer."""
+    n = len(series)
+    columns = [c for scores in columns_of(series) for c in (scores, *_volatility(scores))]
+    reach = max([1.0, *map(_reach, columns)])
+    return max(1, min(_LEAST_MULTIPLE * math.sqrt(n * reach), n // _FEWEST_BLOCKS))
+
+
+def _volatility(scores: Floats) -> list[Floats]:
+    sizes = np.abs(scores)
+    return columns_of(sizes) if np.ptp(sizes) > 1e-6 else []
+
+
+def _reach(scores: Floats) -> float:
+    """The sum of |lag| times the autocovariance, over the long-run variance."""
+    rho = max(0.0, float(autocovariances(scores, 1)[1]))
+    plug_in = PolitisWhite().column_length(scores, 1.0)
+    # The first-order value serves where a persistent series defeats the plug-in rule.
+    return max(math.sqrt(plug_in**3 / len(scores)), 2 * rho / (1 - rho**2))

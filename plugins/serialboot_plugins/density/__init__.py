@@ -1,0 +1,1 @@
+"""The marginal density of a fitted model."""

@@ -1,0 +1,1 @@
+"""Schemes for independent data, and subsampling."""

@@ -1,0 +1,98 @@
+"""Schemes for independent observations."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+import serialboot as sb
+from serialboot import Floats
+from serialboot_plugins.toolkit.moments import standardize
+from serialboot_plugins.toolkit.random import integers
+from serialboot_plugins.toolkit.stationarity import StationaryResampler
+from serialboot_plugins.toolkit.studentizers import Independent
+
+
+class IndependentResampler(StationaryResampler):
+    """A scheme that ignores the order of the observations."""
+
+    def dependence_span(self, n: int, width: Any) -> int:
+        return 1
+
+
+@dataclass(frozen=True)
+class IID(IndependentResampler):
+    """Draw single observations with replacement (Efron 1979). It ignores all dependence.
+
+    Pass `size` for the m out of n bootstrap.
+
+    Attributes:
+        rate: The statistic converges as n to this power. It matters only with `size`.
+    """
+
+    name = "iid"
+
+    rate: float = 0.5
+
+    def __post_init__(self) -> None:
+        sb.checks.number("rate", self.rate, 0, exclusive=True)
+
+    @property
+    def traits(self) -> sb.Traits:
+        return sb.Traits(rate=lambda n: n**self.rate)
+
+    def fit(self, series: Floats, width: None) -> sb.Sampler:
+        return _SingleDraws(len(series), self.rate)
+
+
+@dataclass(frozen=True)
+class _SingleDraws(sb.Sampler):
+    n: int
+    rate: float = 0.5
+
+    def draw(self, *, count: int, size: int, rng: np.random.Generator) -> sb.Indices:
+        return sb.Indices(integers(rng, self.n, (count, size)))
+
+    def weights(self, size: int) -> Floats:
+        return np.full(self.n, 1 / self.n)
+
+    def rescale(self, n: int, size: int) -> float:
+        return math.pow(size / n, self.rate)
+
+    def studentizer(self) -> sb.Studentizer:
+        return Independent()
+
+
+@dataclass(frozen=True)
+class SmoothedIID(IndependentResampler):
+    """Draw independently from a Gaussian kernel estimate of the density.
+
+    The width is the kernel's standard deviation: in the data's units for one series, and in
+    units of each column's standard deviation for several.
+    """
+
+    name = "smoothed_iid"
+    width_kind = "bandwidth"
+    default_selector = "silverman"
+
+    def fit(self, series: Floats, width: float) -> sb.Sampler:
+        sd = standardize(series)[2]
+        # A constant series stays constant.
+        return _SmoothedDraws(series, width * (sd if series[0].size > 1 else np.sign(sd)))
+
+
+@dataclass(frozen=True)
+class _SmoothedDraws(sb.Sampler):
+    series: Floats
+    bandwidths: Floats
+
+    def draw(self, *, count: int, size: int, rng: np.random.Generator) -> sb.Values:
+        values = self.series.take(integers(rng, len(self.series), (count, size)), axis=0)
+        return sb.Values(values + self.bandwidths * rng.standard_normal(values.shape))
+
+    def center(self, statistic: sb.Statistic, estimate: Floats) -> Floats | None:
+        return estimate if statistic.name == "mean" and statistic.linear else None
+
+    def studentizer(self) -> sb.Studentizer:
+        return Independent()

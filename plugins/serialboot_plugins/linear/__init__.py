@@ -1,0 +1,1 @@
+"""Schemes that fit a linear model."""

@@ -1,0 +1,176 @@
+"""Schemes that fit an autoregression and drive it with resampled residuals."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+import serialboot as sb
+from serialboot import Floats
+from serialboot_plugins.toolkit.autoregression import (
+    METHODS,
+    Autoregression,
+    fit_stable,
+    highest_order,
+)
+from serialboot_plugins.toolkit.recursion import draw_rows, recurse
+from serialboot_plugins.toolkit.residuals import (
+    check_residual_scheme,
+    draw_residuals,
+    fit_residuals,
+)
+from serialboot_plugins.toolkit.second_order import second_order_parameter
+from serialboot_plugins.toolkit.stationarity import StationaryResampler
+
+# The burn-in lasts until the start accounts for this share of the variance.
+_START_SHARE = 1e-3
+# A process that remembers for longer averages so many innovations that it is nearly Gaussian.
+_LONGEST_BURN_IN = 2000
+
+
+class ARSampler(sb.Sampler):
+    """Draws from a stable autoregression.
+
+    A resample begins in a Gaussian state with exactly the stationary covariance, so its first
+    two moments are right at any persistence. A burn-in then brings in the residuals' shape.
+
+    Args:
+        model: The mean, coefficients and centred residuals.
+        residual_sampler: A sampler fitted to the residuals. By default they are drawn singly.
+        first: Rows with which every resample begins, as many as the order.
+        linearised: Whether the model describes a statistic's influence values, not the data.
+    """
+
+    def __init__(
+        self,
+        model: Autoregression,
+        residual_sampler: sb.Sampler | None = None,
+        *,
+        first: Floats | None = None,
+        linearised: bool = False,
+    ) -> None:
+        if not model.stable:
+            raise sb.InputError(
+                f"the model has a root of modulus {model.radius}; it must be below 1"
+            )
+        self.model = model
+        self._residual_sampler = residual_sampler
+        self._first = first
+        self._linearised = linearised
+        self._root = model.state_root()
+        memory = math.log(_START_SHARE) / (2 * math.log(max(model.radius, 1e-9)))
+        self.burn_in = model.order + min(round(memory), _LONGEST_BURN_IN)
+
+    def footprint(self, size: int) -> int:
+        # Halved: these draws are so quick that usual chunks leave threads waiting for the GIL.
+        return (size + self.burn_in + 1) // 2
+
+    def draw(self, *, count: int, size: int, rng: np.random.Generator) -> sb.Values:
+        model = self.model
+        if self._first is not None:
+            return sb.Values(self._continue(self._first, count, size, rng))
+        normals = rng.standard_normal((count, self._root.shape[1]))
+        newest_first = np.einsum("ck,sk->cs", normals, self._root)
+        state = newest_first.reshape(count, model.order, model.columns)[:, ::-1]
+        state = state.reshape(count, -1).copy()
+        burn_in, values = self._innovations(count, self.burn_in, size, rng)
+        recurse(model.matrices, state, burn_in, model.mean)
+        recurse(model.matrices, state, values, model.mean)
+        return sb.Values(values)
+
+    def center(self, statistic: sb.Statistic, estimate: Floats) -> Floats | None:
+        if self._residual_sampler is not None:
+            return None
+        if self._linearised:
+            return self.model.mean
+        return second_order_parameter(statistic, self.model.mean, self.model.correlations)
+
+    def _continue(self, first: Floats, count: int, size: int, rng: np.random.Generator) -> Floats:
+        values = self._innovations(count, 0, max(size - len(first), 1), rng)[1]
+        state = np.tile((first - self.model.mean).ravel(), (count, 1))
+        recurse(self.model.matrices, state, values, self.model.mean)
+        heads = np.broadcast_to(first, (count, *first.shape))
+        return np.concatenate([heads, values], axis=1)[:, :size]
+
+    def _innovations(
+        self, count: int, burn_in: int, size: int, rng: np.random.Generator
+    ) -> tuple[Floats, Floats]:
+        residuals, sampler = self.model.residuals, self._residual_sampler
+        if sampler is None:
+            return draw_rows(rng, residuals, count, burn_in), draw_rows(rng, residuals, count, size)
+        drawn = draw_residuals(residuals, sampler, count, burn_in + size, rng)
+        return drawn[:, :burn_in].copy(), drawn[:, burn_in:].copy()
+
+
+@dataclass(frozen=True)
+class _Autoregressive(StationaryResampler):
+    width_kind = "order"
+
+    method: str = "yule_walker"
+    start: str = "stationary"
+    residuals: str | sb.Resampler | Callable[..., Any] | None = None
+    residual_width: Any = "auto"
+
+    def __post_init__(self) -> None:
+        sb.checks.choice("method", self.method, METHODS)
+        sb.checks.choice("start", self.start, ("stationary", "observed"))
+        check_residual_scheme(self.residuals, self.residual_width)
+
+    def width_range(self, series: Floats) -> sb.WidthRange:
+        return sb.WidthRange(0, highest_order(series))
+
+    def fit(self, series: Floats, width: int) -> ARSampler:
+        model = fit_stable(series, width, self.method)
+        spread = np.ptp(series, axis=0)
+        if np.any(np.ptp(model.residuals, axis=0) < 1e-9 * spread):
+            sb.warn(
+                f"an autoregression of order {width} fits the data exactly, so there are no "
+                "residuals to resample and intervals are far too narrow. Use a lower order."
+            )
+        return ARSampler(
+            model,
+            fit_residuals(model.residuals, self.residuals, self.residual_width),
+            first=series[:width] if self.start == "observed" else None,
+            linearised=self.produces != "series",
+        )
+
+
+@dataclass(frozen=True)
+class ARResidual(_Autoregressive):
+    """Fit an autoregression of finite order, and rebuild the series from resampled residuals.
+
+    The width is the order (Freedman 1984; Efron and Tibshirani 1986). Several columns get a
+    vector autoregression.
+
+    Attributes:
+        method: "least_squares" or "yule_walker". An unstable least-squares fit gives way to
+            Yule-Walker, with a warning.
+        start: "stationary", or "observed" to begin with the data's first values.
+        residuals: A resampler, or its name, for the residuals. By default they are drawn singly.
+        residual_width: That resampler's width: a number, a selector or "auto".
+    """
+
+    name = "ar_residual"
+    default_selector = "bic"
+
+    method: str = "least_squares"
+
+
+@dataclass(frozen=True)
+class ARSieve(_Autoregressive):
+    """Approximate the series by an autoregression whose order grows with n (Bühlmann 1997).
+
+    The width is the order. Several columns get a vector autoregression. A block scheme as
+    `residuals` gives the post-blackening of Davison and Hinkley (1997).
+
+    Attributes:
+        method: "yule_walker" or "least_squares".
+        start: "stationary", or "observed" to begin with the data's first values.
+        residuals: A resampler, or its name, for the residuals. By default they are drawn singly.
+        residual_width: That resampler's width: a number, a selector or "auto".
+    """
+
+    name = "ar_sieve"
+    default_selector = "aic"

@@ -1,0 +1,1 @@
+"""Markov schemes, and the rules for their bandwidths."""

@@ -1,0 +1,129 @@
+"""The bootstrap for a Markov chain with finitely many states."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+import serialboot as sb
+from serialboot import Floats, Integers
+from serialboot_plugins.independent.independent import IID
+from serialboot_plugins.toolkit.lagged import require_pairs
+from serialboot_plugins.toolkit.random import new_key, uniform
+from serialboot_plugins.toolkit.stationarity import warn_if_unit_root
+
+# A few states that seldom change are regimes, though their codes would pass for a random walk.
+_MOST_REGIMES = 10
+
+
+@dataclass(frozen=True)
+class MarkovChain(sb.Resampler):
+    """Simulate a finite chain with the observed transition frequencies. States may be labels.
+
+    A resample starts at a random observed state. If the series ends in a state that it was never
+    in before, a resample that gets there goes on at the series' start.
+
+    Attributes:
+        order: How many observations make a state. Order 0 is the iid bootstrap.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> days = sb.resample(["dry", "wet"] * 4, "markov_chain", size=2).values
+        >>> sorted(days[0])
+        ['dry', 'wet']
+    """
+
+    name = "markov_chain"
+    accepts_labels = True
+
+    order: int = 1
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "order", sb.checks.integer("order", self.order, 0))
+
+    def check(self, series: Floats) -> None:
+        # States that seldom recur get a warning of their own from `fit`.
+        if _MOST_REGIMES < len(np.unique(series)) <= series.size / 2:
+            warn_if_unit_root(series)
+
+    def fit(self, series: Floats, width: None) -> sb.Sampler:
+        n, order = len(series), self.order
+        require_pairs(self.name, n, order, 1)
+        if order == 0:
+            return IID().fit(series, None)
+        states = _state_codes(series, order)
+        _warn_if_degenerate(states)
+        # Sort the successors by their state, so that each position's choices are one run of them.
+        successors = order + np.argsort(states[:-1], kind="stable")
+        counts = np.bincount(states[:-1], minlength=states.max() + 1)
+        first, choices = (np.cumsum(counts) - counts)[states], counts[states]
+        lead_in = np.zeros(order - 1, np.int64)
+        tables = successors, np.r_[lead_in, first], np.r_[lead_in, choices]
+        # Each step waits for these lookups, so the tables should fit the processor's cache.
+        return _ChainDraws(n, order, *(table.astype(np.int32) for table in tables))
+
+
+def _state_codes(series: Floats, order: int) -> Integers:
+    """Number the distinct runs of `order` rows. Entry i is for the run that starts at row i."""
+    n = len(series)
+    codes = np.zeros(n - order + 1, np.int64)
+    for column in series.reshape(n, -1).T:
+        values = np.unique(column, return_inverse=True)[1]
+        for lag in range(order):
+            codes = np.unique(codes * n + values[lag : lag + len(codes)], return_inverse=True)[1]
+    return codes
+
+
+def _warn_if_degenerate(states: Integers) -> None:
+    _, first_seen, counts = np.unique(states, return_index=True, return_counts=True)
+    if (single := int((counts == 1).sum())) > len(states) / 2:
+        sb.warn(
+            f"{single} of the {len(states)} observed states occur only once, so resamples mostly "
+            "replay the data. Use a lower order, or 'markov_local' for continuous values."
+        )
+        return
+    # The chain never leaves a final stretch none of whose states was seen before it.
+    earliest = np.minimum.accumulate(first_seen[states][::-1])[::-1]
+    closed = np.flatnonzero(earliest == np.arange(len(states)))[-1]
+    if counts[states[-1]] > 1 and closed > len(states) / 4:
+        sb.warn(
+            f"from position {closed} on, the series never returns to an earlier state, so the "
+            "fitted chain is absorbed there and is not stationary. Lower the order, merge rare "
+            "states, or use a block scheme."
+        )
+
+
+@dataclass(frozen=True)
+class _ChainDraws(sb.Sampler):
+    n: int
+    order: int
+    successors: Integers
+    first: Integers
+    choices: Integers
+
+    def draw(self, *, count: int, size: int, rng: np.random.Generator) -> sb.Indices:
+        path = np.empty((count, size), np.int64)
+        path[:, : self.order] = (
+            rng.integers(self.n - self.order, size=(count, 1)) + np.arange(self.order)[:size]
+        )
+        _walk(self.successors, self.first, self.choices, self.order, new_key(rng), path)
+        return sb.Indices(path)
+
+
+@sb.kernel
+def _walk(
+    successors: Integers,
+    first: Integers,
+    choices: Integers,
+    order: int,
+    key: np.uint64,
+    path: Integers,
+) -> None:
+    count, size = path.shape
+    for row in range(count):
+        for t in range(order, size):
+            now = path[row, t - 1]
+            if choices[now] == 0:  # A dead end, or not yet a whole state after one.
+                path[row, t] = (now + 1) % len(choices)
+            else:
+                chosen = int(uniform(key, row * size + t) * choices[now])
+                path[row, t] = successors[first[now] + chosen]

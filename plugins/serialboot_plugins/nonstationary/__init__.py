@@ -1,0 +1,1 @@
+"""Schemes for seasons, slow change and unit roots."""

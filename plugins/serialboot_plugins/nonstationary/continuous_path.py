@@ -1,0 +1,81 @@
+"""The continuous-path block bootstrap."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+import serialboot as sb
+from serialboot import Floats
+from serialboot_plugins.nonstationary.nonstationary import (
+    NonstationaryResampler,
+    without_rounding_error,
+)
+from serialboot_plugins.toolkit.blocks import FixedBlocks
+from serialboot_plugins.toolkit.moments import standardize
+
+
+@dataclass(frozen=True)
+class ContinuousPath(NonstationaryResampler):
+    """Add up moving blocks of the differences, from the first value (Paparoditis and Politis 2001).
+
+    It is for a series with a unit root, and every resample has one. Intervals hold for functions
+    of the differences. A statistic of the levels, such as the mean, has a sampling distribution
+    but no fixed parameter to cover.
+
+    Attributes:
+        drift: Whether resamples keep the mean difference. By default it is removed.
+    """
+
+    name = "continuous_path"
+
+    drift: bool = False
+
+    def __post_init__(self) -> None:
+        sb.checks.flag("drift", self.drift)
+
+    def check_statistic(self, series: Floats, statistic: sb.Statistic) -> None:
+        may_be_of_differences = statistic.calls_user_code or statistic.name == "lag_reversibility"
+        if not may_be_of_differences and (series != series[0]).any():
+            sb.warn(
+                f"statistic {statistic.name!r} is computed from the levels of an integrated "
+                "series. The replicates show how it varies between paths from the same start, but "
+                "its interval is no confidence interval. Use a function of the differences."
+            )
+
+    def stationary_part(self, series: Floats) -> Floats:
+        steps = np.diff(standardize(series)[0], axis=0)
+        return without_rounding_error(steps - steps.mean(axis=0))
+
+    def fit(self, series: Floats, width: int) -> sb.Sampler:
+        steps = np.diff(series, axis=0)
+        if not self.drift:
+            steps -= standardize(steps)[1]
+        return _Paths(series[0], steps, FixedBlocks(len(steps), width))
+
+
+@dataclass(frozen=True)
+class _Paths(sb.Sampler):
+    origin: Floats
+    steps: Floats
+    blocks: FixedBlocks
+
+    @property
+    def extendable(self) -> bool:
+        return False
+
+    def draw(self, *, count: int, size: int, rng: np.random.Generator) -> sb.Values:
+        paths = np.zeros((count, size, *self.steps.shape[1:]))
+        if size > 1:
+            blocks = self.blocks.draw(count=count, size=size - 1, rng=rng)
+            steps = sb.Batch(blocks, self.steps, count=count, size=size - 1).values
+            np.cumsum(steps, axis=1, out=paths[:, 1:])
+        paths += self.origin
+        return sb.Values(paths)
+
+    def rescale(self, n: int, size: int) -> float:
+        if size != n:
+            raise sb.InputError(
+                f"size is {size}, but statistics of an integrated series have no common rate by "
+                f"which to rescale them to {n} observations. Leave size out, or call resample."
+            )
+        return 1.0

@@ -1,1 +1,0 @@
-"""Resampling schemes, one to a file."""

@@ -1,0 +1,1 @@
+"""Spectral estimates, and schemes in the frequency domain."""

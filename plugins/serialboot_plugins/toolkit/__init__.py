@@ -1,0 +1,1 @@
+"""What the built-in schemes share, and what a plugin may use too."""

@@ -1,0 +1,126 @@
+"""Samplers of blocks with fixed or geometric lengths."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+import serialboot as sb
+from serialboot import Floats, Integers
+from serialboot_plugins.toolkit.random import integers, new_key, uniform
+from serialboot_plugins.toolkit.studentizers import GotzeKunsch
+
+
+@dataclass(frozen=True)
+class FixedBlocks(sb.Sampler):
+    """Blocks whose starts are uniform on the multiples of `stride`, and the last that fits."""
+
+    n: int
+    width: int
+    wrap: bool = False
+    stride: int = 1
+
+    @property
+    def _last_start(self) -> int:
+        return self.n - 1 if self.wrap else self.n - self.width
+
+    @property
+    def _choices(self) -> int:
+        return -(-self._last_start // self.stride) + 1
+
+    def footprint(self, size: int) -> int:
+        return -(-size // self.width)
+
+    def draw(self, *, count: int, size: int, rng: np.random.Generator) -> sb.Blocks:
+        starts = integers(rng, self._choices, (count, self.footprint(size)))
+        if self.stride > 1:
+            starts = np.minimum(starts * self.stride, self._last_start)
+        return sb.Blocks(starts, self.width, self.wrap)
+
+    def weights(self, size: int) -> Floats:
+        if self.wrap:
+            return np.full(self.n, 1 / self.n)
+        return _shares(self.n, self.width, self.stride, self._choices, size)
+
+    def studentizer(self) -> sb.Studentizer:
+        return GotzeKunsch(self.width)
+
+
+@sb.kernel
+def _shares(n: int, width: int, stride: int, choices: int, size: int) -> Floats:
+    whole, rest = size // width, size % width
+    # Mark where the whole blocks and the cut one begin and end, then accumulate the marks.
+    marks = np.zeros(n + 1)
+    for choice in range(choices):
+        start = min(choice * stride, n - width)
+        marks[start] += whole + 1
+        marks[start + rest] -= 1
+        marks[start + width] -= whole
+    level, unit = 0.0, 1 / (choices * size)
+    for t in range(n):
+        level += marks[t]
+        marks[t] = level * unit
+    return marks[:n]
+
+
+@dataclass(frozen=True)
+class GeometricBlocks(sb.Sampler):
+    """Circular blocks whose lengths are geometric with mean `width`."""
+
+    n: int
+    width: float
+
+    def footprint(self, size: int) -> int:
+        # The number of blocks is one more than a binomial count of breaks.
+        breaks = (size - 1) / self.width
+        return min(size, math.ceil(breaks + 5 * math.sqrt(breaks * (1 - 1 / self.width))) + 3)
+
+    def draw(self, *, count: int, size: int, rng: np.random.Generator) -> sb.Blocks:
+        lengths = self._lengths(rng, count, self.footprint(size), size)
+        while _shortest_row(lengths) < size:
+            more = self._lengths(rng, count, lengths.shape[1], size)
+            lengths = np.concatenate([lengths, more], axis=1)
+        return sb.Blocks(integers(rng, self.n, lengths.shape), lengths, wrap=True)
+
+    def _lengths(self, rng: np.random.Generator, count: int, blocks: int, size: int) -> Integers:
+        scale = 0.0 if self.width == 1 else 1 / math.log1p(-1 / self.width)
+        return _geometric(new_key(rng), count * blocks, scale, size).reshape(count, blocks)
+
+    def weights(self, size: int) -> Floats:
+        return np.full(self.n, 1 / self.n)
+
+
+@sb.kernel
+def _geometric(key: np.uint64, count: int, scale: float, longest: int) -> Integers:
+    """Invert the geometric law: a length is 1 + floor(log(u) / log(1 - p))."""
+    lengths, buffer = np.empty(count, np.uint32), np.empty(512)
+    for first in range(0, count, len(buffer)):
+        out = lengths[first : first + len(buffer)]
+        for i in range(len(out)):
+            buffer[i] = 1 - uniform(key, first + i)
+        bits = buffer.view(np.int64)
+        for i in range(len(out)):
+            out[i] = 1 + np.int32(min(scale * _log(buffer[i], bits[i]), longest - 1.0))
+    return lengths
+
+
+@sb.kernel
+def _log(x: float, bits: int) -> float:
+    """The logarithm of 2**-53 <= x <= 1 to 13 digits. Unlike `math.log`, it vectorises."""
+    halvings = (0x3FF6A09E667F3BCD - bits) >> 52  # The constant is the square root of 2.
+    near_one = x * float(1 << halvings)
+    s = (near_one - 1) / (near_one + 1)
+    q = s * s
+    series = 1 / 7 + q * (1 / 9 + q * (1 / 11 + q * (1 / 13 + q * (1 / 15))))
+    return 2 * s * (1 + q * (1 / 3 + q * (1 / 5 + q * series))) - halvings * math.log(2)
+
+
+@sb.kernel
+def _shortest_row(lengths: Integers) -> int:
+    shortest = 2**62
+    for row in range(len(lengths)):
+        drawn, total = lengths[row], 0
+        for j in range(len(drawn)):
+            total += drawn[j]
+        shortest = min(shortest, total)
+    return shortest

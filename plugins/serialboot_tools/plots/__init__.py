@@ -1,0 +1,15 @@
+"""Plots of results, resamples and widths. They need the `plot` extra."""
+
+from collections.abc import Callable
+from typing import Any
+
+import serialboot as sb
+from serialboot_tools.plots.resamples import plot_resamples
+from serialboot_tools.plots.result import plot_result
+from serialboot_tools.plots.width import plot_width
+
+PLOTS: dict[type, Callable[..., Any]] = {
+    sb.Result: plot_result,
+    sb.Resamples: plot_resamples,
+    sb.Width: plot_width,
+}

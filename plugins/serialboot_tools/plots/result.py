@@ -1,0 +1,204 @@
+"""A result's plot: a distribution, named estimates, or curves with their band."""
+
+import itertools
+import numbers
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from serialboot import Axis, Floats, InputError, Result, checks
+from serialboot_tools.plots.canvas import (
+    BLUE,
+    GREY,
+    INK,
+    ORANGE,
+    finish,
+    in_words,
+    literal,
+    panels,
+    wrapped,
+)
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_PANELS = 12
+_MOST_BARS = 40
+# So few values are no curve: nothing is known between them.
+_FEW = 6
+_MOST_BINS = 60
+
+
+def plot_result(
+    result: Result,
+    ax: "Axes | None",
+    *,
+    level: float = 0.95,
+    method: str = "auto",
+    band: str | None = "symmetric",
+    transform: Any = "auto",
+) -> "Axes":
+    """Choose the plot from the result's axes."""
+    if band is not None:
+        checks.choice("band", band, result.band_methods)
+    if transform == "auto":
+        transform = "log" if _on_log_axis(result) and _is_positive(result) else None
+    low, high = result.interval(level, method=method, transform=transform)
+    rows = np.array([result.estimate, low, high])
+    method = result.method if method == "auto" else method
+    scale = f" ({transform} scale)" if isinstance(transform, str) else ""
+    label = f"{100 * level:.10g}% {in_words(method)} interval{scale}"
+    along = next((j for j, axis in enumerate(result.axes) if _is_scale(axis)), None)
+    if along is None:
+        axes = _plot_named(result, ax, rows.reshape(3, -1), label)
+    else:
+        labels = [label]
+        if band is not None:
+            rows = np.array([*rows, *result.band(level, method=band, transform=transform)])
+            labels.append(f"{100 * level:.10g}% simultaneous band")
+        axes = _plot_curves(result, ax, along, rows, labels)
+    return finish(axes, f"{result.subject}: {result.scheme}", own_figure=ax is None)
+
+
+def _is_scale(axis: Axis) -> bool:
+    # The few numbers that a plain function returns may be in different units.
+    return len(axis.values) > (1 if axis.name else _FEW) and all(
+        isinstance(value, numbers.Real) for value in axis.values
+    )
+
+
+def _on_log_axis(result: Result) -> bool:
+    return any(axis.log_scale for axis in result.axes)
+
+
+def _is_positive(result: Result) -> bool:
+    return all(np.min(part) > 0 for part in (result.estimate, result.center, result.replicates))
+
+
+def _reference(result: Result) -> float | None:
+    return next((axis.reference for axis in result.axes if axis.reference is not None), None)
+
+
+def _grid(count: int) -> list["Axes"]:
+    across = 1 if count == 1 else 2 if count in (2, 4) else 3
+    return panels(count, across=across, height=3.2 if count <= 3 else 2.4)
+
+
+def _plot_named(result: Result, ax: "Axes | None", rows: Floats, label: str) -> list["Axes"]:
+    """Names have no common scale, so each gets its own distribution where there is room."""
+    names, reference = list(result.labels), _reference(result)
+    if result.axes and not result.axes[0].name:
+        names = [f"component {name}" if name.isdecimal() else name for name in names]
+    if len(names) > (_MOST_PANELS if ax is None else 1):
+        ax = ax or panels(1, height=min(0.25 * len(names), 20))[0]
+        _draw_forest(ax, names, rows, label)
+        axes = [ax]
+    else:
+        axes = _grid(len(names)) if ax is None else [ax]
+        deviations = result.deviations.reshape(-1, len(names))
+        for j, panel in enumerate(axes):
+            _draw_distribution(panel, deviations[:, j], rows[:, j], label)
+            panel.set_xlabel(wrapped(names[j] if result.axes else result.subject))
+    if reference is not None:
+        for panel in axes:
+            panel.axvline(reference, color=GREY, linestyle="--", linewidth=1)
+    return axes
+
+
+def _draw_distribution(ax: "Axes", deviations: Floats, row: Floats, label: str) -> None:
+    estimate, low, high = row
+    # Raw replicates lie about the centre, at the resample's length: beside the interval they
+    # would have the wrong place and spread.
+    draws = estimate + deviations
+    edges = _bin_edges(draws)
+    shares = np.histogram(draws, edges)[0] / len(draws)
+    outside = 1 - shares.sum()
+    ax.stairs(shares, edges, fill=True, color=BLUE, alpha=0.45, label="bootstrap distribution")
+    ax.axvline(estimate, color=INK, label="estimate")
+    ax.axvline(low, color=ORANGE, label=label)
+    ax.axvline(high, color=ORANGE)
+    ax.axvspan(low, high, color=ORANGE, alpha=0.07, linewidth=0, zorder=0)
+    ax.set_ylabel("share of resamples")
+    ax.locator_params(axis="x", nbins=6)
+    if outside > 1e-9:
+        ax.set_title(f"{100 * outside:.2g}% lie beyond the axis", loc="right", fontsize="small")
+
+
+def _bin_edges(draws: Floats) -> Floats:
+    """Even bins over all the draws, but for outliers that would squeeze the rest into a few."""
+    lower, upper = np.quantile(draws, [0.025, 0.975])
+    reach = upper - lower or np.inf
+    first, last = max(draws.min(), lower - reach), min(draws.max(), upper + reach)
+    if last - first <= 1e-13 * abs(first):
+        half = 0.01 * abs(first) or 0.01
+        return np.array([first - half, first + half])
+    distinct = np.unique(draws)
+    step = np.diff(distinct).min()
+    bins = min(_MOST_BINS, int(np.sqrt(len(draws))) + 1)
+    if step > (last - first) / (10 * _MOST_BINS):
+        # Counts and shares lie on a lattice, which bins of any other width would show as a comb.
+        width = step * np.ceil((last - first) / bins / step)
+        return np.asarray(first - step / 2 + width * np.arange((last - first + step) // width + 2))
+    return np.linspace(first, last, bins + 1)
+
+
+def _draw_forest(ax: "Axes", names: list[str], rows: Floats, label: str) -> None:
+    places = np.arange(len(names))
+    ax.hlines(places, rows[1], rows[2], color=ORANGE, linewidth=2, label=label)
+    ax.plot(rows[0], places, "o", color=INK, markersize=4, label="estimate")
+    every = 1 + len(names) // 100
+    ax.set_yticks(places[::every], [literal(name) for name in names[::every]])
+    ax.set_ylim(len(names) - 0.5, -0.5)
+
+
+def _plot_curves(
+    result: Result, ax: "Axes | None", along: int, rows: Floats, labels: list[str]
+) -> list["Axes"]:
+    """One curve over the axis `along` for each position on the other axes."""
+    axis, reference = result.axes[along], _reference(result)
+    others = [other.labels for other in result.axes if other is not axis]
+    names = [", ".join(parts) for parts in itertools.product(*others)]
+    if len(names) > _MOST_PANELS:
+        raise InputError(
+            f"this result has {len(names)} curves, and a plot holds {_MOST_PANELS}. "
+            "Use fewer columns, or draw from interval() and band()."
+        )
+    x = np.array(axis.values, dtype=float)
+    order = np.argsort(x)
+    curves = np.moveaxis(rows, 1 + along, -1).reshape(len(rows), len(names), -1)[..., order]
+    overlaid = ax is not None and len(names) > 1
+    axes = _grid(len(names)) if ax is None else [ax] * len(names)
+    for j, (panel, name) in enumerate(zip(axes, names, strict=True)):
+        if overlaid:
+            _draw_curve(panel, x[order], curves[:, j], [literal(name), "", ""], [f"C{j}"] * 3)
+        else:
+            _draw_curve(panel, x[order], curves[:, j], ["estimate", *labels], [INK, ORANGE, BLUE])
+            panel.set_title(wrapped(name), fontsize="medium")
+        panel.set(xlabel=literal(axis.name or "component"), ylabel=in_words(result.statistic))
+        if reference is not None:
+            panel.axhline(reference, color=GREY, linestyle="--", linewidth=1)
+        shown = curves if overlaid else curves[:, j]
+        if _on_log_axis(result) and (shown[0] > 0).all():
+            # A limit below zero runs off the foot of the axis.
+            foot = max(shown[shown > 0].min(), shown[0].min() / 30)
+            panel.set(yscale="log", ylim=(foot / 1.3, shown.max() * 1.3))
+    return axes
+
+
+def _draw_curve(ax: "Axes", x: Floats, rows: Floats, labels: list[str], colors: list[str]) -> None:
+    estimate, low, high, *band = rows
+    whole = bool((x % 1 == 0).all())
+    separate = len(x) <= (_MOST_BARS if whole else _FEW)
+    if separate:
+        ax.plot(x, estimate, "o", color=colors[0], markersize=4, zorder=3, label=labels[0])
+        ax.vlines(x, low, high, color=colors[1], linewidth=2, label=labels[1])
+        ax.locator_params(axis="x", integer=whole)
+    else:
+        ax.plot(x, estimate, color=colors[0], zorder=3, label=labels[0])
+        ax.fill_between(x, low, high, color=colors[1], alpha=0.4, lw=0, label=labels[1])
+    if band and separate and (np.diff(x) != 1).any():
+        ax.vlines(x, band[0], band[1], color=colors[2], alpha=0.25, lw=9, zorder=0, label=labels[2])
+    elif band:
+        ax.fill_between(
+            x, band[0], band[1], color=colors[2], alpha=0.18, lw=0, zorder=0, label=labels[2]
+        )
