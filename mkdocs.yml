@@ -36,6 +36,7 @@ nav:
       - Plugins: plugins.md
       - Architecture: architecture.md
       - API reference: api.md
+      - Bibliography: bibliography.md
 
 exclude_docs: |
   /example-plugin/

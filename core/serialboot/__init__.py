@@ -48,6 +48,7 @@ from serialboot.registry import (
 )
 from serialboot.results.resamples import Resamples
 from serialboot.results.result import Result
+from serialboot.stored import Storable
 
 moved.install()
 
@@ -77,6 +78,7 @@ __all__ = [
     "SerialbootError",
     "SerialbootWarning",
     "Statistic",
+    "Storable",
     "Studentizer",
     "Table",
     "Terms",

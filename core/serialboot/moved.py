@@ -78,4 +78,4 @@ class _OldModules:
 
 def install() -> None:
     """Make the old module names importable."""
-    sys.meta_path.append(_OldModules())  # type: ignore[arg-type]
+    sys.meta_path.append(_OldModules())
