@@ -1,7 +1,9 @@
 from serialboot_crosscheck import parametrize_with_checks
-from support.built_ins import RESAMPLERS, SELECTORS, STATISTICS
+from support.catalogue import RESAMPLER_VARIANTS, SELECTOR_VARIANTS, STATISTIC_VARIANTS
 
 
-@parametrize_with_checks(*RESAMPLERS.values(), *STATISTICS.values(), *SELECTORS.values())
+@parametrize_with_checks(
+    *RESAMPLER_VARIANTS.values(), *STATISTIC_VARIANTS.values(), *SELECTOR_VARIANTS.values()
+)
 def test_contract(check):
     check()

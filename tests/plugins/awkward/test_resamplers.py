@@ -7,9 +7,11 @@ from hypothesis import strategies as st
 
 import serialboot as sb
 from support.awkward import EXPONENTS, assert_finite, assert_near, awkward, ordinary, unless_refused
-from support.built_ins import RESAMPLERS
+from support.catalogue import RESAMPLER_VARIANTS, columns_for
 
-each_resampler = pytest.mark.parametrize("scheme", RESAMPLERS.values(), ids=list(RESAMPLERS))
+each_resampler = pytest.mark.parametrize(
+    "scheme", RESAMPLER_VARIANTS.values(), ids=list(RESAMPLER_VARIANTS)
+)
 
 
 def first(x):
@@ -34,8 +36,9 @@ def run(x, scheme, **options):
 
 @each_resampler
 def test_an_ordinary_series_is_not_refused(scheme):
-    assert run(ordinary().plain, scheme) is not None
-    assert run(ordinary().scaled, scheme) is not None
+    series = ordinary(columns_for(scheme.name))
+    assert run(series.plain, scheme) is not None
+    assert run(series.scaled, scheme) is not None
 
 
 @each_resampler

@@ -7,13 +7,15 @@ from hypothesis import strategies as st
 
 import serialboot as sb
 from support.awkward import assert_near, awkward, ordinary, unless_refused
-from support.built_ins import RESAMPLERS, SELECTORS
+from support.catalogue import RESAMPLER_VARIANTS, SELECTOR_VARIANTS
 
-each_selector = pytest.mark.parametrize("selector", SELECTORS.values(), ids=list(SELECTORS))
+each_selector = pytest.mark.parametrize(
+    "selector", SELECTOR_VARIANTS.values(), ids=list(SELECTOR_VARIANTS)
+)
 
 
 def served_by(selector):
-    return [scheme for scheme in RESAMPLERS.values() if scheme.width_kind in selector.kinds]
+    return [scheme for scheme in RESAMPLER_VARIANTS.values() if scheme.width_kind in selector.kinds]
 
 
 @each_selector

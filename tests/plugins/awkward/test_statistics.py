@@ -10,16 +10,17 @@ from scipy import stats
 
 import serialboot as sb
 from support.awkward import assert_finite, assert_near, awkward, ordinary, unless_refused
-from support.built_ins import STATISTICS
+from support.catalogue import STATISTIC_VARIANTS, columns_for
 
 METHODS = ("basic", "percentile", "normal", "symmetric", "studentized", "bc", "bca")
-OF_COLUMNS = ("correlation", "cross_spectrum", "ols")
 
-each_statistic = pytest.mark.parametrize("statistic", STATISTICS.values(), ids=list(STATISTICS))
+each_statistic = pytest.mark.parametrize(
+    "statistic", STATISTIC_VARIANTS.values(), ids=list(STATISTIC_VARIANTS)
+)
 
 
 def series_for(name):
-    return awkward((2, 2, 2, 3, 25)) if name in OF_COLUMNS else awkward()
+    return awkward((2, 2, 2, 3, 25)) if columns_for(name) else awkward()
 
 
 def moment(x, y, lag=0):
@@ -51,8 +52,8 @@ ORACLES = {
 @pytest.mark.parametrize("name", ORACLES)
 @given(data=st.data())
 def test_the_value_is_that_of_exact_arithmetic(name, data):
-    x = data.draw(awkward((2,) if name in OF_COLUMNS else (None, 3))).plain
-    if (found := unless_refused(STATISTICS[name], x)) is not None:
+    x = data.draw(awkward((2,) if columns_for(name) else (None, 3))).plain
+    if (found := unless_refused(STATISTIC_VARIANTS[name], x)) is not None:
         found = found[1] if name == "ols" else found
         # A covariance of zero is only as exact as the variance beside it.
         unit = {"autocovariance": np.ptp(x) ** 2, "variance": 0, "std": 0}.get(name, 1)
@@ -61,7 +62,7 @@ def test_the_value_is_that_of_exact_arithmetic(name, data):
 
 @each_statistic
 def test_an_ordinary_series_is_not_refused(statistic):
-    x = ordinary(2 if statistic.name in OF_COLUMNS else None).scaled
+    x = ordinary(columns_for(statistic.name)).scaled
     assert unless_refused(sb.bootstrap, x, statistic, n_resamples=20, rng=0) is not None
 
 
