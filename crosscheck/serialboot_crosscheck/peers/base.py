@@ -8,6 +8,7 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats, Integers
+from serialboot_plugins import Replay
 
 LEVELS = (0.95, 0.8)
 
@@ -116,34 +117,7 @@ class Peer:
         return None
 
 
-@dataclass(frozen=True, eq=False)
-class Replay(sb.Resampler):
-    """Hand the engine resamples that someone else drew."""
-
-    name = "replay"
-
-    indices: Integers
-
-    def fit(self, series: Floats, width: None) -> sb.Sampler:
-        return _Listed(self.indices)
-
-
 class ReplayTerms(Replay):
-    """Likewise, as positions among the statistic's windows."""
+    """Serve given positions among the statistic's windows."""
 
     produces = "terms"
-
-
-@dataclass(frozen=True, eq=False)
-class _Listed(sb.ExhaustiveSampler):
-    indices: Integers
-
-    @property
-    def size(self) -> int:
-        return int(self.indices.shape[1])
-
-    def __len__(self) -> int:
-        return len(self.indices)
-
-    def take(self, start: int, stop: int) -> sb.Indices:
-        return sb.Indices(self.indices[start:stop])

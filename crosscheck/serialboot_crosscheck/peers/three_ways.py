@@ -16,10 +16,10 @@ from serialboot_crosscheck.peers.base import (
     Outcome,
     Peer,
     Quantity,
-    Replay,
     naive_error,
     quantities,
 )
+from serialboot_plugins import Replay
 
 # Every tail then falls between two replicates, where the quantile rules differ.
 _SHARED = 102
