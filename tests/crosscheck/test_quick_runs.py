@@ -32,11 +32,11 @@ def cases(command, groups):
     ("command", "name"),
     [*cases("references", runner.find_references()), *cases("papers", runner.find_papers())],
 )
-def test_every_row_passes(command, name, capsys):
+def test_no_row_fails(command, name, capsys):
     status = cli.main([command, "--quick", "--json", "--only", name])
     report = json.loads(capsys.readouterr().out)
     assert [row for row in report["rows"] if row["verdict"] in ("failed", "skipped")] == []
-    assert report["passed"] > 0
+    assert report["passed"] + report["inconclusive"] > 0
     assert status == 0
     passed = " ".join(row["reference"] for row in report["rows"] if row["verdict"] == "passed")
     assert [label for label in LABELS if LABELS[label] == name and label not in passed] == []

@@ -57,12 +57,15 @@ def provenance(rows: Sequence[Row]) -> str:
 def summary(rows: Sequence[Row]) -> str:
     """The count of each verdict, and the false-alarm rate."""
     counts = collections.Counter(row.verdict for row in rows)
-    text = ", ".join(f"{counts[verdict]} {verdict}" for verdict in VERDICTS) + "."
+    shown = [verdict for verdict in VERDICTS if counts[verdict] or verdict != "inconclusive"]
+    text = ", ".join(f"{counts[verdict]} {verdict}" for verdict in shown) + "."
     if tests := sum(row.pvalue is not None for row in rows):
         text += (
             f" Statistical rows, {tests} in all, fail below p = {threshold(rows):.2g}, so that "
             f"correct code fails at most {FALSE_ALARM:.1%} of runs."
         )
+    if counts["inconclusive"]:
+        text += " An inconclusive row is off target by no more than chance explains."
     return text
 
 
@@ -74,7 +77,7 @@ def as_text(rows: Sequence[Row]) -> str:
         lines.append(": ".join(filter(None, [name, provenance(group)])))
         for row in group:
             verdict = row.verdict.upper() if row.verdict == "failed" else row.verdict
-            lines.append(f"  {verdict:<9}{row.what}" + f" [{row.reference}]" * bool(row.reference))
+            lines.append(f"  {verdict:<8} {row.what}" + f" [{row.reference}]" * bool(row.reference))
             sides = {
                 "ours": show(row.ours, row.error),
                 "theirs": show(row.theirs, row.target_error),

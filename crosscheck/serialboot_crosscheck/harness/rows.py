@@ -10,8 +10,8 @@ import numpy as np
 
 import serialboot as sb
 
-Verdict: TypeAlias = Literal["passed", "failed", "skipped", "reported"]
-VERDICTS: tuple[Verdict, ...] = ("passed", "failed", "skipped", "reported")
+Verdict: TypeAlias = Literal["passed", "inconclusive", "failed", "skipped", "reported"]
+VERDICTS: tuple[Verdict, ...] = ("passed", "inconclusive", "failed", "skipped", "reported")
 
 # The chance that a report on correct code has any failed row at all.
 FALSE_ALARM = 0.001
@@ -25,7 +25,8 @@ class Row:
 
     Attributes:
         what: What was compared, in words.
-        verdict: "passed", "failed", "skipped" (no reference) or "reported" (no target).
+        verdict: "passed"; "inconclusive" (off target, by no more than chance explains); "failed";
+            "skipped" (no reference); or "reported" (no target).
         ours: Our value: a number, an array or a short text.
         theirs: The reference's value.
         closeness: How close they were and had to be; for a skipped row, what is missing.
@@ -39,6 +40,7 @@ class Row:
         seed: The seed of the run. The runner fills it in.
         versions: The version of each package that took part. The runner fills them in.
         group: The reference or study that made the row. The runner fills it in.
+        off_target: Whether a simulated figure missed its target. Such a row never passes.
     """
 
     what: str
@@ -56,6 +58,7 @@ class Row:
     seed: int | None = None
     versions: Mapping[str, str] = field(default_factory=dict)
     group: str = ""
+    off_target: bool = False
 
     @classmethod
     def exact(
@@ -89,7 +92,7 @@ class Row:
     ) -> "Row":
         """A statistical test of agreement. `settle` holds its p-value to a shared threshold."""
         fields.setdefault("closeness", f"p = {pvalue:.2g}")
-        verdict = _verdict(pvalue >= FALSE_ALARM)
+        verdict = _verdict(pvalue >= FALSE_ALARM, fields.get("off_target", False))
         return cls(what, verdict, ours, theirs, pvalue=float(pvalue), **fields)
 
     @classmethod
@@ -105,6 +108,9 @@ class Row:
         **fields: Any,
     ) -> "Row":
         """A simulated figure, which fails if it misses its target by more than chance explains.
+
+        A smaller miss of a range is inconclusive. No simulation hits a single value exactly, so
+        such a target is met if the gap is not significant at 0.1%.
 
         Args:
             what: What was measured.
@@ -132,13 +138,14 @@ class Row:
             closeness = f"{miss / noise:.1f} standard errors {'from' if low == high else 'outside'}"
             closeness += f" {aim}"
         fields |= {"error": error, "target_error": target_error or None}
+        fields["off_target"] = _off_target(ours, low, high, pvalue)
         return cls.test(what, pvalue, ours, target, closeness=closeness, **fields)
 
     @classmethod
     def rate(
         cls, what: str, outcomes: Any, target: float | tuple[float, float], **fields: Any
     ) -> "Row":
-        """A coverage or rejection rate, from one boolean per trial, by an exact binomial test."""
+        """A rate from one boolean per trial, judged like a `figure` by an exact binomial test."""
         from scipy.stats import binom
 
         if np.size(outcomes) == 0 or not np.isin(outcomes, (0, 1)).all():
@@ -149,7 +156,9 @@ class Row:
         share = hits / count
         tail = min(binom.cdf(hits, count, max(low, 0)), binom.sf(hits - 1, count, min(high, 1)))
         pvalue = 1.0 if low <= share <= high else min(1.0, 2 * float(tail))
-        where = "on target" if low <= share <= high else f"off target with p = {pvalue:.2g}"
+        fields["off_target"] = _off_target(share, low, high, pvalue)
+        where = "off target" if fields["off_target"] else "on target"
+        where += f" with p = {pvalue:.2g}" if pvalue < 1 else ""
         fields.setdefault("closeness", f"{hits:,} of {count:,} trials, {where}")
         error = math.sqrt(share * (1 - share) / count)
         return cls.test(what, pvalue, share, target, error=error, **fields)
@@ -185,10 +194,16 @@ def settle(rows: Iterable[Row], false_alarm: float = FALSE_ALARM) -> list[Row]:
     return [
         row
         if row.pvalue is None
-        else dataclasses.replace(row, verdict=_verdict(row.pvalue >= least))
+        else dataclasses.replace(row, verdict=_verdict(row.pvalue >= least, row.off_target))
         for row in rows
     ]
 
 
-def _verdict(holds: Any) -> Verdict:
-    return "passed" if holds else "failed"
+def _off_target(figure: float, low: float, high: float, pvalue: float) -> bool:
+    return bool(pvalue < FALSE_ALARM if low == high else not low <= figure <= high)
+
+
+def _verdict(holds: Any, off_target: bool = False) -> Verdict:
+    if not holds:
+        return "failed"
+    return "inconclusive" if off_target else "passed"

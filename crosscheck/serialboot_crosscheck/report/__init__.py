@@ -33,7 +33,6 @@ def write_report(rows: Iterable[Row], path: str | os.PathLike[str]) -> None:
 
 def _page(rows: Sequence[Row]) -> str:
     groups = [list(members) for _, members in itertools.groupby(rows, lambda row: row.group)]
-    failed = [_with_group(row) for row in rows if row.verdict == "failed"]
     now = datetime.datetime.now(datetime.UTC)
     machine = f"Python {platform.python_version()} on {platform.system()} {platform.machine()}"
     return f"""<!DOCTYPE html>
@@ -53,11 +52,16 @@ def _page(rows: Sequence[Row]) -> str:
 <div class="figures">{charts.gaps(rows)}{charts.pvalues(rows, threshold(rows))}</div>
 {_contents(groups)}
 <p class="note">{_KEY}</p>
-{"<h2>Failed</h2>" + _table(failed) if failed else ""}
+{_listed_first(rows, "failed")}{_listed_first(rows, "inconclusive")}
 {"".join(itertools.starmap(_section, enumerate(groups)))}
 </body>
 </html>
 """
+
+
+def _listed_first(rows: Sequence[Row], verdict: str) -> str:
+    chosen = [_with_group(row) for row in rows if row.verdict == verdict]
+    return f"<h2>{verdict.capitalize()}</h2>{_table(chosen)}" if chosen else ""
 
 
 def _with_group(row: Row) -> Row:
@@ -70,6 +74,8 @@ def _outcome(rows: Sequence[Row]) -> str:
         return '<span class="failed">Some comparisons failed</span>'
     if "skipped" in verdicts:
         return '<span class="skipped">Incomplete: some comparisons could not run</span>'
+    if "inconclusive" in verdicts:
+        return '<span class="inconclusive">Inconclusive: some figures are off target</span>'
     if "passed" in verdicts:
         return '<span class="passed">Every comparison passed</span>'
     return '<span class="reported">Nothing was judged</span>'

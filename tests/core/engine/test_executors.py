@@ -315,7 +315,7 @@ def studies(executor):
 @each("fork", "dask")
 def test_the_studies_give_the_same_rows(executor):
     cells, rows = studies(None)
-    assert {row.verdict for row in rows} <= {"passed", "reported"}
+    assert {row.verdict for row in rows} <= {"passed", "inconclusive", "reported"}
     assert repr(studies(executor)) == repr((cells, rows))
 
 

@@ -24,7 +24,7 @@ def rows_of(capsys, *words):
 def test_quick_study_sets_the_default_beside_both_peers(capsys, tmp_path):
     status, rows = rows_of(capsys, "--plot", str(tmp_path / "coverage.png"))
     assert status == 0
-    assert {row["verdict"] for row in rows} == {"passed", "reported"}
+    assert {row["verdict"] for row in rows} - {"inconclusive"} == {"passed", "reported"}
     for contender in ("auto", "arch", "tsbootstrap"):
         assert sum(row["what"].startswith(f"{contender}: slope, ") for row in rows) >= 2
     assert (tmp_path / "coverage.png").read_bytes().startswith(b"\x89PNG")

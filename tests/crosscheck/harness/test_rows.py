@@ -83,3 +83,27 @@ def test_statistical_rows_share_the_false_alarm_rate():
     ]
     with pytest.raises(sb.InputError, match="false_alarm"):
         settle(tests, 0)
+
+
+@pytest.mark.parametrize(
+    ("row", "verdict"),
+    [
+        (Row.rate("", np.arange(1000) < 80, (0.025, 0.08)), "passed"),
+        (Row.rate("", np.arange(1000) < 102, (0.025, 0.08)), "inconclusive"),
+        (Row.rate("", np.arange(1000) < 220, (0.025, 0.08)), "failed"),
+        (Row.rate("", np.arange(1000) < 55, 0.05), "passed"),
+        (Row.figure("", 11.5, 1, 10, within=0.1), "inconclusive"),
+        (Row.figure("", 0.1, 1, (-math.inf, 0)), "inconclusive"),
+        (Row.figure("", 12, 1, 10), "passed"),
+        (Row.figure("", 13.5, 1, 10), "inconclusive"),
+    ],
+)
+def test_a_row_that_misses_its_target_never_passes(row, verdict):
+    assert settle([row, *[Row.test("", 0.5)] * 100])[0].verdict == verdict
+
+
+@given(st.floats(-3, 3), st.floats(0, 10), st.integers(0, 50))
+def test_a_figure_passes_exactly_inside_its_range(figure, error, others):
+    row = Row.figure("", figure, error, (-1, 1))
+    for judged in (row, settle([row, *[Row.test("", 0.5)] * others])[0]):
+        assert (judged.verdict == "passed") == (-1 <= figure <= 1)

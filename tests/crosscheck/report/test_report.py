@@ -73,6 +73,7 @@ def test_it_holds_versions_seeds_verdicts_and_plots_and_fetches_nothing(page_of)
     [
         (["passed", "reported"], "Every comparison passed"),
         (["passed", "skipped"], "Incomplete"),
+        (["passed", "inconclusive"], "some figures are off target"),
         (["skipped", "failed"], "Some comparisons failed"),
         (["reported"], "Nothing was judged"),
         ([], "Nothing was judged"),
