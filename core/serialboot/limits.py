@@ -1,9 +1,11 @@
 """Limits on sizes, refused before anything is allocated."""
 
-import contextlib
+import functools
+import math
+import os
 import sys
-from pathlib import Path
 
+from serialboot import cgroups
 from serialboot.errors import InputError
 
 MAX_RESAMPLES = 100_000_000
@@ -13,12 +15,27 @@ MAX_LENGTH = 1_000_000_000
 MIN_MAGNITUDE, MAX_MAGNITUDE = 1e-280, 1e280
 
 _ALWAYS_FITS = 2**26
-# A container's limit, under version 2 and version 1 of Linux's control groups.
-_CONTAINER_CAPS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+# Reading the quota costs more than a small run, so it is read once.
+_cpu_quota = functools.cache(cgroups.cpu_quota)
 
 
 def require_memory(n_bytes: float, what: str, remedy: str) -> None:
-    """Raise `InputError` if `what` needs more memory than is free, naming the `remedy`."""
+    """Refuse an allocation that free memory has no room for.
+
+    Free memory is the least that the machine, `ulimit` and the control groups leave.
+
+    Args:
+        n_bytes: The size of the allocation.
+        what: What it is for. It begins the message.
+        remedy: A sentence that says what the user can do instead.
+
+    Raises:
+        InputError: If there is no room.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> sb.require_memory(8 * 1000**2, "the distance matrix", "Use a shorter series.")
+    """
     if n_bytes > _ALWAYS_FITS and n_bytes > (free := _free_bytes()):
         raise InputError(
             f"{what} would take {n_bytes / 1e9:,.2f} GB, but only {free / 1e9:,.2f} GB "
@@ -39,6 +56,12 @@ def threads_that_fit(workers: int, bytes_each: int) -> int:
     return max(1, min(workers, _free_bytes() // bytes_each))
 
 
+def usable_cores() -> int:
+    """The cores that the process may run on, or its CPU quota, rounded up, if that is less."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, math.ceil(_cpu_quota() or cores or 1))
+
+
 def _free_bytes() -> int:
     import psutil
 
@@ -49,7 +72,5 @@ def _free_bytes() -> int:
         for limit, counted in ((psutil.RLIMIT_AS, used.vms), (psutil.RLIMIT_DATA, used.data)):
             if (cap := process.rlimit(limit)[0]) != psutil.RLIM_INFINITY:
                 free.append(cap - counted)
-        for path in _CONTAINER_CAPS:
-            with contextlib.suppress(OSError, ValueError):  # No such file, or "max".
-                free.append(int(Path(path).read_text()) - used.rss)
+        free += cgroups.free_bytes(used.rss)
     return max(0, int(min(free)))

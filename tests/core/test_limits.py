@@ -82,18 +82,6 @@ def test_real_use_fits_in_200_megabytes_and_the_rest_is_refused(outcomes):
         assert words in outcomes[call], call
 
 
-def test_a_containers_limit_counts(tmp_path, monkeypatch):
-    if sys.platform != "linux":
-        pytest.skip("needs Linux")
-    cap = tmp_path / "memory.max"
-    monkeypatch.setattr(limits, "_CONTAINER_CAPS", [cap, tmp_path / "missing"])
-    cap.write_text("max\n")
-    sb.require_memory(1e8, "this", "")
-    cap.write_text("100000000\n")
-    with pytest.raises(sb.InputError, match=r"this would take 0\.10 GB.* free\. Do that\."):
-        sb.require_memory(1e8, "this", "Do that.")
-
-
 def test_fewer_threads_run_where_memory_is_short(monkeypatch):
     def run():
         seen = set()

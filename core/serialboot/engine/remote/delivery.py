@@ -25,7 +25,7 @@ class Delivery:
         self.job, self.executor, self._by_value = job, executor, by_value
         self.key = f"serialboot-{uuid.uuid4().hex}"
         self.file: worker.File | None = None
-        self._payload: bytes | None = None
+        self._pickled: bytes | None = None
         self._cleanup = contextlib.ExitStack()
         self.open()
 
@@ -44,27 +44,27 @@ class Delivery:
         count = getattr(self.executor, "_max_workers", None)
         return count if isinstance(count, int) else None
 
-    def submit(self, chunks: range, parcel: worker.Parcel) -> Any:
+    def submit(self, chunks: range, payload: worker.Payload) -> Any:
         """Start a task, and return its future."""
-        return self.executor.submit(worker.run_chunks, self.key, chunks, parcel)
+        return self.executor.submit(worker.run_chunks, self.key, chunks, payload)
 
-    def after(self, parcel: worker.Parcel) -> worker.Parcel:
-        """What to send next, now that `parcel` was not enough for a worker."""
-        if parcel is None and self.file is None:
+    def after(self, payload: worker.Payload) -> worker.Payload:
+        """What to send next, now that `payload` was not enough for a worker."""
+        if payload is None and self.file is None:
             with contextlib.suppress(OSError):  # No temporary folder, or a full one.
                 self.file = self._write()
-        return self.file if parcel is None and self.file is not None else self.payload
+        return self.file if payload is None and self.file is not None else self.pickled
 
     @property
-    def payload(self) -> bytes:
+    def pickled(self) -> bytes:
         """The pickled job."""
-        if self._payload is None:
-            self._payload = pack(self.job, self._by_value)
-        return self._payload
+        if self._pickled is None:
+            self._pickled = pack(self.job, self._by_value)
+        return self._pickled
 
     def _write(self) -> worker.File:
-        payload = self.payload
+        pickled = self.pickled
         folder = tempfile.TemporaryDirectory(prefix="serialboot-", ignore_cleanup_errors=True)
         path = Path(self._cleanup.enter_context(folder), "job")
-        path.write_bytes(payload)
-        return worker.File(str(path), hashlib.sha256(payload).digest())
+        path.write_bytes(pickled)
+        return worker.File(str(path), hashlib.sha256(pickled).digest())

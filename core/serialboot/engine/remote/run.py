@@ -1,15 +1,17 @@
 """Run a job's chunks on the user's executor, a few at a time."""
 
 import contextlib
+import math
 import queue
 import sys
+import time
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor
 from typing import Any
 
 from serialboot.engine.job import Job, Outcome
 from serialboot.engine.remote.delivery import Delivery
-from serialboot.engine.remote.worker import Parcel, Report
+from serialboot.engine.remote.worker import Payload, Report
 from serialboot.engine.threads import run_on_threads, thread_count
 from serialboot.errors import InputError, InputTypeError, warn
 
@@ -17,6 +19,8 @@ from serialboot.errors import InputError, InputTypeError, warn
 _TASKS_PER_WORKER = 2
 # Quick chunks are grouped into tasks this long, beside which an executor's overhead is small.
 _TASK_SECONDS = 0.2
+# A cluster may grow or shrink during a run, so its workers are counted this often.
+_RECOUNT_SECONDS = 0.5
 
 
 class _NotLoaded(Exception):
@@ -42,8 +46,7 @@ def run_on_executor(
     while True:
         try:
             with contextlib.closing(deliver(job, executor, by_value)) as delivery:
-                capacity = delivery.capacity() or max(workers, thread_count(-1))
-                return _Run(delivery, _TASKS_PER_WORKER * capacity, keep_once).finish()
+                return _Run(delivery, workers, keep_once).finish()
         except _NotLoaded as failure:
             by_value.add(_module_to_send(failure.__cause__, by_value))
         except BrokenExecutor as error:
@@ -82,31 +85,33 @@ def _module_to_send(error: BaseException | None, already_sent: set[str]) -> str:
 
 
 class _Run:
-    """One pass over the chunks, with at most `window` tasks in flight."""
+    """One pass over the chunks, with a few tasks in flight for each of the executor's workers."""
 
     def __init__(
-        self, delivery: Delivery, window: int, keep: Callable[[int, Outcome], None]
+        self, delivery: Delivery, workers: int, keep: Callable[[int, Outcome], None]
     ) -> None:
-        self._delivery, self._window, self._keep = delivery, window, keep
+        self._delivery, self._keep = delivery, keep
+        self._assumed_capacity = max(workers, thread_count(-1))
+        self._window, self._recount_at = 0, -math.inf
         self._waiting = range(delivery.job.source.n_chunks)
-        self._flying: dict[Any, tuple[range, Parcel]] = {}
-        self._landed: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._pending: dict[Any, tuple[range, Payload]] = {}
+        self._completed: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._failures: dict[int, BaseException] = {}
         self._warned: set[str] = set()
         self._group = 1
 
     def finish(self) -> None:
         try:
-            while self._flying or self._waiting:
+            while self._pending or self._waiting:
                 self._fill()
                 # The timeout lets Ctrl-C through on Windows.
                 with contextlib.suppress(queue.Empty):
-                    future = self._landed.get(timeout=0.5)
-                    if future in self._flying:
-                        self._receive(future.result(), *self._flying.pop(future))
+                    future = self._completed.get(timeout=0.5)
+                    if future in self._pending:
+                        self._receive(future.result(), *self._pending.pop(future))
         except BrokenExecutor:
             # The pool is failing its futures, and before Python 3.12 a cancelled one hangs it.
-            self._flying.clear()
+            self._pending.clear()
             raise
         finally:
             self._cancel_from(0)
@@ -114,20 +119,23 @@ class _Run:
             raise self._failures[min(self._failures)]
 
     def _fill(self) -> None:
-        while self._waiting and len(self._flying) < self._window:
+        if self._waiting and time.monotonic() >= self._recount_at:
+            self._window = _TASKS_PER_WORKER * (self._delivery.capacity() or self._assumed_capacity)
+            self._recount_at = time.monotonic() + _RECOUNT_SECONDS
+        while self._waiting and len(self._pending) < self._window:
             # Tasks shrink toward the end, so that the workers finish together.
             count = max(1, min(self._group, len(self._waiting) // self._window))
             chunks, self._waiting = self._waiting[:count], self._waiting[count:]
             self._submit(chunks, self._delivery.file)
 
-    def _submit(self, chunks: range, parcel: Parcel) -> None:
-        future = self._delivery.submit(chunks, parcel)
-        self._flying[future] = chunks, parcel
-        future.add_done_callback(self._landed.put)
+    def _submit(self, chunks: range, payload: Payload) -> None:
+        future = self._delivery.submit(chunks, payload)
+        self._pending[future] = chunks, payload
+        future.add_done_callback(self._completed.put)
 
-    def _receive(self, report: Report | None, chunks: range, parcel: Parcel) -> None:
+    def _receive(self, report: Report | None, chunks: range, payload: Payload) -> None:
         if report is None:
-            return self._submit(chunks, self._delivery.after(parcel))
+            return self._submit(chunks, self._delivery.after(payload))
         if report.load_error is not None:
             raise _NotLoaded from report.load_error.restore()
         for message in sorted(report.warnings - self._warned):
@@ -144,7 +152,7 @@ class _Run:
 
     def _cancel_from(self, index: int) -> None:
         self._waiting = range(0)
-        for future, (chunks, _) in list(self._flying.items()):
+        for future, (chunks, _) in list(self._pending.items()):
             if chunks.start >= index:
-                del self._flying[future]
+                del self._pending[future]
                 future.cancel()

@@ -31,13 +31,14 @@ class File:
     def read(self) -> bytes | None:
         """The job, or `None` on a machine where the path leads nowhere or to something else."""
         try:
-            payload = Path(self.path).read_bytes()
+            pickled = Path(self.path).read_bytes()
         except OSError:
             return None
-        return payload if hashlib.sha256(payload).digest() == self.digest else None
+        return pickled if hashlib.sha256(pickled).digest() == self.digest else None
 
 
-Parcel: TypeAlias = File | bytes | None
+# How a task brings the job: as a file to read, pickled, or not at all.
+Payload: TypeAlias = File | bytes | None
 
 
 @dataclass
@@ -93,9 +94,9 @@ def release(key: str) -> None:
         _held.pop(key, None)
 
 
-def run_chunks(key: str, chunks: range, parcel: Parcel) -> Report | None:
+def run_chunks(key: str, chunks: range, payload: Payload) -> Report | None:
     """Compute some chunks of a job, or return `None` if this worker does not have it."""
-    if (held := _held.get(key) or _accept(key, parcel)) is None:
+    if (held := _held.get(key) or _accept(key, payload)) is None:
         return None
     try:
         job = held.job()
@@ -116,13 +117,13 @@ def run_chunks(key: str, chunks: range, parcel: Parcel) -> Report | None:
     return report
 
 
-def _accept(key: str, parcel: Parcel) -> _Held | None:
-    payload = parcel.read() if isinstance(parcel, File) else parcel
-    if payload is None:
+def _accept(key: str, payload: Payload) -> _Held | None:
+    pickled = payload.read() if isinstance(payload, File) else payload
+    if pickled is None:
         return None
-    held = _held.setdefault(key, _Held(payload))
-    if isinstance(parcel, File):
-        path = parcel.path
+    held = _held.setdefault(key, _Held(pickled))
+    if isinstance(payload, File):
+        path = payload.path
         _when(lambda: not os.path.exists(path), lambda: release(key))
     else:
         _when(lambda: time.monotonic() > held.last_used + _IDLE_SECONDS, lambda: _held.pop(key, 0))
