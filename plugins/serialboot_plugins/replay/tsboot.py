@@ -1,20 +1,14 @@
 """R's `boot::tsboot`, with the same numbers from the same seed."""
 
-import copy
-from dataclasses import dataclass
+import math
 from typing import Any
 
-import numpy as np
-
 import serialboot as sb
-from serialboot import Floats
-from serialboot_plugins.replay.r_stream import RStream, check_seed
-from serialboot_plugins.replay.tsboot_blocks import check_length, draw_blocks
-from serialboot_plugins.spectral.phase_scramble import PhaseScramble
-from serialboot_plugins.toolkit.stationarity import StationaryResampler
+from serialboot_plugins.replay.r_stream import check_seed
+from serialboot_plugins.replay.tsboot_blocks import check_length
+from serialboot_plugins.replay.tsboot_schemes import TsbootBlocks, TsbootScramble
 
 _OWN_NAMES = {"resampler": "sim", "width": "l", "n_resamples": "R", "size": "n_sim", "rng": "seed"}
-_WORDS_BETWEEN_MARKS = 2**17
 
 
 def tsboot(
@@ -52,7 +46,9 @@ def tsboot(
         >>> import serialboot as sb
         >>> from serialboot_plugins import tsboot
         >>> result = tsboot(sb.datasets.lynx(), "mean", 999, l=20, sim="fixed", seed=42)
-        >>> print("%.4f %.4f" % result.interval(method="percentile"))
+        >>> low, high = result.interval(method="percentile")
+        >>> round(low, 3), round(high, 3)
+        (1263.333, 1851.684)
     """
     for keyword in options.keys() & _OWN_NAMES:
         raise sb.InputTypeError(f"tsboot keeps R's names: use {_OWN_NAMES[keyword]}, not {keyword}")
@@ -61,17 +57,23 @@ def tsboot(
             "sim='model' runs your own ran.gen, whose draws only R can repeat. For the same law, "
             "pass sb.bootstrap a function (series, size, rng) as resampler, or 'ar_sieve'."
         )
-    scheme = Tsboot(
-        sb.checks.choice("sim", sim, ("fixed", "geom", "scramble")),
-        sb.checks.integer("R", R, 2),
-        None if n_sim is None else sb.checks.integer("n_sim", n_sim, 1, 2**31 - 1),
-        sb.checks.flag("endcorr", endcorr),
-        sb.checks.flag("norm", norm),
-        check_seed(seed),
-    )
-    kind, width = (scheme, "auto") if sim == "scramble" else (_OfBlocks(**vars(scheme)), l)
-    if width is None:
-        check_length(l, sim, 1)
+    sim = sb.checks.choice("sim", sim, ("fixed", "geom", "scramble"))
+    count, seed = sb.checks.integer("R", R, 2), check_seed(seed)
+    size = None if n_sim is None else sb.checks.integer("n_sim", n_sim, 1, 2**31 - 1)
+    endcorr, norm = sb.checks.flag("endcorr", endcorr), sb.checks.flag("norm", norm)
+    unused = {
+        "l": sim == "scramble" and l is not None,
+        "n_sim": sim == "scramble" and size is not None,
+        "endcorr": sim != "fixed" and not endcorr,
+        "norm": sim != "scramble" and not norm,
+    }
+    reason = f'These are the resamples of R\'s tsboot(sim = "{sim}") after set.seed({seed}).'
+    if ignored := [name for name, given in unused.items() if given]:
+        reason += f" As in R, {' and '.join(ignored)} had no effect."
+    scheme: sb.Resampler = TsbootScramble(count, seed, reason, norm)
+    if sim != "scramble":
+        scheme = TsbootBlocks(count, seed, reason, sim, endcorr, size)
+        options["width"] = check_length(l, sim, math.inf)
     return sb.bootstrap(
-        data, statistic, resampler=kind, width=width, n_resamples=R, rng=seed % 2**32, **options
+        data, statistic, resampler=scheme, n_resamples=count, rng=seed % 2**32, **options
     )

@@ -58,7 +58,7 @@ def tsboot_indices(
     return np.asarray((shifts + np.arange(size)) % n)
 
 
-def check_length(length: object, sim: str, n: int) -> float:
+def check_length(length: object, sim: str, n: float) -> float:
     """Return `l`, if R takes it and draws sound blocks with it."""
     if length is None:
         raise sb.InputError(f"sim={sim!r} needs the block length l")
@@ -101,7 +101,9 @@ def _geometric_lengths(stream: RStream, count: int, size: int, mean: float) -> I
 
 
 @sb.kernel
-def _fill(lengths: Integers, words: Integers, p: float, room: Integers, row: int) -> tuple[int, int]:
+def _fill(
+    lengths: Integers, words: Integers, p: float, room: Integers, row: int
+) -> tuple[int, int]:
     """Go on from resample `row`. Return the numbers of lengths drawn and of words used."""
     used = unfinished = 0
     for left in room:
