@@ -1,5 +1,6 @@
 """The `residuals=` option: any scheme that draws series can draw a model's residuals."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,8 +14,54 @@ from serialboot_plugins.toolkit.recursion import draw_rows
 _FEWEST_PROBED, _SAME_POSITIONS = 20, 0.8
 
 
+class ResidualSampler(sb.Sampler):
+    """Draws a model's residuals, and rebuilds from them series of the data's length.
+
+    Args:
+        residuals: The centred residuals, `(m[, columns])`.
+        rebuild: Maps drawn residuals `(count, m[, columns])` to series `(count, n[, columns])`.
+        scheme: What draws the residuals, as for `fit_residuals`.
+        width: That scheme's width.
+
+    Examples:
+        >>> import numpy as np
+        >>> line, noise = np.arange(4.0), np.array([1.0, -1, -1, 1])
+        >>> sampler = ResidualSampler(noise, lambda drawn: line + drawn, "circular_block", 2)
+        >>> draw = sampler.draw(count=3, size=4, rng=np.random.default_rng(0))
+        >>> np.abs(draw.array - line).tolist()[0]
+        [1.0, 1.0, 1.0, 1.0]
+    """
+
+    def __init__(
+        self,
+        residuals: Floats,
+        rebuild: Callable[[Floats], Floats],
+        scheme: object = None,
+        width: Any = "auto",
+    ) -> None:
+        check_residual_scheme(scheme, width)
+        self._residuals, self._rebuild = sb.as_series(residuals), rebuild
+        self._sampler = fit_residuals(self._residuals, scheme, width)
+        self._size = int(rebuild(self._residuals[None].copy()).shape[1])
+
+    @property
+    def size(self) -> int:
+        return self._size
+
+    def draw(self, *, count: int, size: int, rng: np.random.Generator) -> sb.Values:
+        drawn = draw_residuals(self._residuals, self._sampler, count, len(self._residuals), rng)
+        return sb.Values(self._rebuild(drawn))
+
+
 def check_residual_scheme(residuals: object, width: object) -> None:
-    """Check the options `residuals` and `residual_width`, in a scheme's `__post_init__`."""
+    """Check the options `residuals` and `residual_width`, in a scheme's `__post_init__`.
+
+    Raises:
+        InputError: If the scheme can draw no residuals, or there is a width but no scheme.
+
+    Examples:
+        >>> check_residual_scheme("moving_block", 5)
+    """
     if residuals is not None:
         _scheme(residuals)
     elif width != "auto":
@@ -34,11 +81,18 @@ def fit_residuals(residuals: Floats, scheme: object, width: Any = "auto") -> sb.
 
     Returns:
         What `draw_residuals` takes as its sampler.
+
+    Raises:
+        InputError: If the scheme refuses the residuals, or would misstate their mean's variance.
+
+    Examples:
+        >>> fit_residuals(np.array([1.0, -1, -1, 1]), "circular_block", 2).width
+        2
     """
     if scheme is None:
         return None
     residuals, given = sb.as_series(residuals), width
-    plan = _scheme(scheme).plan(residuals, sb.get_statistic("mean"), width)
+    plan = _plan(_scheme(scheme), residuals, width)
     resampler, width = plan.resampler, plan.width
     try:
         if resampler.width_kind is None:
@@ -53,8 +107,9 @@ def fit_residuals(residuals: Floats, scheme: object, width: Any = "auto") -> sb.
     except (sb.InputError, sb.InputTypeError) as error:
         raise type(error)(f"residual_width is {given!r}: {error}") from None
     sampler = resampler.fit(residuals, width)
-    if isinstance(sampler, sb.ExhaustiveSampler):
-        raise _unsuitable(resampler, "lists subsamples")
+    # Draws without replacement vary too little, and no rescaling reaches the rebuilt series.
+    if isinstance(sampler, sb.ExhaustiveSampler) or resampler.width_kind == "subsample_size":
+        raise _unsuitable(resampler, "takes subsamples and draws no series")
     if sampler.extendable and (resampler.traits.keeps_positions or _stays(sampler, residuals)):
         return _InPlace(sampler)
     return sampler
@@ -67,6 +122,17 @@ def draw_residuals(
 
     A scheme that is tied to the residuals' length is drawn from as often as it takes. The last
     row then stands for the last residual, so a burn-in moves nothing.
+
+    Args:
+        residuals: The centred residuals, `(n[, columns])`.
+        sampler: What `fit_residuals` returned for them.
+        count: The number of resamples.
+        size: Their length, with any burn-in.
+        rng: The generator that your `draw` was given.
+
+    Examples:
+        >>> draw_residuals(np.array([1.0, -1]), None, 3, 50, np.random.default_rng(0)).shape
+        (3, 50)
     """
     if sampler is None:
         return draw_rows(rng, residuals, count, size)
@@ -89,6 +155,19 @@ class _InPlace(sb.Sampler):
 
     def draw(self, *, count: int, size: int, rng: np.random.Generator) -> sb.Draw:
         return self.sampler.draw(count=count, size=size, rng=rng)
+
+
+def _plan(scheme: sb.Resampler, residuals: Floats, width: Any) -> sb.Plan:
+    """A model's level varies as its residuals' mean does, so the scheme must serve that mean."""
+    mean = sb.get_statistic("mean")
+    try:
+        with sb.muted():  # Its warnings would speak of the residuals as if they were the data.
+            scheme.check(residuals)
+            scheme.check_statistic(residuals, mean)
+    except sb.InputError as refusal:
+        reason = str(refusal).partition(". ")[0].rstrip(".")  # Its remedy is for the data.
+        raise _unsuitable(scheme, f"refuses these residuals or their mean ({reason})") from refusal
+    return scheme.plan(residuals, mean, width)
 
 
 def _stays(sampler: sb.Sampler, residuals: Floats) -> bool:
@@ -115,12 +194,11 @@ def _scheme(given: Any) -> sb.Resampler:
             f"got {given!r}"
         ) from None
     if scheme.produces in ("pairs", "periodogram"):
-        raise _unsuitable(scheme, f"produces {scheme.produces}")
+        raise _unsuitable(scheme, f"produces {scheme.produces} and draws no series")
     return scheme
 
 
 def _unsuitable(scheme: sb.Resampler, fault: str) -> sb.InputError:
     return sb.InputError(
-        f"residuals is {scheme.name!r}, which {fault} and draws no series. "
-        "Use a resampler such as 'moving_block'."
+        f"residuals is {scheme.name!r}, which {fault}. Use a resampler such as 'moving_block'."
     )
