@@ -8,15 +8,22 @@ import serialboot as sb
 from serialboot_crosscheck.harness.rows import Row
 from serialboot_crosscheck.harness.settings import Settings, mean_and_error
 from serialboot_crosscheck.processes.markov import FIRST_ORDER, PROCESSES
+from serialboot_plugins import LocalRegression, MarkovNeighbors, NonparametricAR, WildRegression
 
 _N, _METHODS = 400, ("symmetric", "studentized")
-_SCHEMES = ("wild_regression", "local_regression", "nonparametric_ar", "markov_neighbors")
-# For the bands that the manual recommends. Smoothing bias keeps them a little short of 95%.
-_ACCEPTED = (0.9, 0.99)
+_SCHEMES = {
+    "nonparametric_ar": NonparametricAR(),
+    "nonparametric_ar, oversmoothing 1.5": NonparametricAR(oversmoothing=1.5),
+    "local_regression": LocalRegression(),
+    "wild_regression": WildRegression(),
+    "markov_neighbors": MarkovNeighbors(),
+}
+# The manual recommends the symmetric band of `nonparametric_ar`. The others get a looser floor.
+_RECOMMENDED, _FLOOR = (0.93, 0.97), (0.9, 0.99)
 
 
 def _trial(
-    rng: np.random.Generator, process: str, moment: str, scheme: str, count: int
+    rng: np.random.Generator, process: str, moment: str, scheme: sb.Resampler, count: int
 ) -> list[bool]:
     x = PROCESSES[process].simulate(rng, _N)
     statistic = sb.get_statistic("kernel_regression", moment=moment)
@@ -28,15 +35,16 @@ def _trial(
 
 def study(settings: Settings) -> Iterator[Row]:
     processes = settings.pick(FIRST_ORDER, ("threshold",))
-    cases = [(process, "mean", scheme) for process in processes for scheme in _SCHEMES]
-    cases.append(("AR with ARCH", "variance", "local_regression"))
-    for process, moment, scheme in cases:
-        sizes = settings.pick((200, 99), (8, 39))
-        covered = settings.trials(_trial, sizes[0], process, moment, scheme, sizes[1])
+    cases = [(process, "mean", name) for process in processes for name in _SCHEMES]
+    cases += [("AR with ARCH", "variance", n) for n in ("nonparametric_ar", "local_regression")]
+    trials, count = settings.pick((400, 99), (8, 39))
+    for process, moment, name in cases:
+        covered = settings.trials(_trial, trials, process, moment, _SCHEMES[name], count)
         for method, hits in zip(_METHODS, covered.T, strict=True):
-            what = f"{process}, n = {_N}, conditional {moment}: {scheme}, {method} band"
-            if method == "symmetric" and scheme != "markov_neighbors":
-                yield Row.rate(what, hits, _ACCEPTED, reference="a nominal coverage of 95%")
+            what = f"{process}, n = {_N}, conditional {moment}: {name}, {method} band"
+            if method == "symmetric" and name != "markov_neighbors":
+                target = _RECOMMENDED if (name, moment) == ("nonparametric_ar", "mean") else _FLOOR
+                yield Row.rate(what, hits, target, reference="a nominal coverage of 95%")
             else:
                 share, error = mean_and_error(hits)
                 yield Row.reported(what, share, 0.95, error=error, reference="the nominal coverage")

@@ -121,6 +121,10 @@ class NeighborChain(sb.Sampler):
         self.neighbors.walk(paths, self._ranks(rng, (count, length - span)), new_key(rng))
         return sb.Indices(paths[:, -size:])
 
+    def conditional_mean(self, states: Floats) -> Floats:
+        """The mean successor of each row's neighbours, with equal weights."""
+        return self.neighbors.successor_means(states, self.width)
+
     def _ranks(self, rng: np.random.Generator, shape: tuple[int, int]) -> Integers:
         if not self.harmonic:
             return integers(rng, self.width, shape).astype(np.int64) + 1

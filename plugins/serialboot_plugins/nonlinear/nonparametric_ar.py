@@ -45,6 +45,16 @@ class NonparametricAR(StationaryResampler):
 
     Attributes:
         order: The number of past values.
+        oversmoothing: The bandwidth of the pilot fit that drives the recursion, in widths. Above
+            1, the replicates of a `kernel_regression` imitate its bias, as the paper's theory
+            requires. Other statistics get a weaker dependence from it.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> lynx, scheme = np.log10(sb.datasets.lynx()), NonparametricAR(oversmoothing=1.5)
+        >>> run = sb.bootstrap(lynx, "kernel_regression", resampler=scheme, n_resamples=99, rng=1)
+        >>> run.band()[0].shape
+        (25,)
     """
 
     name = "nonparametric_ar"
@@ -52,9 +62,11 @@ class NonparametricAR(StationaryResampler):
     default_selector = "normal_reference"
 
     order: int = 1
+    oversmoothing: float = 1.0
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "order", sb.checks.integer("order", self.order, 1))
+        sb.checks.number("oversmoothing", self.oversmoothing, 1)
 
     @property
     def traits(self) -> sb.Traits:
@@ -72,7 +84,8 @@ class NonparametricAR(StationaryResampler):
     def fit(self, series: Floats, width: float) -> sb.Sampler:
         origin, unit = origin_and_unit(series.ravel())
         scores = (series.ravel() - origin) / unit
-        pairs, bandwidth = lagged_pairs(scores, self.order), min(width / unit, 1e100)
+        pairs = lagged_pairs(scores, self.order)
+        bandwidth = min(self.oversmoothing * (width / unit), 1e100)
         responses, states = pairs[:, :1], pairs[:, 1:]
         means, totals = smooth(merged(make_smoother(states, responses, bandwidth)), states)
         warn_if_interpolating(self.name, totals, responses)
@@ -91,8 +104,8 @@ class NonparametricAR(StationaryResampler):
 def _tabulate(fit: Smoother, scores: Floats) -> tuple[Floats, Floats]:
     """Evenly spaced knots over as much of the range as fits, and the fit at each."""
     step = fit.bandwidth / _KNOTS_PER_BANDWIDTH
-    reach = step * _MOST_KNOTS / 2
-    low, high = max(scores.min(), -reach), min(scores.max(), reach)
+    half_range = step * _MOST_KNOTS / 2
+    low, high = max(scores.min(), -half_range), min(scores.max(), half_range)
     if fit.states.shape[1] > 1 or low == high:
         return np.empty(0), np.empty((0, 2))
     knots = np.linspace(low, high, math.ceil((high - low) / step) + 1)

@@ -1,6 +1,6 @@
 """The supremum-type test of a conditional mean, formula (3.6) of Neumann (1997)."""
 
-import itertools
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,26 +8,33 @@ from typing import Any
 import numpy as np
 
 import serialboot as sb
-from serialboot import Floats, Integers
+from serialboot import Floats
 from serialboot_plugins.markov.markov_neighbors import MarkovNeighbors
-from serialboot_plugins.nonlinear.mean_function import MeanFunction, fit_mean_function
+from serialboot_plugins.nonlinear.null_model import fit_null
 from serialboot_plugins.nonlinear.smoother import origin_and_unit, reference_bandwidth
-from serialboot_plugins.toolkit.lagged import (
-    lagged_pairs,
-    require_pairs,
-    single_series,
+from serialboot_plugins.nonlinear.supremum_statistic import (
+    centers_of,
+    chain_replicates,
+    kernel_sums,
+    responses_and_states,
+    wild_replicates,
 )
+from serialboot_plugins.toolkit.lagged import require_pairs, single_series
+from serialboot_plugins.toolkit.moments import autocovariances, standardize
 from serialboot_plugins.toolkit.options import check_lags, lag_array
+from serialboot_plugins.toolkit.stationarity import warn_if_unit_root
 
 # An Epanechnikov kernel this many times as wide as a Gaussian one smooths as much.
 _EPANECHNIKOV = 2.214
-_MOST_CENTERS = 512
-_BATCH_NUMBERS = 2**16
 _FEWEST_PAIRS = 10
+# The signs of k blocks give 2^(k - 1) distinct replicates.
+_FEWEST_BLOCKS = 8
+# The Box-Pierce test's lags, and the 99.9% point of chi-squared with as many degrees of freedom.
+_PORTMANTEAU_LAGS, _PORTMANTEAU_CRITICAL_VALUE = 5, 20.52
 
 
 @dataclass(frozen=True)
-class SupremumTest:
+class SupremumTest(sb.Storable):
     """The outcome of `supremum_test`.
 
     Attributes:
@@ -36,9 +43,16 @@ class SupremumTest:
         location: The state at which it is reached: where the null fits worst.
         parameters: The fitted null. For a linear one, the intercept and a slope per lag.
         bandwidth: The kernel's half-width.
-        width: The number of neighbours in the bootstrap chain.
+        width: The block length of the signs, or the chain's number of neighbours.
         seed: Pass it as `rng` to repeat the test.
         replicates: The statistic on each resample.
+        resampler: "wild" or "markov_neighbors".
+
+    Examples:
+        >>> import serialboot as sb
+        >>> test = supremum_test(sb.datasets.nile(), rng=1)
+        >>> test.resampler, test.width, test.parameters.round(1)
+        ('wild', 10, array([452.8,   0.5]))
     """
 
     statistic: float
@@ -49,6 +63,7 @@ class SupremumTest:
     width: int
     seed: int
     replicates: Floats = field(repr=False)
+    resampler: str = "markov_neighbors"
 
 
 def supremum_test(
@@ -61,13 +76,13 @@ def supremum_test(
     guess: Sequence[float] | None = None,
     bandwidth: float | None = None,
     width: int | str | sb.Selector = "auto",
+    resampler: str = "auto",
 ) -> SupremumTest:
     """Test the form of a series' conditional mean, given its values at some lags (Neumann 1997).
 
     The statistic is the largest |sum of w(x, state) * residual| over observed states x, with the
-    null's residuals and a product of Epanechnikov kernels w. Its law comes from the
-    `markov_neighbors` chain, with residuals from the chain's own conditional mean. Neither the
-    series nor its errors need follow a model.
+    null's residuals and a product of Epanechnikov kernels w. The series need not be Markov in
+    those lags.
 
     Args:
         data: One stationary series.
@@ -78,138 +93,97 @@ def supremum_test(
         rng: An integer, a `SeedSequence`, a `Generator`, or `None` for a fresh seed.
         guess: Starting values for the parameters of `null`; by default, ones.
         bandwidth: The kernel's half-width; by default 2.35 s n^(-1/(d + 4)).
-        width: The chain's number of neighbours, or its selector.
+        width: The resampler's block length or number of neighbours, or a selector of it. Both
+            are about the square root of n by default.
+        resampler: "wild" keeps the states, and gives each block of residuals a random sign.
+            "markov_neighbors" is Neumann's chain, which rejects too often if the residuals are
+            autocorrelated or their volatility clusters. "auto" is "wild" unless `width` is given.
+
+    Returns:
+        The statistic, its p-value, and the state at which the null fits worst.
 
     Examples:
         >>> import serialboot as sb
-        >>> supremum_test(sb.datasets.lynx(), lags=2, n_resamples=199, rng=1).pvalue < 0.05
+        >>> supremum_test(sb.datasets.lynx(), lags=2, rng=1).pvalue < 0.05
         True
     """
     values = single_series("supremum_test", sb.as_series(data))
     chosen = lag_array(check_lags(lags, lowest=1))
+    count, seed = sb.checks.integer("n_resamples", n_resamples, 1), sb.checks.seed(rng)
+    if sb.checks.choice("resampler", resampler, ("auto", "wild", "markov_neighbors")) == "auto":
+        resampler = "wild" if isinstance(width, str) and width == "auto" else "markov_neighbors"
     require_pairs("supremum_test", len(values), int(chosen.max()), _FEWEST_PAIRS + len(chosen))
     sb.require_memory(64 * len(values) * len(chosen), "the lagged states", "Use fewer lags.")
+    sb.require_memory(16 * count, f"n_resamples={count:,}", "Ask for fewer.")
     if np.ptp(values) == 0:
         raise sb.InputError(f"data are all {values[0]}, so there is no conditional mean to test")
     if bandwidth is None:
         bandwidth = _EPANECHNIKOV * reference_bandwidth(values, len(chosen))
     bandwidth = sb.checks.number("bandwidth", bandwidth, 1e-300)
-    origin, unit = origin_and_unit(values)
-    responses, states = _split(values[None], chosen)
-    fitted = _fit_null(null, guess, states[0], responses[0], origin)
-    residuals = fitted.residuals(states[0], responses[0])
-    sums, centers = _weighted_sums(states - origin, residuals[None], bandwidth)
 
-    scheme, centred = MarkovNeighbors(lags=chosen.tolist()), values - origin
-    resamples = sb.resample(centred, scheme, width=width, n_resamples=n_resamples, rng=rng)
-    count = sb.checks.integer("width", resamples.width, 2)
-    neighbors = scheme.fit(centred, count).neighbors
-    found, remaining = [], iter(resamples)
-    while batch := list(itertools.islice(remaining, _BATCH_NUMBERS // states.size + 1)):
-        drawn, pasts = _split(np.array(batch), chosen)
-        means = neighbors.successor_means(pasts.reshape(-1, len(chosen)), count)
-        # Fitting the null took something out of the data's residuals; the same goes from these.
-        errors = _project_out(fitted.gradient(pasts + origin), drawn - means.reshape(drawn.shape))
-        found.append(_weighted_sums(pasts, errors, bandwidth)[0].max(axis=1))
-    statistic, replicates = float(sums.max()), np.concatenate(found)
-    if len(replicates) < 19:
-        sb.warn(f"with n_resamples={len(replicates)}, no p-value reaches 0.05. Use 999 or more.")
+    origin, unit = origin_and_unit(values)
+    responses, states = responses_and_states(values, chosen)
+    fitted = fit_null(null, guess, states, responses, origin)
+    residuals, centers = fitted.residuals(states, responses), centers_of(states)
+    sums = np.abs(kernel_sums(states[None], residuals[None], centers, bandwidth)[0])
+
+    if resampler == "wild":
+        warn_if_unit_root(values)
+        width, generator = _block_length(width, residuals, seed), np.random.default_rng(seed)
+        gradient = fitted.gradient(states)
+        replicates = wild_replicates(
+            states, residuals, gradient, bandwidth, width, count, generator
+        )
+    else:
+        scheme, centred = MarkovNeighbors(lags=chosen.tolist()), values - origin
+        paths = sb.resample(centred, scheme, width=width, n_resamples=count, rng=seed)
+        width = sb.checks.integer("width", paths.width, 2)
+        chain = scheme.fit(centred, width)
+        _warn_if_dependent(responses - origin - chain.conditional_mean(states - origin), unit)
+        replicates = chain_replicates(
+            paths, chosen, chain.conditional_mean, lambda x: fitted.gradient(x + origin), bandwidth
+        )
+    if count < 19:
+        sb.warn(f"with n_resamples={count}, no p-value reaches 0.05. Use 999 or more.")
+
+    statistic, location = float(sums.max()), centers[sums.argmax()]
     # The margin keeps the rounding of an exact fit from counting against the null.
-    pvalue = (1 + int((replicates >= statistic - 1e-9 * unit).sum())) / (1 + len(replicates))
-    location = states[0, centers[sums.argmax()]]
+    pvalue = (1 + int((replicates >= statistic - 1e-9 * unit).sum())) / (1 + count)
     return SupremumTest(
-        statistic, pvalue, location, fitted.parameters, bandwidth, count, resamples.seed, replicates
+        statistic,
+        pvalue,
+        location,
+        fitted.parameters,
+        bandwidth,
+        width,
+        seed,
+        replicates,
+        resampler,
     )
 
 
-def _split(batch: Floats, lags: Integers) -> tuple[Floats, Floats]:
-    """The responses `(count, pairs)` and the states `(count, pairs, lags)`."""
-    pairs = lagged_pairs(batch, int(lags.max()))
-    return pairs[:, :, 0], pairs[:, :, lags]
+def _block_length(width: int | str | sb.Selector, residuals: Floats, seed: int) -> int:
+    n = len(residuals)
+    longest = n // _FEWEST_BLOCKS
+    if isinstance(width, str) and width == "auto":
+        return min(round(math.sqrt(n)), longest)
+    if isinstance(width, str | sb.Selector):
+        return min(int(sb.select_width(residuals, "moving_block", width, rng=seed).value), longest)
+    name = f"width, which must leave {_FEWEST_BLOCKS} blocks of signs,"
+    return sb.checks.integer(name, width, 1, longest)
 
 
-@dataclass(frozen=True)
-class _LinearNull:
-    parameters: Floats
-    origin: float
-
-    def gradient(self, states: Floats) -> Floats:
-        return np.concatenate([np.ones_like(states[..., :1]), states - self.origin], axis=-1)
-
-    def residuals(self, states: Floats, responses: Floats) -> Floats:
-        return _project_out(self.gradient(states), responses - self.origin)
-
-
-@dataclass(frozen=True)
-class _FunctionNull:
-    model: MeanFunction
-
-    @property
-    def parameters(self) -> Floats:
-        return self.model.parameters
-
-    def gradient(self, states: Floats) -> Floats:
-        """By differences, up to a factor for each parameter."""
-        flat, count = states.reshape(-1, states.shape[-1]), len(self.parameters)
-        means, changes = self.model(flat), np.empty((len(flat), count))
-        for k, step in enumerate(np.diag(1e-6 * np.maximum(np.abs(self.parameters), 1))):
-            changes[:, k] = self.model.at(self.parameters + step)(flat) - means
-        if not (finite := np.isfinite(changes).all(axis=1)).all():
-            raise sb.InputError(
-                f"null is not finite near the fitted parameters {self.parameters.tolist()}, at "
-                f"the state {flat[~finite][0]}. It must be smooth over the data's whole range."
+def _warn_if_dependent(errors: Floats, unit: float) -> None:
+    """The chain's errors are uncorrelated, so it cannot imitate errors that are not."""
+    if np.ptp(errors) < 1e-9 * unit:
+        return
+    scores = standardize(errors)[0]
+    for series in (scores, standardize(np.abs(scores))[0]):
+        correlations = autocovariances(series, _PORTMANTEAU_LAGS)[1:]
+        if len(series) * correlations @ correlations > _PORTMANTEAU_CRITICAL_VALUE:
+            sb.warn(
+                "the errors about the chain's conditional mean are autocorrelated, or their "
+                "volatility clusters, so the test may reject a true null too often. "
+                "Use resampler='wild'."
             )
-        return changes.reshape(*states.shape[:-1], count)
-
-    def residuals(self, states: Floats, responses: Floats) -> Floats:
-        return responses - self.model(states)
-
-
-def _fit_null(
-    null: object, guess: object, states: Floats, responses: Floats, origin: float
-) -> _LinearNull | _FunctionNull:
-    if callable(null):
-        return _FunctionNull(fit_mean_function("null", null, guess, states, responses))
-    sb.checks.choice("null", null, ("linear",))
-    if guess is not None:
-        raise sb.InputError(f"guess is {guess!r}, but a linear null needs none. Leave it out.")
-    state_mean, mean = states.mean(axis=0), responses.mean()
-    slopes = np.linalg.lstsq(states - state_mean, responses - mean)[0]
-    return _LinearNull(np.r_[mean - slopes @ state_mean, slopes], origin)
-
-
-def _project_out(design: Floats, values: Floats) -> Floats:
-    """The residuals of `(..., n)` values regressed on `(..., n, k)` columns."""
-    if design.shape[-1] == 0:
-        return values
-    largest = np.abs(design).max(axis=-2, keepdims=True)
-    design = design / np.where(largest > 0, largest, 1.0)
-    inverse = np.linalg.pinv(design, 1e-8)
-    return np.asarray(values - (design @ (inverse @ values[..., None]))[..., 0])
-
-
-def _weighted_sums(states: Floats, residuals: Floats, bandwidth: float) -> tuple[Floats, Integers]:
-    """The absolute sums about each series' own states, and which of its states those are."""
-    centers = np.arange(0, states.shape[1], -(-states.shape[1] // _MOST_CENTERS))
-    rows = np.array(states.swapaxes(1, 2), order="C")
-    return _sums(rows, np.array(residuals, order="C"), centers, 1 / bandwidth), centers
-
-
-@sb.summing_kernel
-def _sums(states: Floats, residuals: Floats, centers: Integers, inverse: float) -> Floats:
-    count, lags, n = states.shape
-    sums, terms = np.empty((count, len(centers))), np.empty(n)
-    for row in range(count):
-        for c in range(len(centers)):
-            for t in range(n):
-                terms[t] = residuals[row, t]
-            for lag in range(lags):
-                values, center = states[row, lag], states[row, lag, centers[c]]
-                for t in range(n):
-                    u = (values[t] - center) * inverse
-                    terms[t] *= 1 - u * u if abs(u) < 1 else 0.0
-            total = 0.0
-            for t in range(n):
-                total += terms[t]
-            sums[row, c] = abs(total)
-    return sums
+            return

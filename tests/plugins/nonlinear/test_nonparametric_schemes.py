@@ -13,8 +13,8 @@ SCHEMES = ["nonparametric_ar", "wild_regression", "local_regression"]
 ORDERS = pytest.mark.parametrize("order", [1, 2])
 
 
-def draw(name, order, x=X, width=0.6, **options):
-    scheme = sb.get_resampler(name, order=order)
+def draw(name, order, x=X, width=0.6, pilot=None, **options):
+    scheme = sb.get_resampler(name, order=order, **({"oversmoothing": pilot} if pilot else {}))
     return sb.resample(x, scheme, width=width, rng=1, **options).values
 
 
@@ -46,7 +46,8 @@ def test_local_responses_follow_the_kernel_weights(order):
     [(1, X, 2e-4), (2, X, 1e-9), (1, np.r_[X, 400, 400.3, 0.2, 400.5, 0], 2e-4)],
     ids=["table", "direct", "beyond the table"],
 )
-def test_the_recursion_is_mean_plus_sd_times_a_standardized_residual(order, x, error):
+@pytest.mark.parametrize(("width", "pilot"), [(0.6, None), (0.4, 1.5)])
+def test_the_recursion_is_mean_plus_sd_times_a_standardized_residual(order, x, error, width, pilot):
     lags = range(1, order + 1)
     data = states, responses = split(x, lags)
     floor = 1e-6 * x.var()
@@ -55,7 +56,7 @@ def test_the_recursion_is_mean_plus_sd_times_a_standardized_residual(order, x, e
     density = np.exp(-0.5 * (((states[:, None] - states) / 0.6) ** 2).sum(axis=2)).sum(axis=1)
     pool = errors[density >= np.sort(density)[int(0.05 * (len(density) - 1))]]
     pool = (pool - pool.mean()) / pool.std()
-    pasts, values = split(draw("nonparametric_ar", order, x, size=3000)[0], lags)
+    pasts, values = split(draw("nonparametric_ar", order, x, width, pilot, size=3000)[0], lags)
     pasts = pasts.clip(x.min(), x.max())
     sd = np.sqrt(np.maximum(variance_at(pasts, *data, 0.6), floor))
     gaps = np.abs(((values - mean_at(pasts, *data, 0.6)) / sd)[:, None] - pool)
@@ -91,6 +92,15 @@ def test_the_centre_is_the_schemes_own_conditional_moment(name, moment, factor, 
         expected = variance_at(grid, states, responses, 0.6)
     assert result.center_method == "exact"
     np.testing.assert_allclose(result.center, expected, atol=1e-11)
+
+
+def test_an_oversmoothed_pilot_is_the_centre_and_cannot_undersmooth():
+    grid, scheme = np.array([[-1], [0.2]]), sb.get_resampler("nonparametric_ar", oversmoothing=2)
+    statistic = KernelRegression(grid=grid, bandwidth=0.4)
+    result = sb.bootstrap(X, statistic, resampler=scheme, width=0.4, n_resamples=3, rng=1)
+    np.testing.assert_allclose(result.center, mean_at(grid, *split(X, [1]), 0.8))
+    with pytest.raises(sb.InputError, match="oversmoothing must be at least 1"):
+        sb.get_resampler("nonparametric_ar", oversmoothing=0.5)
 
 
 def test_default_widths():

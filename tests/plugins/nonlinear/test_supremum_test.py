@@ -1,9 +1,14 @@
+import pickle
+
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import linalg, signal
 
 import serialboot as sb
 from serialboot_plugins.nonlinear.supremum_test import supremum_test
-from support import ar1
+from support import Z, ar1, assert_frequencies
 from support.kernel_sums import split
 
 X = ar1(70)
@@ -24,7 +29,7 @@ def linear(states):
     return np.column_stack([np.ones(len(states)), states])
 
 
-@pytest.mark.parametrize(
+NULLS = pytest.mark.parametrize(
     ("null", "lags", "design"),
     [
         ("linear", [1], linear),
@@ -33,8 +38,77 @@ def linear(states):
         (lambda x1, x3: 0, [1, 3], lambda states: states[:, :0]),
     ],
 )
-def test_statistic_and_replicates_follow_the_definition(null, lags, design):
-    test = supremum_test(X, null, lags=lags, n_resamples=20, rng=1, bandwidth=0.9, width=6)
+
+
+def second_order(n, seed=0):
+    """Gaussian, so its mean given lag 1 is linear, though the residuals are autocorrelated."""
+    shocks = np.random.default_rng(seed).standard_normal(n + 100)
+    return signal.lfilter([1], [1, -0.2, -0.6], shocks)[100:]
+
+
+@NULLS
+def test_wild_replicates_are_refits_under_every_choice_of_signs(null, lags, design):
+    test = supremum_test(
+        X, null, lags=lags, n_resamples=8000, rng=1, bandwidth=0.9, width=8, resampler="wild"
+    )
+    states, responses = split(X, lags)
+    columns, blocks = design(states), np.arange(len(states)) // 8
+    residuals = regress(columns, responses)[1]
+    assert test.statistic == pytest.approx(largest_sum(states, residuals, 0.9)[0])
+    annihilator = np.eye(len(states)) - columns @ np.linalg.pinv(columns)
+    within_blocks = annihilator * (blocks[:, None] == blocks)
+    errors = linalg.solve(linalg.sqrtm(within_blocks), residuals)
+    # Nine blocks. Turning all the signs changes nothing, so the last one is fixed.
+    signs = 1 - 2 * (np.arange(256)[:, None] >> blocks & 1)
+    law = np.array([largest_sum(states, annihilator @ (s * errors), 0.9)[0] for s in signs])
+    law, ways = np.unique(law.round(8), return_counts=True)
+    gaps = np.abs(test.replicates[:, None] - law)
+    assert gaps.min(axis=1).max() < 1e-5
+    assert_frequencies(np.bincount(gaps.argmin(axis=1), minlength=len(law)), ways)
+    assert test.pvalue == (1 + (test.replicates >= test.statistic - 1e-9).sum()) / 8001
+
+
+def test_the_size_holds_when_the_residuals_are_autocorrelated():
+    with sb.muted():
+        tests = [supremum_test(second_order(400, k), n_resamples=99, rng=k) for k in range(400)]
+    size = np.mean([test.pvalue <= 0.05 for test in tests])
+    assert size < 0.075 + Z * np.sqrt(0.075 * 0.925 / 400)
+
+
+@pytest.mark.parametrize(
+    "x", [second_order(600), ar1(600, 0) * np.exp(np.sin(np.arange(600) / 15))]
+)
+def test_the_chain_warns_of_errors_that_it_cannot_imitate(x):
+    with pytest.warns(sb.SerialbootWarning, match="too often.*resampler='wild'"):
+        assert supremum_test(x, width=20, n_resamples=19, rng=1).resampler == "markov_neighbors"
+    assert supremum_test(x, width=20, resampler="wild", rng=1).width == 20
+
+
+def test_the_block_length_is_the_root_of_n_or_a_selectors():
+    assert [supremum_test(ar1(n, 0), rng=1).width for n in (12, 33, 401)] == [1, 4, 20]
+    x = second_order(600)
+    states, responses = split(x, [1])
+    chosen = sb.select_width(regress(linear(states), responses)[1], "moving_block", "politis_white")
+    assert supremum_test(x, resampler="wild", width="politis_white").width == chosen.value
+
+
+@given(st.lists(st.integers(-3, 3), min_size=14, max_size=60), st.integers(1, 2))
+def test_any_series_that_varies_gets_a_pvalue(values, lags):
+    with sb.muted():
+        test = supremum_test([*values, 9], lags=lags, n_resamples=19, rng=0)
+    assert np.isfinite(test.replicates).all()
+    assert 0.05 <= test.pvalue <= 1
+
+
+def test_a_random_walk_warns():
+    with pytest.warns(sb.SerialbootWarning, match="nonstationary"):
+        supremum_test(np.cumsum(ar1(200, 0)))
+
+
+@NULLS
+def test_the_chains_replicates_follow_the_definition(null, lags, design):
+    with sb.muted():
+        test = supremum_test(X, null, lags=lags, n_resamples=20, rng=1, bandwidth=0.9, width=6)
     states, responses = split(X, lags)
     parameters, residuals = regress(design(states), responses)
     statistic, location = largest_sum(states, residuals, 0.9)
@@ -55,14 +129,17 @@ def test_statistic_and_replicates_follow_the_definition(null, lags, design):
 
 
 @pytest.mark.parametrize(("unit", "offset"), [(1e150, 0), (1e-150, 0), (1, 1e9)])
-def test_units_and_offsets_change_nothing(unit, offset):
-    plain, moved = (supremum_test(x, n_resamples=49, rng=2) for x in (X, unit * X + offset))
+@pytest.mark.parametrize("resampler", ["wild", "markov_neighbors"])
+def test_units_and_offsets_change_nothing(unit, offset, resampler):
+    plain, moved = (
+        supremum_test(x, n_resamples=49, rng=2, resampler=resampler) for x in (X, unit * X + offset)
+    )
     assert moved.pvalue == plain.pvalue
     assert moved.statistic / unit == pytest.approx(plain.statistic, rel=1e-5)
 
 
 def test_the_seed_repeats_the_test():
-    first = supremum_test(X, n_resamples=19)
+    first = pickle.loads(pickle.dumps(supremum_test(X, n_resamples=19)))
     assert (supremum_test(X, n_resamples=19, rng=first.seed).replicates == first.replicates).all()
 
 
@@ -84,6 +161,9 @@ def test_too_few_resamples_warn():
         (X, {"lags": 0}, "lags"),
         (X, {"bandwidth": -1}, "bandwidth"),
         (X, {"width": 1}, "width"),
+        (X, {"width": 9, "resampler": "wild"}, "8 blocks"),
+        (X, {"resampler": "stationary"}, "wild, markov_neighbors"),
+        (X, {"n_resamples": 10**13}, "n_resamples"),
         (X, {"n_resamples": 0}, "n_resamples"),
         (X[:8], {}, "at least 12"),
         (np.ones(30), {}, "all 1.0"),
