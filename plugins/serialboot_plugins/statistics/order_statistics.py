@@ -16,7 +16,7 @@ from serialboot_plugins.toolkit.options import column_axes
 _SHORTEST_COUNTED = 0.2
 
 
-class _OfSorted(sb.Statistic):
+class OfSorted(sb.Statistic):
     """A statistic of each column's sorted values."""
 
     @property
@@ -96,7 +96,7 @@ def _span_means(ordered: Floats, order: Integers, counts: Integers, spans: Integ
 
 
 @dataclass(frozen=True)
-class Quantile(_OfSorted):
+class Quantile(OfSorted):
     """One quantile or several, interpolated as by `np.quantile`.
 
     Attributes:
@@ -167,7 +167,7 @@ class Median(Quantile):
 
 
 @dataclass(frozen=True)
-class TrimmedMean(_OfSorted):
+class TrimmedMean(OfSorted):
     """The mean without the smallest and the largest values.
 
     Attributes:

@@ -1,0 +1,1 @@
+"""Series whose correlations fade as a power of the lag."""

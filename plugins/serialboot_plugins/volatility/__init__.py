@@ -1,0 +1,1 @@
+"""Series whose volatility changes and persists, such as returns."""
