@@ -21,54 +21,55 @@ _LONGEST_SEARCH = 35
 
 
 @sb.kernel
-def uniform(words: Integers, at: int) -> float:
+def _uniform(words: Integers, at: int) -> float:
     """The uniform of one word. Past the end the words repeat, so that every loop still ends."""
     return max(float(words[at if at < len(words) else at % len(words)]), 0.5) / 2**32
 
 
 @sb.kernel
-def exponential(words: Integers, at: int) -> tuple[float, int]:
+def _exponential(words: Integers, at: int) -> tuple[float, int]:
     """Algorithm SA of Ahrens and Dieter (1972)."""
-    whole, u = 0.0, 2 * uniform(words, at)
+    whole, u = 0.0, 2 * _uniform(words, at)
     while u <= 1:
         whole, u = whole + _LOG_2, 2 * u
     u -= 1
     if u <= _LOG_2:
         return whole + u, at + 1
-    k, least = 1, uniform(words, at + 1)
+    k, least = 1, _uniform(words, at + 1)
     while u > _Q[k - 1] and k < len(_Q):
         k += 1
-        least = min(least, uniform(words, at + k))
+        least = min(least, _uniform(words, at + k))
     return whole + least * _LOG_2, at + k + 1
 
 
 @sb.kernel
-def normal(words: Integers, at: int) -> tuple[float, int]:
-    """Inversion of a uniform that joins 27 bits of one word to the whole of the next."""
-    p = (math.floor(2**27 * uniform(words, at)) + uniform(words, at + 1)) / 2**27
-    tail = min(p, 1 - p)
-    # Formula 26.2.23 of Abramowitz and Stegun (1964) is within 0.00045. The quantile function's
-    # Taylor series at that point gives the other digits.
+def _whole_normal(words: Integers, at: int, mean: float) -> tuple[int, int]:
+    """The whole part of a normal deviate whose variance is its mean, by inversion."""
+    # The uniform joins 27 bits of one word to the whole of the next.
+    p = (int(2**27 * _uniform(words, at)) + _uniform(words, at + 1)) / 2**27
+    tail, scale = min(p, 1 - p), math.copysign(math.sqrt(mean), 0.5 - p)
+    # Formula 26.2.23 of Abramowitz and Stegun (1964), whose error is below 0.00045.
     t = math.sqrt(-2 * math.log(tail))
-    z = (2.515517 + t * (0.802853 + t * 0.010328)) / (
-        1 + t * (1.432788 + t * (0.189269 + t * 0.001308))
-    ) - t
-    d = (tail - math.erfc(-z / math.sqrt(2)) / 2) * _ROOT_2_PI * math.exp(z * z / 2)
-    z += d * (1 + d * (z / 2 + d * ((1 + 2 * z * z) / 6 + d * z * (7 + 6 * z * z) / 24)))
-    return (z if p < 0.5 else -z), at + 2
+    above = 2.515517 + t * (0.802853 + t * 0.010328)
+    z = above / (1 + t * (1.432788 + t * (0.189269 + t * 0.001308))) - t
+    if math.floor(mean + scale * (z - 0.0005)) != math.floor(mean + scale * (z + 0.0005)):
+        # The other digits matter here. They come from the quantile function's Taylor series.
+        d = (tail - math.erfc(-z / math.sqrt(2)) / 2) * _ROOT_2_PI * math.exp(z * z / 2)
+        z += d * (1 + d * (z / 2 + d * ((1 + 2 * z * z) / 6 + d * z * (7 + 6 * z * z) / 24)))
+    return math.floor(mean + scale * z), at + 2
 
 
 @sb.kernel
 def geometric(words: Integers, at: int, p: float) -> tuple[int, int]:
     """The failures before a success: a Poisson count with an exponential mean (Devroye 1986)."""
-    mean, at = exponential(words, at)
+    mean, at = _exponential(words, at)
     mean *= (1 - p) / p
     if mean == 0:
         return 0, at
     if mean >= 10:
         return _large_poisson(words, at, mean)
     while True:  # Inversion, as in case B of Ahrens and Dieter (1982).
-        u, at = uniform(words, at), at + 1
+        u, at = _uniform(words, at), at + 1
         term = total = math.exp(-mean)
         for k in range(_LONGEST_SEARCH + 1):
             if u <= total:
@@ -80,24 +81,22 @@ def geometric(words: Integers, at: int, p: float) -> tuple[int, int]:
 @sb.kernel
 def _large_poisson(words: Integers, at: int, mu: float) -> tuple[int, int]:
     """Case A of algorithm PD (Ahrens and Dieter 1982). The letters name the paper's steps."""
-    s = math.sqrt(mu)
-    t, at = normal(words, at)  # N: a normal deviate, cut to a whole number.
-    k = math.floor(mu + s * t)
+    k, at = _whole_normal(words, at, mu)  # N: a normal deviate.
     if k >= math.floor(mu - 1.1484):  # I: immediate acceptance.
         return k, at
     if k >= 0:
-        u, at = uniform(words, at), at + 1
+        u, at = _uniform(words, at), at + 1
         if 6 * mu * mu * u >= (mu - k) ** 3:  # S: the squeeze.
             return k, at
         px, py, fx, fy = _probabilities(k, mu)
         if fy * (1 - u) <= py * math.exp(px - fx):  # Q: the quotient.
             return k, at
     while at <= len(words):
-        e, at = exponential(words, at)  # E: a double exponential deviate.
-        u, at = 2 * uniform(words, at) - 1, at + 1
+        e, at = _exponential(words, at)  # E: a double exponential deviate.
+        u, at = 2 * _uniform(words, at) - 1, at + 1
         t = 1.8 + math.copysign(e, u)
         if t > -0.6744:
-            k = math.floor(mu + s * t)
+            k = math.floor(mu + math.sqrt(mu) * t)
             px, py, fx, fy = _probabilities(k, mu)
             if 0.1069 / mu * abs(u) <= py * math.exp(px + e) - fy * math.exp(fx + e):  # H: the hat.
                 break
