@@ -7,27 +7,41 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats, Integers
+from serialboot_plugins.blocks.autoregressive_matching import match_by_autoregression
 from serialboot_plugins.toolkit.blocks import FixedBlocks
 from serialboot_plugins.toolkit.moments import standardize
 from serialboot_plugins.toolkit.random import new_key, uniform
 from serialboot_plugins.toolkit.stationarity import StationaryResampler
 
+# The one option that each way of matching has.
+_OPTIONS = {"rank": "radius", "kernel": "bandwidth", "autoregressive": "order"}
+
 
 @dataclass(frozen=True)
 class MatchedBlock(StationaryResampler):
-    """Follow each block with one that came after a similar value (Carlstein et al. 1998).
+    """Follow each block with one that fits its end (Carlstein et al. 1998).
 
     The joins then resemble the series, which lowers the variance's bias, most of all for a
-    Markov series. Every block needs a value before it, so none starts at the first observation.
-    Several columns are matched on their first principal component.
+    Markov series. Several columns are matched on their first principal component.
 
     Attributes:
         matching: "rank" draws evenly from the blocks whose preceding value ranks near the last
             value drawn. "kernel" weights every block by a Gaussian kernel of the difference.
+            Under these two, no block starts at the first observation. "autoregressive" runs a
+            fitted autoregression `order` steps on from the block's end, with resampled
+            residuals, and takes the block that begins nearest to those values.
         radius: For "rank", the most by which the ranks may differ. By default, the square root
             of the number of blocks.
         bandwidth: For "kernel", its standard deviation: in the data's units for one series, and
             in the columns' standard deviations for several. By default, sd times n^(-1/5).
+        order: For "autoregressive", the number of lags, which the width must reach. By default
+            BIC chooses from 1 to 3.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> scheme = MatchedBlock("autoregressive", order=2)
+        >>> sb.resample(sb.datasets.lynx(), scheme, width=5, n_resamples=3).indices.shape
+        (3, 114)
     """
 
     name = "matched_block"
@@ -37,25 +51,29 @@ class MatchedBlock(StationaryResampler):
     matching: str = "rank"
     radius: int | None = None
     bandwidth: float | None = None
+    order: int | None = None
 
     def __post_init__(self) -> None:
-        sb.checks.choice("matching", self.matching, ("rank", "kernel"))
-        if self.radius is not None:
-            object.__setattr__(self, "radius", sb.checks.integer("radius", self.radius, 1))
+        sb.checks.choice("matching", self.matching, _OPTIONS)
+        for name in ("radius", "order"):
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, sb.checks.integer(name, value, 1))
         if self.bandwidth is not None:
             sb.checks.number("bandwidth", self.bandwidth, 0, exclusive=True)
-        unused = "bandwidth" if self.matching == "rank" else "radius"
-        if getattr(self, unused) is not None:
-            raise sb.InputError(
-                f"{unused} is {getattr(self, unused)}, but matching={self.matching!r} has none. "
-                "Leave it out, or change matching."
-            )
+        for matching, name in _OPTIONS.items():
+            if matching != self.matching and (value := getattr(self, name)) is not None:
+                raise sb.InputError(
+                    f"{name} is {value}, but matching={self.matching!r} has none. "
+                    f"Leave it out, or use matching={matching!r}."
+                )
 
     def width_range(self, series: Floats) -> sb.WidthRange:
-        return sb.WidthRange(1, len(series) - 2)
+        return sb.WidthRange(self.order or 1, len(series) - 2)
 
     def fit(self, series: Floats, width: int) -> sb.Sampler:
         n, (scores, unit) = len(series), _matched_values(series)
+        if self.matching == "autoregressive":
+            return match_by_autoregression(scores, width, self.order)
         # Block i starts at observation i + 1.
         before, ends = scores[: n - width], scores[width:]
         order = np.argsort(before, kind="stable")

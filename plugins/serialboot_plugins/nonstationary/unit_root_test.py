@@ -1,6 +1,7 @@
 """A bootstrap test of a unit root."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,24 +12,28 @@ from serialboot import Floats
 from serialboot_plugins.blocks.fixed_blocks import CircularBlock
 from serialboot_plugins.linear.autoregressive import ARSieve
 from serialboot_plugins.nonstationary.dickey_fuller import dickey_fuller
+from serialboot_plugins.nonstationary.residual_unit_root import first_order_fit
 from serialboot_plugins.toolkit.autoregression import fit_stable
-from serialboot_plugins.toolkit.moments import standardize
+from serialboot_plugins.toolkit.moments import autocovariances, standardize
 
 _TERMS = {"n": 0, "c": 1, "ct": 2}
 _FEWEST_OBSERVATIONS = 10
+# The residual method warns when a p-value this small may be due to differences this correlated.
+_REJECTION, _NEGATIVE_CORRELATION = 0.1, -0.25
 
 
 @dataclass(frozen=True)
-class UnitRootResult:
+class UnitRootResult(sb.Storable):
     """The outcome of `unit_root_test`.
 
     Attributes:
-        statistic: The augmented Dickey-Fuller t-ratio.
+        statistic: The augmented Dickey-Fuller t-ratio or, for the method "residual", n (phi - 1).
         pvalue: The share of the replicates and the statistic that are at most the statistic.
         lags: The number of lagged differences in the data's regression.
         width: The block length.
         seed: Pass it as `rng` to repeat the run.
-        replicates: The t-ratios of the resampled paths.
+        replicates: The statistic of each resampled path.
+        method: "differences" or "residual".
     """
 
     statistic: float
@@ -37,6 +42,7 @@ class UnitRootResult:
     width: int
     seed: int
     replicates: Floats = field(repr=False, compare=False)
+    method: str = "differences"
 
 
 def unit_root_test(
@@ -47,13 +53,12 @@ def unit_root_test(
     width: float | str | sb.Selector | sb.Width = "auto",
     n_resamples: int = 999,
     rng: int | np.random.SeedSequence | np.random.Generator | None = None,
+    method: str = "differences",
 ) -> UnitRootResult:
     """Test for a unit root. A small p-value is evidence that the series is stationary instead.
 
-    The augmented Dickey-Fuller t-ratio is compared with those of paths that have a unit root,
-    because they add up resampled differences (Paparoditis and Politis 2001, 2003). The blocks are
-    drawn from the residuals of an autoregression of the differences, so that their joins keep
-    the dependence that the lags describe. The number of lags is chosen again on each path.
+    A statistic is compared with its values on paths that have a unit root, because they add up
+    resampled blocks.
 
     Args:
         data: One series.
@@ -62,10 +67,19 @@ def unit_root_test(
         lags: The number of lagged differences, or a rule that chooses up to 12 (n/100)^(1/4).
             "auto" takes one more than AIC does. "maic" (Ng and Perron 2001) has less power, but
             holds the level better when the differences have a strong negative moving average.
-        width: The block length: a number, a selector or its name, or "auto" for the residuals'
-            `politis_white` length, up to 2 n^(1/3).
+        width: The block length: a number, a selector or its name, or "auto". That is the
+            residuals' `politis_white` length up to 2 n^(1/3), and 1.75 n^(1/3) for "residual".
         n_resamples: How many paths to draw.
         rng: As for `bootstrap`.
+        method: "differences" takes the augmented Dickey-Fuller t-ratio. Its paths add up an
+            autoregression of the differences, driven by blocks of its residuals, and the lags are
+            chosen again on each. "residual" (Paparoditis and Politis 2003) regresses the series on
+            its last value, without lags, and takes n (phi - 1). Its paths add up blocks of that
+            regression's residuals. It has more power, but rejects a true unit root far too often
+            if the differences have a negative moving average.
+
+    Returns:
+        The statistic, its p-value and the replicates.
 
     Examples:
         >>> import serialboot as sb
@@ -75,33 +89,95 @@ def unit_root_test(
     """
     terms = _TERMS[sb.checks.choice("trend", trend, _TERMS)]
     path = _scaled(sb.as_series(data), terms)
-    most, criterion = _lag_rule(lags, len(path), terms)
-    statistic, used = dickey_fuller(path[None], terms, most, criterion)[0]
-    steps, order = np.diff(path), int(used)
-    steps -= steps.mean()
+    prepare = _METHODS[sb.checks.choice("method", method, _METHODS)]
+    with sb.muted():  # The schemes' warnings would describe the differences as the user's data.
+        design = prepare(path, terms, lags, width)
 
-    def t_ratio(resampled: Floats) -> Floats:
-        paths = path[0] + np.cumsum(np.insert(resampled, 0, 0, axis=1), axis=1)
-        return dickey_fuller(paths, terms, most, criterion)[:, 0]
+        def on_paths(steps: Floats) -> Floats:
+            return design.compute(path[0] + np.cumsum(np.insert(steps, 0, 0, axis=1), axis=1))
 
-    with sb.muted():  # The schemes' doubts would describe the differences as the user's data.
-        length = _block_length(width, fit_stable(steps, order).residuals)
-        # Circular blocks have mean zero exactly, so that the paths do not drift.
-        scheme = ARSieve(residuals=CircularBlock(), residual_width=length)
         run = sb.bootstrap(
-            steps,
-            t_ratio,
-            resampler=scheme,
-            width=order,
+            design.steps,
+            on_paths,
+            resampler=design.resampler,
+            width=design.lags if method == "differences" else design.block_length,
             n_resamples=n_resamples,
             rng=rng,
             vectorized=True,
         )
-    count = len(run.replicates)
+    statistic, count = float(design.compute(path[None])[0]), len(run.replicates)
     if count < 19:
         sb.warn(f"with n_resamples={count}, no p-value can reach 0.05. Use 199 or more.")
     pvalue = (1 + int(np.count_nonzero(run.replicates <= statistic))) / (1 + count)
-    return UnitRootResult(float(statistic), pvalue, order, length, run.seed, run.replicates)
+    if method == "residual" and pvalue <= _REJECTION:
+        _warn_of_negative_correlation(path)
+    return UnitRootResult(
+        statistic, pvalue, design.lags, design.block_length, run.seed, run.replicates, method
+    )
+
+
+@dataclass(frozen=True)
+class _Design:
+    """A statistic of paths `(count, time)`, and the steps whose resamples add up to paths.
+
+    Both methods draw circular blocks, whose mean is exactly zero, so that paths do not drift.
+    """
+
+    compute: Callable[[Floats], Floats]
+    steps: Floats
+    resampler: sb.Resampler
+    block_length: int
+    lags: int = 0
+
+
+def _from_differences(path: Floats, terms: int, lags: int | str, width: object) -> _Design:
+    most, criterion = _lag_rule(lags, len(path), terms)
+    order = int(dickey_fuller(path[None], terms, most, criterion)[0, 1])
+    steps = np.diff(path)
+    steps -= steps.mean()
+    length = _block_length(width, fit_stable(steps, order).residuals)
+    scheme = ARSieve(residuals=CircularBlock(), residual_width=length)
+    return _Design(
+        lambda paths: dickey_fuller(paths, terms, most, criterion)[:, 0],
+        steps,
+        scheme,
+        length,
+        order,
+    )
+
+
+def _from_residuals(path: Floats, terms: int, lags: int | str, width: object) -> _Design:
+    if lags not in ("auto", 0):
+        raise sb.InputError(
+            f"lags is {lags!r}, but method='residual' has none: its blocks carry the dependence. "
+            "Leave lags out, or use method='differences'."
+        )
+    residuals = first_order_fit(path[None], terms)[1][0]
+    residuals -= residuals.mean()
+    if np.ptp(residuals) < 1e-10 * np.ptp(np.diff(path)):
+        raise sb.InputError(
+            "each value of the data follows exactly from the one before, so there are no residuals "
+            "to resample. Use method='differences'."
+        )
+    if isinstance(width, str) and width == "auto":
+        width = round(1.75 * len(path) ** (1 / 3))
+    length = _block_length(width, residuals)
+    return _Design(
+        lambda paths: first_order_fit(paths, terms)[0], residuals, CircularBlock(), length
+    )
+
+
+_METHODS = {"differences": _from_differences, "residual": _from_residuals}
+
+
+def _warn_of_negative_correlation(path: Floats) -> None:
+    correlation = autocovariances(standardize(np.diff(path))[0], 1)[1]
+    if correlation < _NEGATIVE_CORRELATION:
+        sb.warn(
+            f"the differences have a lag-1 autocorrelation of {correlation:.2f}. A stationary "
+            "series can give that, but so can a unit root with a negative moving average, which "
+            "method='residual' rejects far too often. Check with method='differences', lags='maic'."
+        )
 
 
 def _block_length(width: object, residuals: Floats) -> int:

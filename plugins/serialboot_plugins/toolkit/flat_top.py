@@ -3,8 +3,9 @@
 import math
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from serialboot import Floats
+from serialboot import Floats, Integers
 
 
 def flat_top_window(u: Floats) -> Floats:
@@ -43,6 +44,15 @@ def correlation_span(covariances: Floats, n: int) -> int:
 def flat_top_bandwidth(covariances: Floats, n: int) -> int:
     """Twice the span of the correlation, from 2 to `most_lags(n)`."""
     return min(2 * max(1, correlation_span(covariances, n)), most_lags(n))
+
+
+def flat_top_bandwidths(covariances: Floats, n: int, run: int = 5) -> Integers:
+    """`flat_top_bandwidth` for each row of `covariances`, at once."""
+    large = np.abs(covariances[:, 1:]) >= significance_band(n) * covariances[:, :1]
+    clear = ~sliding_window_view(large, run, axis=1).any(axis=2)
+    last = (large * np.arange(1, large.shape[1] + 1)).max(axis=1)
+    spans = np.where(clear.any(axis=1), clear.argmax(axis=1), last)
+    return np.asarray(np.clip(2 * spans, 2, most_lags(n)))
 
 
 def longest_block(n: int) -> int:

@@ -13,7 +13,7 @@ from serialboot_plugins.independent.bickel_sakov import BickelSakov
 from serialboot_plugins.independent.minimum_volatility import MinimumVolatility, volatility
 from serialboot_plugins.independent.subsampling import Subsampling
 from serialboot_plugins.toolkit.taper import taper
-from support import Z, ar1
+from support import Z, ar1, assert_mean
 
 PILOTED = ["hall_horowitz_jing", "minimum_volatility", "bickel_sakov"]
 
@@ -60,6 +60,37 @@ def test_resampled_variances_agree_with_the_closed_form():
     found = np.array([variances(24, 4)[:, 0] for _ in range(40)]) * variances._unit**2
     expected = [block_variance(stretch, 4, False) for stretch in sliding_window_view(x, 24)]
     np.testing.assert_allclose(found.mean(axis=0), expected, rtol=Z * math.sqrt(2 / 4000))
+
+
+@pytest.mark.parametrize("criterion", ["one_sided", "two_sided"])
+def test_resampled_distributions_agree_with_the_enumerated_law(criterion):
+    from serialboot_plugins.blocks.hall_horowitz_jing import _Resampled
+    from serialboot_plugins.toolkit.pilots import Pilot
+
+    x, points = np.exp(ar1(30)), np.array([0.5, 1, 1.5, 2])
+    laws = _Resampled(Pilot(sb.get_statistic("mean"), x), 30, np.random.default_rng(0), criterion)
+    found = np.array([laws(30, 10)[0] for _ in range(20)])
+    means = sliding_window_view(x, 10).mean(axis=1)
+    roots = sum(np.ix_(means, means, means)).ravel() / 3 - means.mean()
+    assert laws._unit == pytest.approx(30**0.5 * roots.std(), rel=Z / 4000**0.5)
+    roots *= 30**0.5 / laws._unit
+    if criterion == "one_sided":
+        assert_mean(found, (roots[:, None] <= [*-points, *points]).mean(axis=0))
+    else:
+        assert_mean(found, (abs(roots[:, None]) <= points).mean(axis=0))
+
+
+@pytest.mark.parametrize(("criterion", "root"), [("one_sided", 4), ("two_sided", 5)])
+def test_a_distribution_criterion_has_its_own_rate_and_follows_the_dependence(criterion, root):
+    selector = HallHorowitzJing(24, criterion)
+    weak, strong, moved = (
+        sb.select_width(x, "moving_block", selector, rng=0)
+        for x in (ar1(400, 0), ar1(400, 0.8), 5e150 + 1e150 * ar1(400, 0.8))
+    )
+    assert weak.value < strong.value == moved.value
+    np.testing.assert_allclose(
+        weak.selection.candidates, np.arange(1, 9) * (400 / 24) ** (1 / root)
+    )
 
 
 def test_cross_validation_of_a_plain_function_follows_the_dependence():

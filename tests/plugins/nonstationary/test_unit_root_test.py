@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy import signal
 
 import serialboot as sb
 from serialboot_plugins.nonstationary.unit_root_test import unit_root_test
@@ -39,6 +40,37 @@ def test_the_replicates_follow_the_law_of_dickey_and_fuller(trend, critical):
     result = unit_root_test(x, trend=trend, lags=0, width=1, n_resamples=4000, rng=0)
     assert_mean(result.replicates < critical, 0.05)
     assert result.pvalue == (1 + (result.replicates <= result.statistic).sum()) / 4001
+
+
+@pytest.mark.parametrize("trend", TRENDS)
+def test_the_residual_method_equals_the_slow_version(trend):
+    def fit(x):
+        design = np.column_stack([x[:-1], np.vander(np.arange(len(x) - 1), TRENDS.index(trend))])
+        slopes = np.linalg.lstsq(design, x[1:])[0]
+        return len(x) * (slopes[0] - 1), x[1:] - design @ slopes
+
+    x = 4 + ar1(100).cumsum()
+    result = unit_root_test(x, trend=trend, method="residual", n_resamples=19, rng=0)
+    statistic, residuals = fit(x)
+    drawn = sb.resample(
+        residuals - residuals.mean(), "circular_block", width=8, n_resamples=19, rng=0
+    )
+    assert (result.statistic, result.width) == (pytest.approx(statistic), 8)
+    np.testing.assert_allclose(result.replicates, [fit(np.cumsum([x[0], *u]))[0] for u in drawn])
+
+
+@pytest.mark.parametrize(("trend", "critical"), [("n", -8.04), ("c", -14.05), ("ct", -21.6)])
+def test_the_residual_replicates_follow_the_law_of_the_coefficient(trend, critical):
+    x = np.cumsum(ar1(2000, 0) + (trend == "ct"))
+    result = unit_root_test(x, trend=trend, method="residual", width=1, n_resamples=2000, rng=0)
+    assert_mean(result.replicates < critical, 0.05)
+
+
+def test_the_residual_method_warns_of_a_negative_moving_average_and_its_remedy_works():
+    x = signal.lfilter([1, -0.8], [1, -1], ar1(500, 0))
+    with pytest.warns(sb.SerialbootWarning, match="method='differences', lags='maic'"):
+        assert unit_root_test(x, method="residual", n_resamples=99, rng=0).pvalue <= 0.05
+    assert unit_root_test(x, method="differences", lags="maic", n_resamples=99, rng=0).pvalue > 0.05
 
 
 def test_a_stationary_series_is_told_from_a_random_walk():
@@ -86,6 +118,9 @@ def test_too_few_resamples_are_doubted():
         (np.arange(20) / 3, {}, "constant or a straight line"),
         (ar1(50), {"trend": "t"}, "unknown trend"),
         (ar1(50), {"lags": "bic"}, "unknown lags"),
+        (ar1(50), {"method": "residuals"}, "Did you mean 'residual'"),
+        (ar1(50), {"method": "residual", "lags": 2}, "Leave lags out"),
+        (0.5 ** np.arange(20), {"method": "residual"}, "no residuals"),
         (ar1(50), {"lags": 16}, "at most 15"),
         (ar1(50), {"width": 2.5}, "width must be a whole number"),
     ],
