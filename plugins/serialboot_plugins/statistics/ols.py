@@ -22,8 +22,16 @@ _IMPRECISE = 1e-4
 class OLS(sb.Statistic):
     """Coefficients of the first column regressed on the others, the intercept first.
 
+    They are `inv(X'X) X'y`. The default resampler holds the regressors fixed if any of them is
+    time, a dummy or a season, and otherwise resamples whole rows.
+
     Attributes:
         intercept: Whether to fit one.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> sb.get_statistic("ols")([[1, 0], [3, 1], [5, 2]]).round(9).tolist()
+        [1.0, 2.0]
     """
 
     name = "ols"
@@ -80,10 +88,19 @@ class OLS(sb.Statistic):
         scores, slopes, inverse, origin, unit = self._fit(batch)
         regressors = scores[:, :, 1:].mT
         residuals = (scores[:, None, :, 0] - slopes[:, None] @ regressors) * unit[:, :1, None]
-        values = (inverse / unit[:, 1:, None]) @ regressors * residuals
+        return np.asarray((self._gains(regressors, inverse, origin, unit) * residuals).mT)
+
+    def response_weights(self, series: Floats) -> Floats:
+        """`inv(X'X) X'`, whose product with the first column is the coefficients."""
+        scores, _, inverse, origin, unit = self._fit(series[None])
+        return np.asarray(self._gains(scores[:, :, 1:].mT, inverse, origin, unit)[0] / len(series))
+
+    def _gains(self, regressors: Floats, inverse: Floats, origin: Floats, unit: Floats) -> Floats:
+        """n times the change in each coefficient for a unit change in each response."""
+        gains = (inverse / unit[:, 1:, None]) @ regressors
         if self.intercept:
-            values = np.concatenate([residuals - origin[:, None, 1:] @ values, values], axis=1)
-        return np.asarray(values.mT)
+            gains = np.concatenate([1 - origin[:, None, 1:] @ gains, gains], axis=1)
+        return np.asarray(gains)
 
     def terms(self, series: Floats) -> sb.Terms:
         scores, mean, sd = standardize(series)

@@ -1,0 +1,76 @@
+"""The default's rule for slopes, steps and seasonal effects, which plain resampling destroys."""
+
+from typing import Any
+
+import numpy as np
+
+import serialboot as sb
+from serialboot import Floats
+from serialboot_plugins.regression.fitted_part import FittedPartResampler
+from serialboot_plugins.regression.regression_residual import RegressionResidual
+from serialboot_plugins.regression.trend import SmoothTrend, Trend
+from serialboot_plugins.regression.trend_residual import residual_scheme_for
+from serialboot_plugins.statistics.ols import OLS
+from serialboot_plugins.toolkit.autoregression import fit_autoregression
+from serialboot_plugins.toolkit.lost_effect import warn_if_effect_destroyed
+from serialboot_plugins.toolkit.moments import standardize
+
+__all__ = ["plan_fitted_part", "warn_if_effect_destroyed"]
+
+_FEWEST_RESIDUALS = 15
+# Whether a regressor is a function of time shows in this many rows.
+_ROWS_JUDGED = 2000
+_FEWEST_PREDICTED = 12
+
+
+def plan_fitted_part(series: Floats, statistic: sb.Statistic, width: Any) -> sb.Plan | None:
+    """The plan for a trend, or for `ols` on time, a dummy or seasons. `None` for all else.
+
+    The scheme's own checks are made here, on the residuals, in place of the default's on the data.
+    """
+    given = not (width is None or (isinstance(width, str) and width == "auto"))
+    options: dict[str, Any] = {"residuals": "wild", "leverage": True}
+    if given:
+        options |= {"residuals": "stationary", "residual_width": width}
+    scheme: FittedPartResampler
+    if isinstance(statistic, Trend | SmoothTrend):
+        scheme, kept = residual_scheme_for(statistic, **options), "The fitted trend stays"
+    elif isinstance(statistic, OLS) and any(map(_is_fixed, series.T[1:])):
+        scheme = RegressionResidual(intercept=statistic.intercept, **options)
+        kept = "The regressors include time, a dummy or seasons, so they stay"
+    else:
+        return None
+    scheme.check(series)
+    if given:
+        reason = f"{kept} in place. The width is taken as the residuals' mean block length."
+        return sb.Plan(scheme, 0, reason=reason)
+    if (spare := len(series) - scheme._design(series).rank) < _FEWEST_RESIDUALS:
+        sb.warn(
+            f"the fit leaves too few observations, {spare}, to reveal the errors' dependence, so "
+            "the interval may be too narrow. Collect more, or use resampler='wild' if the errors "
+            "are known to be independent."
+        )
+    plan = scheme.plan(series, statistic, scheme.error_order(series))
+    reason = (
+        f"{kept} in place. The errors follow a bias-corrected autoregression of order "
+        f"{plan.width}, whose innovations get random signs and so keep any change in variance."
+    )
+    return sb.Plan(scheme, plan.width, plan.studentize, interval=plan.interval, reason=reason)
+
+
+def _is_fixed(column: Floats) -> bool:
+    """Whether a regressor is set by the calendar or the analyst, rather than drawn at random."""
+    steps = np.diff(column)
+    if not steps.any():
+        return False
+    if (steps >= 0).all() or (steps <= 0).all():
+        return True
+    # A dummy, a month's number, or time multiplied by a dummy.
+    if len(np.unique(steps[:_ROWS_JUDGED])) <= 3 or np.count_nonzero(steps) <= len(steps) // 4:
+        return True
+    if len(column) < _FEWEST_PREDICTED:
+        return False
+    # A wave, a polynomial or a spline follows from its last three values almost exactly.
+    scores = standardize(column[:_ROWS_JUDGED])[0]
+    surprises = fit_autoregression(scores, 3, "least_squares").residuals
+    return bool(surprises.var() < 0.01 * np.mean(np.diff(scores) ** 2))

@@ -1,0 +1,1 @@
+"""Trends, steps and regressions: schemes that keep a fitted part and resample the rest."""

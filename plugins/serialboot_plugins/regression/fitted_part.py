@@ -1,0 +1,141 @@
+"""What `regression_residual` and `trend_residual` share: everything but the regressors."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+import serialboot as sb
+from serialboot import Floats
+from serialboot_plugins.regression.design import Design
+from serialboot_plugins.regression.diagnostics import residual_warning
+from serialboot_plugins.regression.multipliers import MultiplierSampler
+from serialboot_plugins.regression.sampler import FittedPartSampler, is_weighted_sum
+from serialboot_plugins.regression.sandwich import high_leverage, informative, leverage_adjusted
+from serialboot_plugins.regression.sieve import (
+    burg,
+    choose_error_order,
+    coefficients_of,
+    debiased,
+    highest_error_order,
+)
+from serialboot_plugins.regression.trend import SmoothTrend
+from serialboot_plugins.toolkit.moments import to_rows
+from serialboot_plugins.toolkit.residuals import check_residual_scheme, fit_residuals
+
+# Residuals below this share of the data's range are rounding error.
+_EXACT_FIT = 1e-12
+_FEWEST_DEGREES_OF_FREEDOM = 3.0
+
+
+class FittedPartResampler(sb.Resampler):
+    """Keeps a least-squares fit, and draws its errors from an autoregression of order `width`."""
+
+    width_kind = "order"
+    default_selector = "aic"
+
+    residuals: str | sb.Resampler | Callable[..., Any] | None
+    residual_width: Any
+    leverage: bool | None
+
+    def __post_init__(self) -> None:
+        check_residual_scheme(self.residuals, self.residual_width)
+        if self.leverage is not None:
+            sb.checks.flag("leverage", self.leverage)
+
+    def _design(self, series: Floats) -> Design:
+        raise NotImplementedError
+
+    def _responses(self, series: Floats) -> Floats:
+        """The columns that are resampled, as rows. They are the first of the data's."""
+        return to_rows(series[None])
+
+    def _decompose(self, series: Floats) -> tuple[Design, Floats]:
+        """The regressors, and a row of residuals for each response."""
+        design, responses = self._design(series), self._responses(series)
+        if design.rank >= len(series):
+            raise sb.InputError(
+                f"{self.name!r} fits {design.rank} coefficients to {len(series)} observations, "
+                "which leaves no residuals to resample. Fit fewer, or use a longer series."
+            )
+        residuals = design.residuals(responses)
+        rounding = _EXACT_FIT * np.ptp(responses, axis=1)
+        residuals[np.abs(residuals).max(axis=1) <= rounding] = 0.0
+        return design, residuals
+
+    @property
+    def traits(self) -> sb.Traits:
+        return sb.Traits(keeps_positions=True)
+
+    @property
+    def _adjusts_for_leverage(self) -> bool:
+        return self.residuals is None if self.leverage is None else self.leverage
+
+    def check(self, series: Floats) -> None:
+        design, residuals = self._decompose(series)
+        if doubt := residual_warning(series, design, residuals, self._adjusts_for_leverage):
+            sb.warn(doubt)
+
+    def selector_series(self, series: Floats) -> Floats:
+        return _as_columns(self._decompose(series)[1])
+
+    def width_range(self, series: Floats) -> sb.WidthRange:
+        return sb.WidthRange(0, highest_error_order(self._design(series)))
+
+    def error_order(self, series: Floats) -> int:
+        """The order of the errors' autoregression that `width="auto"` stands for."""
+        design, residuals = self._decompose(series)
+        return choose_error_order(residuals, design)
+
+    def plan(self, series: Floats, statistic: sb.Statistic, width: Any) -> sb.Plan:
+        if isinstance(width, str) and width == "auto":
+            # A scheme of the user's choice sees to the dependence itself.
+            width = self.error_order(series) if self.residuals is None else 0
+        if self.residuals is not None and isinstance(width, int) and width == 0:
+            return sb.Plan(self, width)
+        fixed_columns = len(self._responses(series)) < series[0].size
+        if is_weighted_sum(statistic, fixed_columns=fixed_columns):
+            studentize = not isinstance(statistic, SmoothTrend)
+            interval = "symmetric_studentized" if studentize else "symmetric"
+            return sb.Plan(self, width, studentize, interval=interval)
+        return sb.Plan(self, width)
+
+    def fit(self, series: Floats, width: int) -> FittedPartSampler:
+        design, residuals = self._decompose(series)
+        fitted = series.copy()
+        fitted.reshape(len(series), -1)[:, : len(residuals)] -= residuals.T
+        partials, rows = burg(residuals, width)
+        partials = np.array([debiased(row, design) for row in partials])
+        used = np.ones(len(series), dtype=bool)
+        if self._adjusts_for_leverage:
+            rows, used = leverage_adjusted(rows, design), informative(design)
+        rows = rows - rows[:, used].mean(axis=1, keepdims=True)
+        innovations = _as_columns(rows)
+        scheme = fit_residuals(innovations, self.residuals, self.residual_width)
+        wild = isinstance(scheme, MultiplierSampler)
+        return FittedPartSampler(
+            design,
+            fitted,
+            partials,
+            innovations,
+            innovations[used],
+            scheme,
+            high_leverage(design)[: None if wild and self._adjusts_for_leverage else 0],
+            unbiased=scheme is None or wild,
+            freedom=_degrees_of_freedom(partials, design) if width else None,
+        )
+
+
+def _as_columns(rows: Floats) -> Floats:
+    return rows[0].copy() if len(rows) == 1 else rows.T.copy()
+
+
+def _degrees_of_freedom(partials: Floats, design: Design) -> float:
+    """Those of a chi-squared law that is as noisy as the least certain long-run variance.
+
+    For an autoregression of order p whose coefficients add up to s, n times the variance of that
+    estimate's logarithm is near 2 + 4 p (1 + s) / (1 - s).
+    """
+    total = max(-1.0, float(coefficients_of(partials).sum(axis=1).max()))
+    noise = 2 + 4 * partials.shape[1] * (1 + total) / max(1 - total, 1e-9)
+    return max(_FEWEST_DEGREES_OF_FREEDOM, 2 * (design.n - design.rank) / noise)

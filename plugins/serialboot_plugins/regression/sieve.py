@@ -1,0 +1,116 @@
+"""An autoregression for the errors of a regression, held as partial autocorrelations.
+
+In that form a model is stable if each number lies within ±1, so a bias correction keeps it stable.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+import serialboot as sb
+from serialboot import Floats
+from serialboot_plugins.regression.design import Design
+from serialboot_plugins.toolkit.autoregression import order_scores
+from serialboot_plugins.toolkit.moments import to_rows
+from serialboot_plugins.toolkit.recursion import recurse
+
+# Between AIC's 2, which picks chance lags, and BIC's, which misses weak ones.
+_ORDER_PENALTY = 3.0
+# The bias is simulated from 200 series, or from fewer long ones, where it is small.
+_MOST_SERIES, _FEWEST_SERIES, _SIMULATED_VALUES = 200, 4, 400_000
+
+
+def highest_error_order(design: Design) -> int:
+    """The highest order that leaves two residual degrees of freedom to each lag."""
+    return min(max(0, (design.n - design.rank - 1) // 2), 1000)
+
+
+def choose_error_order(residuals: Floats, design: Design) -> int:
+    """The highest order that any row of residuals asks for, and at least 1."""
+    orders = [int(order_scores(row, _ORDER_PENALTY).argmin()) for row in residuals]
+    return min(max(1, *orders), highest_error_order(design))
+
+
+def burg(rows: Floats, order: int) -> tuple[Floats, Floats]:
+    """Burg's partial autocorrelations `(count, order)` and innovations `(count, n)` of each row.
+
+    The first values are predicted from the few before them, so no observation is lost.
+    """
+    return _burg(to_rows(rows), order)
+
+
+def coefficients_of(partials: Floats) -> Floats:
+    """The autoregressive coefficients `(count, order)` for rows of partial autocorrelations."""
+    *_, last = _levinson(partials)
+    return last
+
+
+def recolor(partials: Floats, innovations: Floats) -> Floats:
+    """Turn innovations `(count, n)` into an autoregression that is stationary from its start."""
+    order, values = len(partials), np.array(innovations, order="C")
+    if order == 0:
+        return values
+    # A prediction from t values alone has this much more error than an innovation.
+    spread = np.cumprod((1 - partials**2)[::-1])[::-1] ** -0.5
+    *early, (coefficients,) = _levinson(partials[None])
+    for t, (weights,) in enumerate(early):
+        values[:, t] = spread[t] * values[:, t] + (values[:, :t] * weights[::-1]).sum(axis=1)
+    rest = values[:, order:].copy()
+    recurse(coefficients[:, None, None], values[:, :order].copy(), rest, np.zeros(()))
+    values[:, order:] = rest
+    return values
+
+
+def debiased(partials: Floats, design: Design) -> Floats:
+    """Put back the persistence that fitting the regressors takes out of the residuals.
+
+    The bias is that of the same two fits to series from the fitted model (Kilian 1998). For an
+    AR(1) about a line it is near (2 + 4 phi) / n. The correction stops halfway to a unit root.
+    """
+    if not partials.any():
+        return partials
+    count = min(_MOST_SERIES, max(_FEWEST_SERIES, _SIMULATED_VALUES // design.n))
+    # `fit` has no generator, and the model must be the same for every seed.
+    noise = np.random.default_rng(0).standard_normal((count, design.n))
+    refitted = burg(design.residuals(recolor(partials, noise)), len(partials))[0]
+    return np.clip(2 * partials - refitted.mean(axis=0), (partials - 1) / 2, (partials + 1) / 2)
+
+
+def _levinson(partials: Floats) -> Iterator[Floats]:
+    """The coefficients of every order from 0."""
+    coefficients = partials[:, :0]
+    yield coefficients
+    for partial in partials.T[:, :, None]:
+        coefficients = np.hstack([coefficients - partial * coefficients[:, ::-1], partial])
+        yield coefficients
+
+
+@sb.summing_kernel
+def _burg(rows: Floats, order: int) -> tuple[Floats, Floats]:
+    count, n = rows.shape
+    partials, innovations, backward = np.zeros((count, order)), np.empty((count, n)), np.empty(n)
+    for row in range(count):
+        forward, size = innovations[row], 1e-300
+        for t in range(n):
+            size += abs(rows[row, t])
+        # In units of the row's size, squares neither overflow nor vanish.
+        for t in range(n):
+            forward[t] = backward[t] = rows[row, t] / size
+        for lag in range(1, order + 1):
+            ahead, products, squares = forward[lag:], 0.0, 0.0
+            for t in range(len(ahead)):
+                products += ahead[t] * backward[t]
+                squares += ahead[t] * ahead[t] + backward[t] * backward[t]
+            if squares < 1e-20 / n:  # The lags so far predict the row exactly.
+                break
+            partials[row, lag - 1] = partial = 2 * products / squares * (1 - 1e-9)
+            for t in range(len(ahead)):
+                ahead[t], backward[t] = (
+                    ahead[t] - partial * backward[t],
+                    backward[t] - partial * ahead[t],
+                )
+            for t in range(lag):
+                forward[t] *= np.sqrt(1 - partial * partial)
+        for t in range(n):
+            forward[t] *= size
+    return partials, innovations

@@ -1,0 +1,67 @@
+"""The wild bootstrap."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import serialboot as sb
+from serialboot import Floats
+from serialboot_plugins.regression.multipliers import MULTIPLIERS, MultiplierSampler
+from serialboot_plugins.regression.regression_residual import RegressionResidual
+from serialboot_plugins.regression.trend import SmoothTrend, Trend
+from serialboot_plugins.regression.trend_residual import residual_scheme_for
+from serialboot_plugins.statistics.ols import OLS
+from serialboot_plugins.toolkit.moments import standardize
+
+
+@dataclass(frozen=True)
+class Wild(sb.Resampler):
+    """Multiply each deviation from the mean by an independent random number (Wu 1986).
+
+    A resample is `mean + (x[t] - mean) * w[t]`, where w has mean 0 and variance 1, and all columns
+    share it. Every observation keeps its place, so the variance may change in any way, but there
+    must be no autocorrelation. `ols` and `trend` have their residuals multiplied, and any other
+    smooth built-in statistic its influence values. It also serves as `residuals="wild"`.
+
+    Attributes:
+        multipliers: "rademacher", random signs; "mammen", two values that keep the skewness
+            (Mammen 1993); "webb", six values, for very short series; or "normal".
+
+    Examples:
+        >>> import serialboot as sb
+        >>> resamples = sb.resample([-3.0, 1.0, 2.0], "wild", n_resamples=2, rng=0)
+        >>> abs(resamples.values).tolist()
+        [[3.0, 1.0, 2.0], [3.0, 1.0, 2.0]]
+    """
+
+    name = "wild"
+
+    multipliers: str = "rademacher"
+
+    def __post_init__(self) -> None:
+        sb.checks.choice("multipliers", self.multipliers, MULTIPLIERS)
+
+    @property
+    def traits(self) -> sb.Traits:
+        return sb.Traits(keeps_positions=True)
+
+    def plan(self, series: Floats, statistic: sb.Statistic, width: Any) -> sb.Plan:
+        if not (width is None or (isinstance(width, str) and width == "auto")):
+            return sb.Plan(self, width)  # The engine refuses it.
+        reason = "The wild bootstrap of a regression multiplies its residuals."
+        if isinstance(statistic, OLS):
+            scheme = RegressionResidual(intercept=statistic.intercept, residuals=self)
+            return sb.Plan(scheme, 0, reason=reason)
+        if isinstance(statistic, Trend | SmoothTrend):
+            return sb.Plan(residual_scheme_for(statistic, residuals=self), 0, reason=reason)
+        # Random signs would leave a variance, for one, nearly as it is.
+        smooth = "influence" in statistic.inputs and not statistic.linear
+        return sb.Plan(_WildInfluence(self.multipliers) if smooth else self, width)
+
+    def fit(self, series: Floats, width: None) -> sb.Sampler:
+        mean = standardize(series)[1]
+        return MultiplierSampler(mean, series - mean, self.multipliers)
+
+
+@dataclass(frozen=True)
+class _WildInfluence(Wild):
+    produces = "influence"
