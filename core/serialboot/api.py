@@ -105,16 +105,23 @@ def bootstrap(
     found = compute_replicates(job, workers=threads, executor=executor, show_progress=show_progress)
 
     center, center_method = find_center(job, bound, estimate, found.values, threads)
-    distribution = Distribution.flatten(
-        estimate,
-        found.values,
-        center,
-        rescale=rescale,
-        rescale_pivot=source.sampler.rescale_pivot(len(rows), source.size),
-        error=error,
-        errors=found.errors,
-        widening=source.widening(len(found.values)),
-        freedom=source.sampler.degrees_of_freedom,
+    flat = found.values.reshape(len(found.values), -1)
+    flat.flags.writeable = False
+    bounds = np.array(
+        [np.broadcast_to(end, estimate.shape).ravel() for end in bound.parameter_range(series)],
+        dtype=float,
+    )
+    distribution = Distribution(
+        estimate.ravel(),
+        flat,
+        np.ravel(center),
+        rescale,
+        source.sampler.rescale_pivot(len(rows), source.size),
+        None if error is None else error.ravel(),
+        None if found.errors is None else found.errors.reshape(flat.shape),
+        source.widening(len(flat)),
+        source.sampler.degrees_of_freedom,
+        bounds if np.isfinite(bounds).any() else None,
     )
     diagnostics.warn_if_degenerate(series, found.values, linear=bound.linear)
     if selector is None:
@@ -123,12 +130,14 @@ def bootstrap(
         diagnostics.warn_if_tied_to_length(bound.name, distribution, len(series), source.size)
     span = scheme.dependence_span(len(series), shown_width)
     usual = "basic" if method is None else "studentized"
-    return Result(
+    result = Result(
         distribution,
         Jackknife(bound, series, span),
         estimate.shape,
         _bias_from_center=center_method != "average" or computed.linear,
-        _exhaustive=isinstance(source.sampler, ExhaustiveSampler),
+        _exhaustive=isinstance(source.sampler, ExhaustiveSampler) and source.sampler.complete,
+        _transform=plan.transform,
+        _convention=plan.convention,
         _subject=describe_subject(bound, checked),
         _blocks_of_terms=len(rows) / span if on_terms(scheme) else None,
         statistic=bound.name,
@@ -146,6 +155,8 @@ def bootstrap(
         name=checked.name,
         axes=bound.axes(checked.columns),
     )
+    scheme.check_result(series, bound, result)
+    return result
 
 
 def resample(

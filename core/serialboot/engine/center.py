@@ -35,6 +35,7 @@ def find_center(
     source = job.source
     # A plain function, such as a sum or a maximum, may mean something else on a longer series.
     stretchable = source.sampler.extendable and not isinstance(job.statistic, Function)
+    stretchable &= not statistic.fixed_length
     if job.statistic.linear or not stretchable or source.size > _LONGEST_STRETCHED:
         return average, "average"
     count = math.ceil(source.count * _WORK_SHARE / _STRETCH) + 1

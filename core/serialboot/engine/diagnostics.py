@@ -20,10 +20,10 @@ def warn_if_degenerate(series: Floats, replicates: Floats, *, linear: bool) -> N
     # Sums of the same values in another order differ in their last digits. An average keeps the
     # rounding of the data, even where they cancel.
     unit = np.abs(series[:64]).max(axis=0).min() if linear else 0.0
-    blur = 1e-15 * np.maximum(np.abs(replicates[0]), unit)
+    tolerance = 1e-15 * np.maximum(np.abs(replicates[0]), unit)
     if is_constant(series):
         warn("the data are constant, so the standard error is zero and every interval is a point")
-    elif all((np.ptp(part, axis=0) <= blur).all() for part in (replicates[:8], replicates)):
+    elif all((np.ptp(part, axis=0) <= tolerance).all() for part in (replicates[:8], replicates)):
         warn(
             "every replicate is the same, so the standard error is zero and intervals are points. "
             "This scheme cannot vary this statistic on these data: try a smaller width."

@@ -19,18 +19,36 @@ def band(run: Distribution, method: str, level: float) -> tuple[Floats, Floats]:
         below = quantile(roots.max(axis=1, keepdims=True), (1 + level) / 2)[0]
         above = quantile(roots.min(axis=1, keepdims=True), (1 - level) / 2)[0]
         return run.estimate - below, run.estimate - above
-    if method == "studentized" and run.errors is not None:
+    if method == "studentized" and run.replicate_std_errors is not None:
         roots, scale = run.pivots()
     elif method == "studentized":
         scale = run.standard_error()
         roots = np.where(scale > 0, ratio(roots, scale), 0.0)
-    reach = quantile(np.abs(roots).max(axis=1, keepdims=True), level)[0]
-    if not np.isfinite(reach).all():
+    critical_value = quantile(np.abs(roots).max(axis=1, keepdims=True), level)[0]
+    if not np.isfinite(critical_value).all():
         raise InputError(
             "the studentized band is infinite, because many replicates have a standard error of "
             "zero. Use method='symmetric'."
         )
-    return run.estimate - scale * reach, run.estimate + scale * reach
+    return run.estimate - scale * critical_value, run.estimate + scale * critical_value
+
+
+def envelope(replicates: Floats, level: float) -> tuple[Floats, Floats]:
+    """The overall band of boot's `envelope`: order statistics that few whole curves cross."""
+    from scipy.stats import rankdata
+
+    count, ranks = len(replicates), rankdata(replicates, axis=0)
+    depths = np.sort(np.minimum(ranks, count + 1 - ranks).min(axis=1))
+    pointwise = max(1, int((count + 1) * (1 - level) / 2 + 1e-10))
+    crossing = np.searchsorted(depths, np.arange(1, pointwise + 1), "right") / (count + 1)
+    k = max(1, int((crossing <= 1 - level + 1e-10).sum()))
+    if crossing[0] > 1 - level + 1e-10:
+        warn(
+            f"even the widest envelope covers only {1 - crossing[0]:.1%} of the replicates' "
+            "curves. Use more resamples, or leave convention out."
+        )
+    ordered = np.sort(replicates, axis=0)
+    return ordered[k - 1], ordered[count - k]
 
 
 def warn_if_scales_are_noisy(run: Distribution, blocks: float | None) -> None:
@@ -38,7 +56,7 @@ def warn_if_scales_are_noisy(run: Distribution, blocks: float | None) -> None:
     if (
         blocks is not None
         and blocks < _ENOUGH_BLOCKS
-        and run.errors is None
+        and run.replicate_std_errors is None
         and run.estimate.size > 1
     ):
         warn(

@@ -4,13 +4,14 @@ import dataclasses
 import functools
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from serialboot import checks
 from serialboot.arrays import Floats, Integers
 from serialboot.errors import InputError, InputTypeError
+from serialboot.stored import Storable, renamed
 
 Map: TypeAlias = Callable[[Floats], Floats]
 Transform: TypeAlias = str | tuple[Map, Map] | None
@@ -22,7 +23,7 @@ _TRANSFORMS: dict[str, tuple[Map, Map]] = {
 
 
 @dataclass(frozen=True)
-class Distribution:
+class Distribution(Storable):
     """A run with its statistic flattened: vectors `(p,)`, and `(replicates, p)` arrays."""
 
     estimate: Floats
@@ -31,44 +32,21 @@ class Distribution:
     rescale: float = 1.0
     rescale_pivot: float = 1.0
     # Standard errors of the estimate and of each replicate, if the run was studentized.
-    error: Floats | None = None
-    errors: Floats | None = None
+    std_error: Floats | None = None
+    replicate_std_errors: Floats | None = None
     # For a spread that is itself uncertain: one factor per replicate, and its degrees of freedom.
     widening: Floats | None = None
-    freedom: float | None = None
+    degrees_of_freedom: float | None = None
+    # The parameter's least and greatest possible values, `(2, p)`, if it has any.
+    bounds: Floats | None = None
 
-    @classmethod
-    def flatten(
-        cls,
-        estimate: Floats,
-        replicates: Floats,
-        center: Floats,
-        *,
-        rescale: float,
-        rescale_pivot: float,
-        error: Floats | None,
-        errors: Floats | None,
-        widening: Floats | None,
-        freedom: float | None,
-    ) -> "Distribution":
-        rows = (len(replicates), -1)
-        flat = replicates.reshape(rows)
-        flat.flags.writeable = False
-        return cls(
-            np.ravel(estimate),
-            flat,
-            np.ravel(center),
-            rescale,
-            rescale_pivot,
-            None if error is None else error.ravel(),
-            None if errors is None else errors.reshape(rows),
-            widening,
-            freedom,
-        )
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        new_names = {"error": "std_error", "errors": "replicate_std_errors"}
+        self.__dict__.update(renamed(state, freedom="degrees_of_freedom", **new_names))
 
     @property
     def deviations(self) -> Floats:
-        """Draws that stand in for estimate minus parameter, at the data's length."""
+        """`replicates - center`, rescaled to length n. It approximates `estimate - parameter`."""
         factor = self.rescale if self.widening is None else self.rescale * self.widening
         return factor * (self.replicates - self.center)
 
@@ -80,27 +58,42 @@ class Distribution:
 
     def pivots(self) -> tuple[Floats, Floats]:
         """Studentized deviations, and the standard error that scales them back."""
-        if self.error is None or self.errors is None:
+        if self.std_error is None or self.replicate_std_errors is None:
             raise InputError(
                 "a studentized method needs a standard error for each replicate. "
                 "Run bootstrap with studentize=True, or with a standard error function."
             )
-        return self.rescale_pivot * ratio(self.replicates - self.center, self.errors), self.error
+        return self.rescale_pivot * ratio(
+            self.replicates - self.center, self.replicate_std_errors
+        ), self.std_error
 
-    def rows(self, chosen: Integers) -> "Distribution":
+    def rows(self, chosen: Integers | slice) -> "Distribution":
         """The same run with only these replicates."""
+        std_errors = self.replicate_std_errors
         return dataclasses.replace(
             self,
             replicates=self.replicates[chosen],
-            errors=None if self.errors is None else self.errors[chosen],
+            replicate_std_errors=None if std_errors is None else std_errors[chosen],
             widening=None if self.widening is None else self.widening[chosen],
         )
+
+    def components(self, chosen: list[int]) -> "Distribution":
+        """The same run with only these components of the statistic."""
+        names = ("estimate", "replicates", "center", "std_error", "replicate_std_errors", "bounds")
+        parts = {name: getattr(self, name) for name in names}
+        return dataclasses.replace(
+            self, **{name: part[..., chosen] for name, part in parts.items() if part is not None}
+        )
+
+    def clipped(self, limits: Floats) -> Floats:
+        """Limits moved inside the parameter's range, which costs no coverage."""
+        return limits if self.bounds is None else np.clip(limits, *self.bounds)
 
     def transformed(self, transform: Transform) -> tuple["Distribution", Map]:
         """The run on another scale, and the way back."""
         if transform is None:
             return self, np.asarray
-        forward, inverse = _functions(transform)
+        forward, inverse = transform_functions(transform)
         with np.errstate(all="ignore"):
             estimate, replicates = forward(self.estimate), forward(self.replicates)
             center = forward(self.center)
@@ -119,10 +112,40 @@ class Distribution:
                 estimate=estimate,
                 replicates=replicates,
                 center=center,
-                error=_delta(forward, self.estimate, self.error),
-                errors=_delta(forward, self.replicates, self.errors),
+                std_error=_delta(forward, self.estimate, self.std_error),
+                replicate_std_errors=_delta(forward, self.replicates, self.replicate_std_errors),
             )
         return moved, functools.partial(_back, inverse, estimate)
+
+
+def given_distribution(
+    estimate: Any, replicates: Any, std_error: Any, replicate_std_errors: Any, size_share: float
+) -> Distribution:
+    """Check numbers that were computed elsewhere, from resamples of `size_share` times n."""
+
+    def checked(name: str, given: Any, shape: tuple[int, ...]) -> Floats:
+        try:
+            values = np.array(given, dtype=np.float64)
+        except (TypeError, ValueError):
+            raise InputTypeError(f"{name} must hold numbers, got {given!r:.80}") from None
+        if values.shape != shape:
+            raise InputError(f"{name} has shape {values.shape}; expected {shape}")
+        if bad := int((~np.isfinite(values)).sum()):
+            raise InputError(f"{name} has {bad} values that are not finite. Leave those out.")
+        return values
+
+    shape, count = np.shape(estimate), len(replicates)
+    if count < 2:
+        raise InputError(f"replicates has {count} rows; it needs at least 2")
+    center = checked("estimate", estimate, shape).ravel()
+    rows = checked("replicates", replicates, (count, *shape)).reshape(count, -1)
+    rows.flags.writeable = False
+    run = Distribution(center, rows, center, size_share**0.5)
+    if std_error is None and replicate_std_errors is None:
+        return run
+    each = checked("replicate_std_errors", replicate_std_errors, (count, *shape))
+    own = checked("std_error", std_error, shape).ravel()
+    return dataclasses.replace(run, std_error=own, replicate_std_errors=each.reshape(count, -1))
 
 
 def ratio(top: Floats, bottom: Floats) -> Floats:
@@ -143,13 +166,13 @@ def _back(inverse: Map, estimate: Floats, limit: Floats) -> Floats:
         return np.asarray(inverse(limit))
 
 
-def _delta(forward: Map, values: Floats, errors: Floats | None) -> Floats | None:
-    if errors is None:
+def _delta(forward: Map, values: Floats, std_errors: Floats | None) -> Floats | None:
+    if std_errors is None:
         return None
-    return (forward(values + 1e-5 * errors) - forward(values - 1e-5 * errors)) / 2e-5
+    return (forward(values + 1e-5 * std_errors) - forward(values - 1e-5 * std_errors)) / 2e-5
 
 
-def _functions(transform: object) -> tuple[Map, Map]:
+def transform_functions(transform: object) -> tuple[Map, Map]:
     if isinstance(transform, str):
         return _TRANSFORMS[checks.choice("transform", transform, _TRANSFORMS)]
     if (

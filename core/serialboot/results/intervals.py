@@ -1,6 +1,7 @@
 """Confidence limits and p-values. A method maps a probability to a limit, rising with it."""
 
 import dataclasses
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -19,9 +20,10 @@ METHODS = (
     "symmetric_studentized",
     "bc",
     "bca",
+    "shortest",
 )
 PEER_METHODS = {
-    "boot": ("basic", "percentile", "normal", "studentized"),
+    "boot": ("basic", "percentile", "normal", "studentized", "bca"),
     "arch": ("basic", "percentile", "normal", "studentized", "bc", "bca"),
 }
 
@@ -42,8 +44,8 @@ def limits(
     if method == "normal":
         shift = run.deviations.mean(axis=0) if convention == "boot" else 0.0
         spread = run.standard_error(ddof=0 if convention == "arch" else 1)
-        freedom = run.freedom if convention is None else None
-        z = normal_quantile(p) if freedom is None else student_quantile(p, freedom)
+        df = run.degrees_of_freedom if convention is None else None
+        z = normal_quantile(p) if df is None else student_quantile(p, df)
         return run.estimate - shift + z * spread
     if method in ("bc", "bca"):
         p = _corrected(run, p, acceleration() if method == "bca" else 0.0, convention)
@@ -53,29 +55,44 @@ def limits(
     if convention == "arch" and method == "studentized":
         scale = run.standard_error(ddof=0)
     if method.startswith("symmetric"):
-        reach = np.sign(p - 0.5) * quantile(np.abs(roots), np.abs(2 * p - 1))
+        critical_value = np.sign(p - 0.5) * quantile(np.abs(roots), np.abs(2 * p - 1))
+    elif method == "shortest":
+        critical_value = -_shortest(roots, probabilities[1] - probabilities[0])[::-1]
     else:
-        reach = -quantile(roots, 1 - p, convention)
-    if not np.isfinite(reach).all():
+        critical_value = -quantile(roots, 1 - p, convention)
+    if not np.isfinite(critical_value).all():
         raise InputError(
             "the studentized limits are infinite, because many replicates have a standard error "
             "of zero, as happens with heavily tied data. Use method='basic' or 'percentile'."
         )
-    return np.asarray(run.estimate + scale * reach)
+    return np.asarray(run.estimate + scale * critical_value)
+
+
+def _shortest(roots: Floats, level: float) -> Floats:
+    """The ends of the narrowest range that holds a share `level` of each column's roots."""
+    ordered, count = np.sort(roots, axis=0), len(roots)
+    steps = min(math.ceil(level * (count + 1) - 1e-9), count - 1)
+    with np.errstate(invalid="ignore"):
+        lengths = np.nan_to_num(ordered[steps:] - ordered[: count - steps], nan=np.inf)
+    first = lengths.argmin(axis=0)
+    return np.take_along_axis(ordered, np.stack([first, first + steps]), axis=0)
 
 
 def pvalue(run: Distribution, method: str, null: Floats, alternative: str) -> Floats:
     """The share of roots, the observed one included, that are at least as extreme as it."""
     roots, scale = _roots(run, method)
     observed = ratio(run.estimate - null, scale)
-    blur = np.where(scale > 0, ratio(_rounding(run), scale), 0.0)
+    tolerance = np.where(scale > 0, ratio(_rounding(run), scale), 0.0)
 
     def share(extreme: np.ndarray) -> Floats:
         return np.asarray((1 + extreme.sum(axis=0)) / (1 + len(roots)))
 
     if alternative == "two-sided" and method.startswith("symmetric"):
-        return share(np.abs(roots) >= np.abs(observed) - blur)
-    tails = {"greater": share(roots >= observed - blur), "less": share(roots <= observed + blur)}
+        return share(np.abs(roots) >= np.abs(observed) - tolerance)
+    tails = {
+        "greater": share(roots >= observed - tolerance),
+        "less": share(roots <= observed + tolerance),
+    }
     return tails.get(alternative, np.minimum(1, 2 * np.minimum(*tails.values())))
 
 
@@ -85,7 +102,7 @@ def _rounding(run: Distribution) -> Floats:
 
 
 def _roots(run: Distribution, method: str) -> tuple[Floats, Floats]:
-    if method.endswith("studentized"):
+    if method.endswith("studentized") or (method == "shortest" and run.std_error is not None):
         return run.pivots()
     return run.deviations, np.ones_like(run.estimate)
 
@@ -94,10 +111,10 @@ def _corrected(
     run: Distribution, p: Floats, acceleration: Floats | float, convention: str | None
 ) -> Floats:
     """The probabilities of Efron (1987)."""
-    deviations, blur = run.deviations, _rounding(run)
-    below = (deviations < -blur).mean(axis=0)
+    deviations, tolerance = run.deviations, _rounding(run)
+    below = (deviations < -tolerance).mean(axis=0)
     if convention is None:  # Ties count half, or a discrete statistic would seem biased.
-        below = below + (np.abs(deviations) <= blur).mean(axis=0) / 2
+        below = below + (np.abs(deviations) <= tolerance).mean(axis=0) / 2
     if ((below == 0) | (below == 1)).any():
         raise InputError(
             "every replicate lies on one side of the centre, so the bias correction of 'bc' and "

@@ -10,20 +10,26 @@ from serialboot.arrays import Floats
 from serialboot.contracts.statistic import Statistic
 from serialboot.errors import InputError
 from serialboot.results.distribution import ratio
+from serialboot.stored import Storable
 
 # Longer blocks estimate the same skewness, so long series need no more deletions than this.
 _MOST_BLOCKS = 1000
 _FEWEST_BLOCKS = 3
 
 
-class Jackknife:
+class Jackknife(Storable):
     """Holds on to the data and the statistic, since only BCa needs this work."""
 
-    def __init__(self, statistic: Statistic, series: Floats, span: int) -> None:
-        self._statistic: Statistic | None = statistic
+    def __init__(self, statistic: Statistic | None, series: Floats, span: int) -> None:
+        self._statistic = statistic
         self._series = series
         self._span = span
         self._estimates: dict[int, Floats] = {}
+
+    @property
+    def span(self) -> int:
+        """How many neighbours the scheme treats as dependent."""
+        return self._span
 
     def acceleration(self, *, one_at_a_time: bool = False) -> Floats:
         """A sixth of the skewness of the deletion effects' sum."""
@@ -39,8 +45,9 @@ class Jackknife:
             return self._estimates[blocks]
         if (statistic := self._statistic) is None:
             raise InputError(
-                "'bca' has to call the statistic, which could not be pickled with this result. "
-                "Use method='bc', or a function defined at the top of a module."
+                "'bca' has to call the statistic, which this result does not hold: its replicates "
+                "were given, or its function could not be pickled. Use method='bc', or a function "
+                "defined at the top of a module."
             )
         edges = np.linspace(0, len(self._series), blocks + 1).round().astype(int)
         failure = f"'bca' needs {statistic.name!r} on the data less one block, where it"

@@ -14,10 +14,10 @@ def normal_quantile(probability: Floats | float) -> Floats:
     return np.asarray(np.vectorize(_NORMAL.inv_cdf, otypes=[float])(probability))
 
 
-def student_quantile(probability: Floats, freedom: float) -> Floats:
+def student_quantile(probability: Floats, degrees_of_freedom: float) -> Floats:
     from scipy.special import stdtrit
 
-    return np.asarray(stdtrit(freedom, probability))
+    return np.asarray(stdtrit(degrees_of_freedom, probability))
 
 
 def normal_cdf(z: Floats) -> Floats:

@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -13,7 +14,12 @@ from serialboot.contracts.statistic import Axis
 from serialboot.errors import InputError
 from serialboot.limits import require_memory
 from serialboot.results import bands, display, intervals
-from serialboot.results.distribution import Distribution, Transform
+from serialboot.results.distribution import (
+    Distribution,
+    Transform,
+    given_distribution,
+    transform_functions,
+)
 from serialboot.results.jackknife import Jackknife
 from serialboot.results.quantiles import warn_if_too_few
 from serialboot.stored import Storable
@@ -46,6 +52,14 @@ class Result(Storable):
         seed: Pass it as `rng` to repeat the run.
         name: The name of the Series that held the data, if any.
         axes: Labels for each dimension of the estimate.
+        n_missing: How many rows held a missing number. Under `missing="omit"`, `n` excludes them.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> result = sb.bootstrap(sb.datasets.lynx(), "median", rng=1)
+        >>> low, high = result.interval(0.9)
+        >>> result.estimate, low < result.estimate < high
+        (771.0, True)
     """
 
     interval_methods: ClassVar[tuple[str, ...]] = intervals.METHODS
@@ -59,6 +73,8 @@ class Result(Storable):
     _exhaustive: bool
     _subject: str
     _blocks_of_terms: float | None = None
+    _transform: Transform = None
+    _convention: str | None = None
     statistic: str
     resampler: str
     width: float | None
@@ -73,11 +89,84 @@ class Result(Storable):
     seed: int
     name: str | None
     axes: tuple[Axis, ...]
+    n_missing: int = 0
 
     def __post_init__(self) -> None:
         if tuple(len(axis.values) for axis in self.axes) != self._shape:
             numbered = tuple(Axis("", tuple(range(length))) for length in self._shape)
             object.__setattr__(self, "axes", numbered)
+        try:
+            self._run.transformed(self._transform)
+        except InputError:  # The plan chose it before any replicate was known.
+            object.__setattr__(self, "_transform", None)
+
+    @classmethod
+    def from_replicates(
+        cls,
+        estimate: Any,
+        replicates: Any,
+        *,
+        n: int,
+        std_error: Any = None,
+        replicate_std_errors: Any = None,
+        convention: str | None = None,
+        statistic: str = "statistic",
+        resampler: str = "given replicates",
+        width: float | None = None,
+        size: int | None = None,
+        labels: Sequence[str] = (),
+    ) -> "Result":
+        """Make a result from replicates that were computed elsewhere. Its centre is the estimate.
+
+        Args:
+            estimate: The statistic of the data: a number or an array.
+            replicates: One row for each resample, each of the estimate's shape.
+            n: The data's length.
+            std_error: The estimate's standard error, for studentized intervals.
+            replicate_std_errors: Each replicate's standard error, likewise.
+            convention: "boot" or "arch", if `interval` is to give that library's limits.
+            statistic: The statistic's name.
+            resampler: The scheme's name.
+            width: The scheme's width.
+            size: The length of each resample, if it is not `n`.
+            labels: A name for each component of a vector.
+
+        Returns:
+            A result with every interval but "bca", which needs the data.
+
+        Examples:
+            >>> import serialboot as sb
+            >>> sb.Result.from_replicates(50, range(1, 100), n=30).interval(0.9)
+            (5.0, 95.0)
+        """
+        n = checks.integer("n", n, 1)
+        size = n if size is None else checks.integer("size", size, 1)
+        if convention is not None:
+            checks.choice("convention", convention, intervals.PEER_METHODS)
+        run = given_distribution(estimate, replicates, std_error, replicate_std_errors, size / n)
+        return cls(
+            run,
+            Jackknife(None, np.empty(0), 1),
+            np.shape(estimate),
+            _bias_from_center=True,
+            _exhaustive=False,
+            _subject=statistic,
+            _convention=convention,
+            statistic=statistic,
+            resampler=resampler,
+            width=width,
+            selector=None,
+            method="basic" if std_error is None else "studentized",
+            reason="",
+            center_method="exact",
+            n=n,
+            size=size,
+            n_resamples=len(run.replicates),
+            n_failed=0,
+            seed=0,
+            name=None,
+            axes=(Axis("", tuple(labels)),),
+        )
 
     def _shaped(self, flat: Floats) -> Any:
         return np.array(flat).reshape(self._shape) if self._shape else float(flat[0])
@@ -110,23 +199,27 @@ class Result(Storable):
     @property
     def replicate_errors(self) -> Floats | None:
         """The standard error of each replicate, if the run was studentized."""
-        errors = self._run.errors
+        errors = self._run.replicate_std_errors
         return None if errors is None else errors.reshape(-1, *self._shape).copy()
 
     @property
     def estimate_error(self) -> Any:
         """The same kind of standard error, of the estimate; `None` if not studentized."""
-        return None if self._run.error is None else self._shaped(self._run.error)
+        return None if self._run.std_error is None else self._shaped(self._run.std_error)
 
     @property
     def deviations(self) -> Floats:
-        """Replicates less the centre, at the data's length: the law of estimate less parameter."""
+        """`replicates - center`, rescaled to length n. It approximates `estimate - parameter`."""
         return self._run.deviations.reshape(-1, *self._shape)
 
     @property
     def pivots(self) -> Floats | None:
         """Each replicate less the centre, over its standard error; `None` if not studentized."""
-        return None if self._run.errors is None else self._run.pivots()[0].reshape(-1, *self._shape)
+        return (
+            None
+            if self._run.replicate_std_errors is None
+            else self._run.pivots()[0].reshape(-1, *self._shape)
+        )
 
     @property
     def center(self) -> Any:
@@ -158,7 +251,7 @@ class Result(Storable):
 
     def interval(
         self,
-        level: float = 0.95,
+        level: float | Sequence[float] = 0.95,
         *,
         method: str = "auto",
         alternative: str = "two-sided",
@@ -168,23 +261,34 @@ class Result(Storable):
         """A confidence interval `(low, high)` for each component.
 
         Args:
-            level: The coverage, between 0 and 1.
+            level: The coverage, between 0 and 1. Several add a first axis to each limit.
             method: "basic", "percentile", "normal", "symmetric", "studentized",
-                "symmetric_studentized", "bc", "bca", or "auto" for `self.method`.
+                "symmetric_studentized", "bc", "bca", "shortest", or "auto" for `self.method`.
             alternative: "less" gives an upper limit alone, and "greater" a lower one.
             convention: "boot" or "arch", for that library's centring, quantiles and divisors.
             transform: Work on another scale: "fisher_z", "log" or `(function, inverse)`.
+
+        Returns:
+            The limits. They stay inside the statistic's range, except under a convention.
         """
+        if np.ndim(level) == 1 and np.size(level):
+            options = {"alternative": alternative, "convention": convention, "transform": transform}
+            each = [self.interval(one, method=method, **options) for one in np.ravel(level)]  # type: ignore[arg-type]
+            return np.array([low for low, _ in each]), np.array([high for _, high in each])
         level = _check_level(level)
         sides = 2 if checks.choice("alternative", alternative, _ALTERNATIVES) == "two-sided" else 1
+        convention = convention or self._own_convention(method)
+        if transform is None and convention is None:
+            transform = self._own_transform(method)
         method = self._method(method, convention, sides)
         run, inverse = self._run.transformed(transform)
         tail = (1 - level) / sides
         if method != "normal":
             warn_if_too_few(len(run.replicates), level, tail, exhaustive=self._exhaustive)
         low, high = self._limits(run, method, tail, convention)
-        low = np.full_like(low, -np.inf) if alternative == "less" else inverse(low)
-        high = np.full_like(high, np.inf) if alternative == "greater" else inverse(high)
+        clipped = np.asarray if convention else run.clipped
+        low = np.full_like(low, -np.inf) if alternative == "less" else clipped(inverse(low))
+        high = np.full_like(high, np.inf) if alternative == "greater" else clipped(inverse(high))
         return self._shaped(low), self._shaped(high)
 
     def monte_carlo_error(self, level: float = 0.95, *, method: str = "auto") -> tuple[Any, Any]:
@@ -192,8 +296,10 @@ class Result(Storable):
 
         It comes from resampling the replicates, and falls as 1/sqrt(n_resamples).
         """
+        convention = self._own_convention(method)
+        run, inverse = self._run.transformed(self._own_transform(method))
         tail, method = (1 - _check_level(level)) / 2, self._method(method, None, 2)
-        run, rng = self._run, np.random.default_rng(self.seed)
+        rng = np.random.default_rng(self.seed)
         count, found = len(run.replicates), []
         if self._exhaustive:
             return self._shaped(np.zeros_like(run.center)), self._shaped(np.zeros_like(run.center))
@@ -204,7 +310,7 @@ class Result(Storable):
             drawn = again if center_noise == 1 else run.rows(rng.integers(count, size=count))
             shift = center_noise * (drawn.replicates - run.replicates).mean(axis=0)
             again = dataclasses.replace(again, center=run.center + shift)
-            found.append(self._limits(again, method, tail, None).ravel())
+            found.append(inverse(self._limits(again, method, tail, convention)).ravel())
         spread = Distribution(found[0], np.array(found), found[0]).standard_error()
         low, high = spread.reshape(2, -1)
         return self._shaped(low), self._shaped(high)
@@ -213,12 +319,22 @@ class Result(Storable):
         self, run: Distribution, method: str, tail: float, convention: str | None
     ) -> Floats:
         acceleration = functools.partial(
-            self._jackknife.acceleration, one_at_a_time=convention == "arch"
+            self._jackknife.acceleration, one_at_a_time=convention is not None
         )
         return intervals.limits(run, method, [tail, 1 - tail], convention, acceleration)
 
+    def _own_convention(self, method: str) -> str | None:
+        offered = intervals.PEER_METHODS.get(self._convention or "", ())
+        return self._convention if method == "auto" or method in offered else None
+
+    def _own_transform(self, method: str) -> Transform:
+        return self._transform if method in ("auto", self.method) else None
+
     def _method(self, method: str, convention: str | None, sides: int) -> str:
         checks.choice("method", method, ("auto", *intervals.METHODS))
+        own = "basic" if self._run.std_error is None else "studentized"
+        if method == "shortest" and sides == 1 and convention is None:
+            return own
         if convention is None:
             # A symmetric interval is accurate only because its two tails' errors cancel.
             one_sided = {"symmetric": "basic", "symmetric_studentized": "studentized"}
@@ -232,10 +348,21 @@ class Result(Storable):
                 f"{convention} has no {method!r} interval for time series. "
                 f"Leave convention out, or use one of: {', '.join(offered)}."
             )
-        return "basic" if method == "auto" else method
+        if (convention, method) == ("boot", "bca") and self._jackknife.span > 1:
+            raise InputError(
+                "boot has 'bca' for independent data alone. Use resampler='iid', another method, "
+                "or serialboot's own 'bca', which deletes blocks, by leaving convention out."
+            )
+        usual = self.method if self.method in offered else own
+        return usual if method == "auto" else method
 
     def band(
-        self, level: float = 0.95, *, method: str = "symmetric", transform: Transform = None
+        self,
+        level: float = 0.95,
+        *,
+        method: str = "symmetric",
+        transform: Transform = None,
+        convention: str | None = None,
     ) -> tuple[Any, Any]:
         """A band `(low, high)` that covers every component at once.
 
@@ -244,14 +371,22 @@ class Result(Storable):
             method: "symmetric" and "equal_tailed" have one width throughout. "studentized"
                 scales each component by its standard error.
             transform: Work on another scale: "fisher_z", "log" or `(function, inverse)`.
+            convention: "boot" for the overall band of its `envelope`, in place of any method.
+
+        Returns:
+            The limits, each of the statistic's shape.
         """
         level, method = _check_level(level), checks.choice("method", method, bands.METHODS)
+        if convention is not None:
+            checks.choice("convention", convention, ("boot",))
+            low, high = bands.envelope(self._run.replicates, level)
+            return self._shaped(low), self._shaped(high)
         run, inverse = self._run.transformed(transform)
         warn_if_too_few(len(run.replicates), level, (1 - level) / 2, exhaustive=self._exhaustive)
         if method == "studentized":
             bands.warn_if_scales_are_noisy(run, self._blocks_of_terms)
         low, high = bands.band(run, method, level)
-        return self._shaped(inverse(low)), self._shaped(inverse(high))
+        return self._shaped(run.clipped(inverse(low))), self._shaped(run.clipped(inverse(high)))
 
     def pvalue(self, null: Any, alternative: str = "two-sided") -> Any:
         """Test that each component's parameter equals `null`, by the root that `interval` uses.
@@ -265,7 +400,13 @@ class Result(Storable):
             flat = np.array([np.nan])
         if not np.isfinite(flat).all():
             raise InputError(f"null must be finite numbers of shape {self._shape}, got {null!r}")
-        return self._shaped(intervals.pvalue(self._run, self.method, flat, alternative))
+        run, _ = self._run.transformed(self._transform)
+        if self._transform is not None:
+            with np.errstate(all="ignore"):
+                moved = transform_functions(self._transform)[0](flat)
+            # A null outside the transform's domain is as far from the estimate as can be.
+            flat = np.where(np.isnan(moved), np.copysign(np.inf, flat - self._run.estimate), moved)
+        return self._shaped(intervals.pvalue(run, self.method, flat, alternative))
 
     def summary(self, level: float = 0.95, *, method: str = "auto", band: str | None = None) -> str:
         """A table of every component with its interval and, if a method is given, its band."""
@@ -307,16 +448,7 @@ class Result(Storable):
 
     def _excerpt(self, components: list[int], count: int | None = None) -> "Result":
         """Some flattened components and the first `count` replicates, for a quick display."""
-        run = self._run
-        part = dataclasses.replace(
-            run,
-            estimate=run.estimate[components],
-            replicates=run.replicates[:count, components],
-            center=run.center[components],
-            error=None if run.error is None else run.error[components],
-            errors=None if run.errors is None else run.errors[:count, components],
-            widening=None if run.widening is None else run.widening[:count],
-        )
+        part = self._run.rows(slice(count)).components(components)
         return dataclasses.replace(self, _run=part, _shape=(len(components),))
 
     def __repr__(self) -> str:
