@@ -24,6 +24,8 @@ nav:
       - Markov schemes: markov.md
       - Linear models: linear-models.md
       - Nonlinear models: nonlinear-models.md
+      - Changing volatility: volatility.md
+      - Long memory: long-memory.md
       - Nonstationary series: nonstationary.md
       - Spectra: spectral.md
       - Marginal density: density.md
