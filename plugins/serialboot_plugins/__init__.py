@@ -34,6 +34,7 @@ from serialboot_plugins.linear.autoregressive import ARResidual, ARSieve
 from serialboot_plugins.linear.gaussian import Gaussian
 from serialboot_plugins.linear.information_criteria import AIC, BIC
 from serialboot_plugins.linear.linear_process import LinearProcess
+from serialboot_plugins.long_memory.fractional_sieve import FractionalBIC, FractionalSieve
 from serialboot_plugins.markov.ar_reference import ARReference, CappedReference
 from serialboot_plugins.markov.markov_chain import MarkovChain
 from serialboot_plugins.markov.markov_local import MarkovLocal
@@ -58,11 +59,14 @@ from serialboot_plugins.spectral.spectra import CrossSpectrum, SpectralDensity
 from serialboot_plugins.spectral.whittle import Whittle
 from serialboot_plugins.statistics.autocovariance import Autocorrelation, Autocovariance
 from serialboot_plugins.statistics.correlation import Correlation
+from serialboot_plugins.statistics.drawdown import MaxDrawdown
+from serialboot_plugins.statistics.expected_shortfall import ExpectedShortfall
 from serialboot_plugins.statistics.lag_reversibility import LagReversibility
 from serialboot_plugins.statistics.moments import Mean, SharpeRatio, Std, Variance
 from serialboot_plugins.statistics.ols import OLS
 from serialboot_plugins.statistics.order_statistics import Median, Quantile, TrimmedMean
 from serialboot_plugins.statistics.window_mean import WindowMean
+from serialboot_plugins.volatility.garch_residual import GarchResidual
 
 __all__ = [
     "AIC",
@@ -87,8 +91,12 @@ __all__ = [
     "CrossValidation",
     "DeleteDJackknife",
     "DependentWild",
+    "ExpectedShortfall",
     "FixedPoint",
     "FlatTop",
+    "FractionalBIC",
+    "FractionalSieve",
+    "GarchResidual",
     "Gaussian",
     "HallHorowitzJing",
     "KernelRegression",
@@ -102,6 +110,7 @@ __all__ = [
     "MarkovNeighbors",
     "MarkovSmoothed",
     "MatchedBlock",
+    "MaxDrawdown",
     "Mean",
     "Median",
     "MinimumVolatility",
