@@ -9,6 +9,7 @@ from serialboot.contracts.batch import Batch
 from serialboot.contracts.draws import Blocks, Draw, Indices, Values
 from serialboot.contracts.resampler import (
     ExhaustiveSampler,
+    Forecaster,
     Plan,
     Resampler,
     Sampler,
@@ -62,6 +63,7 @@ __all__ = [
     "Draw",
     "ExhaustiveSampler",
     "Floats",
+    "Forecaster",
     "Indices",
     "InputError",
     "InputTypeError",
