@@ -90,6 +90,23 @@ class ExhaustiveSampler(Sampler):
 
 
 @dataclass(frozen=True)
+class Forecaster:
+    """A scheme fitted for forecasting: what `Resampler.fit_forecast` returns.
+
+    Attributes:
+        sampler: Its draws of length `horizon` are future paths. Each goes on from the observed
+            end, under a model refitted to a resample of its own, so that the paths hold the
+            error of the fit as well as future noise. Its `footprint` counts that resample.
+        point: The point forecast, `(horizon[, columns])`. By default the paths' mean.
+        model: What was fitted, in a sentence for the user.
+    """
+
+    sampler: Sampler
+    point: Floats | None = None
+    model: str = ""
+
+
+@dataclass(frozen=True)
 class WidthRange(Storable):
     """The widths that a resampler accepts, both ends included."""
 
@@ -187,6 +204,10 @@ class Resampler(Storable):
     def fit(self, series: Floats, width: Any) -> Sampler:
         """Estimate whatever the scheme needs. Runs once, with a width that is in range."""
         return _Unfitted(self, series, width)
+
+    def fit_forecast(self, series: Floats, width: Any, horizon: int) -> Forecaster | None:
+        """Like `fit`, for the next `horizon` values. Override it to serve `forecast`."""
+        return None
 
     def check(self, series: Floats) -> None:
         """Raise `InputError`, or `warn`, if the scheme does not suit the data."""
