@@ -81,7 +81,7 @@ class LazyKernel:
         function.__qualname__ = f"{given.__qualname__}_{fingerprint.digest}"
         options = {"nogil": True, "error_model": "numpy", "fastmath": self._fastmath}
         dispatcher = numba.njit(**options)(function)
-        if self._cache:
+        if self._cache and fingerprint.complete:
             with contextlib.suppress(RuntimeError):  # No folder can hold the cache.
                 dispatcher.enable_caching()
                 _keep_in_files(dispatcher._cache, given, fingerprint.digest, numba.config.CACHE_DIR)
