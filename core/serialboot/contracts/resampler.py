@@ -154,6 +154,7 @@ class Traits:
         kernel: The smoothing kernel that a bandwidth scales: "gaussian" or "uniform".
         keeps_positions: Row t of a resample stands for time t of the data, as under a wild
             bootstrap or a fixed trend.
+        integrated: Resamples have a unit root, so the scheme cannot draw a model's residuals.
         stand_in: The scheme that a selector tries on `selector_series`, if not this one.
     """
 
@@ -163,6 +164,7 @@ class Traits:
     order: int | str | None = None
     kernel: str = "gaussian"
     keeps_positions: bool = False
+    integrated: bool = False
     stand_in: "Resampler | None" = None
 
 
