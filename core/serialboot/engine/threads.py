@@ -10,6 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from serialboot import checks
 from serialboot.errors import InputError
+from serialboot.limits import usable_cores
 
 MAX_WORKERS = 1024
 
@@ -24,7 +25,7 @@ def thread_count(workers: object, *, calls_user_code: bool = False) -> int:
         raise InputError("workers must be a positive number, or -1 for all cores, got 0")
     if count > 0:
         return count
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return usable_cores()
 
 
 @functools.cache
