@@ -5,7 +5,6 @@ import hashlib
 import inspect
 import os
 import pickle
-import sys
 import tempfile
 import time
 import types
@@ -16,19 +15,26 @@ from typing import Any
 import numpy as np
 
 # What these hold changes only with their versions.
-_LIBRARIES = {"numpy", "numba", "llvmlite", "scipy", *sys.stdlib_module_names}
+_LIBRARIES = {"numpy", "numba", "llvmlite", "scipy", "math", "cmath", "operator", "random", "heapq"}
 _UNUSED_SECONDS = 30 * 86400
 _ABSENT = object()
 
 
 class Fingerprint:
-    """A function's code, and every global, default and other kernel that numba would freeze."""
+    """A function's code, and every global, default and other kernel that numba would freeze.
+
+    Attributes:
+        complete: False if it calls what the user compiled with numba itself. Such code may be older
+            than its source, so it must not reach the disk.
+    """
 
     def __init__(self, function: Any, *settings: object) -> None:
         self._hash = hashlib.sha256()
         self._seen: set[int] = set()
         self._names: list[tuple[Mapping[str, Any], str, object]] = []
         self._arrays: list[tuple[Any, bytes]] = []
+        self._cells: list[tuple[types.CellType, object]] = []
+        self.complete = True
         self._add((function, settings), ())
         self.digest = self._hash.hexdigest()[:20]
 
@@ -37,6 +43,9 @@ class Fingerprint:
         for namespace, name, value in self._names:
             if namespace.get(name, _ABSENT) is not value:
                 return False
+        for cell, value in self._cells:
+            if cell.cell_contents is not value:
+                return False
         return not self._arrays or all(array.tobytes() == data for array, data in self._arrays)
 
     def _write(self, *parts: object) -> None:
@@ -44,7 +53,10 @@ class Fingerprint:
 
     def _add(self, value: Any, names: tuple[str, ...]) -> None:
         """`names` are the globals and attributes that the enclosing code mentions."""
-        value = getattr(value, "py_func", value) if callable(value) else value
+        if callable(value):
+            maker = type(value).__module__
+            self.complete &= not maker.startswith("numba.") or maker.startswith("numba.core.types")
+            value = getattr(value, "py_func", value)
         if isinstance(value, types.ModuleType):
             self._write(value.__name__)
             if value.__name__.partition(".")[0] not in _LIBRARIES:
@@ -77,6 +89,7 @@ class Fingerprint:
     def _add_function(self, function: types.FunctionType) -> None:
         names = tuple(dict.fromkeys(_names_in(function.__code__)))
         cells = tuple(cell.cell_contents for cell in function.__closure__ or ())
+        self._cells += zip(function.__closure__ or (), cells, strict=True)
         self._add((function.__code__, function.__defaults__, cells), names)
         self._add_names(function.__globals__, names)
 
