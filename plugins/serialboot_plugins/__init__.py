@@ -21,7 +21,7 @@ from serialboot_plugins.blocks.politis_white import PolitisWhite
 from serialboot_plugins.blocks.stationary import Stationary
 from serialboot_plugins.blocks.tapered_block import TaperedBlock
 from serialboot_plugins.blocks.tapered_plugin import TaperedPlugin
-from serialboot_plugins.density.marginal_density import marginal_density
+from serialboot_plugins.density.marginal_density import MarginalDensity, marginal_density
 from serialboot_plugins.independent.bickel_sakov import BickelSakov
 from serialboot_plugins.independent.delete_d_jackknife import DeleteDJackknife
 from serialboot_plugins.independent.independent import IID, SmoothedIID
@@ -47,7 +47,7 @@ from serialboot_plugins.nonlinear.nonlinear_ar import NonlinearAR
 from serialboot_plugins.nonlinear.nonparametric_ar import NonparametricAR
 from serialboot_plugins.nonlinear.normal_reference import NormalReference
 from serialboot_plugins.nonlinear.regression_pairs import LocalRegression, WildRegression
-from serialboot_plugins.nonlinear.supremum_test import supremum_test
+from serialboot_plugins.nonlinear.supremum_test import SupremumTest, supremum_test
 from serialboot_plugins.nonstationary.continuous_path import ContinuousPath
 from serialboot_plugins.nonstationary.local_block import LocalBlock
 from serialboot_plugins.nonstationary.seasonal_block import SeasonalBlock
@@ -105,6 +105,7 @@ __all__ = [
     "LocalBlock",
     "LocalRegression",
     "LongBlocks",
+    "MarginalDensity",
     "MarkovChain",
     "MarkovLocal",
     "MarkovNeighbors",
@@ -134,6 +135,7 @@ __all__ = [
     "Stationary",
     "Std",
     "Subsampling",
+    "SupremumTest",
     "TaperedBlock",
     "TaperedPlugin",
     "TrimmedMean",
