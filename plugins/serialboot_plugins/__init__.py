@@ -13,6 +13,7 @@ from serialboot_plugins.blocks.fixed_blocks import (
 )
 from serialboot_plugins.blocks.fixed_point import FixedPoint
 from serialboot_plugins.blocks.flat_top import FlatTop
+from serialboot_plugins.blocks.flat_top_studentizer import FlatTopStudentizer
 from serialboot_plugins.blocks.hall_horowitz_jing import HallHorowitzJing
 from serialboot_plugins.blocks.long_blocks import LongBlocks
 from serialboot_plugins.blocks.long_run_variance import long_run_variance
@@ -51,7 +52,7 @@ from serialboot_plugins.nonlinear.supremum_test import SupremumTest, supremum_te
 from serialboot_plugins.nonstationary.continuous_path import ContinuousPath
 from serialboot_plugins.nonstationary.local_block import LocalBlock
 from serialboot_plugins.nonstationary.seasonal_block import SeasonalBlock
-from serialboot_plugins.nonstationary.unit_root_test import unit_root_test
+from serialboot_plugins.nonstationary.unit_root_test import UnitRootResult, unit_root_test
 from serialboot_plugins.spectral.periodogram_local import PeriodogramLocal
 from serialboot_plugins.spectral.periodogram_residual import PeriodogramResidual
 from serialboot_plugins.spectral.phase_scramble import PhaseScramble
@@ -94,6 +95,7 @@ __all__ = [
     "ExpectedShortfall",
     "FixedPoint",
     "FlatTop",
+    "FlatTopStudentizer",
     "FractionalBIC",
     "FractionalSieve",
     "GarchResidual",
@@ -139,6 +141,7 @@ __all__ = [
     "TaperedBlock",
     "TaperedPlugin",
     "TrimmedMean",
+    "UnitRootResult",
     "Variance",
     "Whittle",
     "WildRegression",
