@@ -53,6 +53,10 @@ from serialboot_plugins.nonstationary.continuous_path import ContinuousPath
 from serialboot_plugins.nonstationary.local_block import LocalBlock
 from serialboot_plugins.nonstationary.seasonal_block import SeasonalBlock
 from serialboot_plugins.nonstationary.unit_root_test import UnitRootResult, unit_root_test
+from serialboot_plugins.replay.arch_indices import arch_indices
+from serialboot_plugins.replay.replay import Replay
+from serialboot_plugins.replay.tsboot import tsboot
+from serialboot_plugins.replay.tsboot_blocks import tsboot_indices
 from serialboot_plugins.spectral.periodogram_local import PeriodogramLocal
 from serialboot_plugins.spectral.periodogram_residual import PeriodogramResidual
 from serialboot_plugins.spectral.phase_scramble import PhaseScramble
@@ -129,6 +133,7 @@ __all__ = [
     "PilotPlugin",
     "PolitisWhite",
     "Quantile",
+    "Replay",
     "SeasonalBlock",
     "SharpeRatio",
     "Silverman",
@@ -146,9 +151,12 @@ __all__ = [
     "Whittle",
     "WildRegression",
     "WindowMean",
+    "arch_indices",
     "long_run_variance",
     "marginal_density",
     "supremum_test",
+    "tsboot",
+    "tsboot_indices",
     "unit_root_test",
 ]
 
@@ -160,7 +168,8 @@ def _exported(base: type) -> list[Any]:
 
 @sb.hookimpl
 def serialboot_resamplers() -> list[type[sb.Resampler]]:
-    return _exported(sb.Resampler)
+    # A replay belongs to one series, so it is no scheme to choose by name.
+    return [cls for cls in _exported(sb.Resampler) if cls is not Replay]
 
 
 @sb.hookimpl
