@@ -53,6 +53,10 @@ from serialboot_plugins.nonstationary.continuous_path import ContinuousPath
 from serialboot_plugins.nonstationary.local_block import LocalBlock
 from serialboot_plugins.nonstationary.seasonal_block import SeasonalBlock
 from serialboot_plugins.nonstationary.unit_root_test import UnitRootResult, unit_root_test
+from serialboot_plugins.regression.regression_residual import RegressionResidual
+from serialboot_plugins.regression.trend import SmoothTrend, Trend
+from serialboot_plugins.regression.trend_residual import TrendResidual
+from serialboot_plugins.regression.wild import Wild
 from serialboot_plugins.replay.arch_indices import arch_indices
 from serialboot_plugins.replay.replay import Replay
 from serialboot_plugins.replay.tsboot import tsboot
@@ -133,10 +137,12 @@ __all__ = [
     "PilotPlugin",
     "PolitisWhite",
     "Quantile",
+    "RegressionResidual",
     "Replay",
     "SeasonalBlock",
     "SharpeRatio",
     "Silverman",
+    "SmoothTrend",
     "SmoothedIID",
     "SpectralDensity",
     "Stationary",
@@ -145,10 +151,13 @@ __all__ = [
     "SupremumTest",
     "TaperedBlock",
     "TaperedPlugin",
+    "Trend",
+    "TrendResidual",
     "TrimmedMean",
     "UnitRootResult",
     "Variance",
     "Whittle",
+    "Wild",
     "WildRegression",
     "WindowMean",
     "arch_indices",
