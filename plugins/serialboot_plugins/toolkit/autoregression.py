@@ -10,6 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 import serialboot as sb
 from serialboot import Floats
 from serialboot_plugins.toolkit.moments import lagged_products, standardize
+from serialboot_plugins.toolkit.recursion import recurse
 
 METHODS = ("least_squares", "yule_walker")
 
@@ -56,6 +57,28 @@ class Autoregression:
     @property
     def stable(self) -> bool:
         return self.radius <= _LARGEST_RADIUS
+
+    def simulate(self, first: Floats, innovations: Floats) -> Floats:
+        """Series that begin with the rows `first` and go on by the model.
+
+        Args:
+            first: As many rows as the order, oldest first.
+            innovations: Shape `(count, steps[, columns])`.
+
+        Returns:
+            Shape `(count, order + steps[, columns])`.
+        """
+        first, values = np.asarray(first), np.array(innovations, dtype=np.float64, order="C")
+        row = self.residuals.shape[1:]
+        # The kernel does not check bounds.
+        if first.shape != (self.order, *row) or values.ndim < 2 or values.shape[2:] != row:
+            raise sb.InputError(
+                f"first must have shape {(self.order, *row)}, and innovations (count, steps) + "
+                f"{row}, but they have {first.shape} and {values.shape}"
+            )
+        state = np.tile((first - self.mean).ravel(), (len(values), 1))
+        recurse(self.matrices, state, values, self.mean)
+        return np.concatenate([np.broadcast_to(first, (len(values), *first.shape)), values], axis=1)
 
     def state_root(self) -> Floats:
         """R such that `R @ R.T` is the stationary covariance of `order` rows, newest first."""
