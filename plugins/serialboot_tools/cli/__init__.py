@@ -7,13 +7,16 @@ import warnings
 from collections.abc import Sequence
 
 from serialboot import SerialbootError, SerialbootWarning, checks
-from serialboot_tools.cli.arguments import in_flags, parse
+from serialboot_tools.cli.arguments import parse
 from serialboot_tools.cli.listing import list_plugins
+from serialboot_tools.cli.resample import resample
 from serialboot_tools.cli.run import run
+from serialboot_tools.cli.wording import in_flags
 
 __all__ = ["main"]
 
 _REFUSED, _INTERRUPTED, _PIPE_CLOSED = 2, 130, 141
+_COMMANDS = {"list": list_plugins, "run": run, "resample": resample}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -22,12 +25,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         # Warnings wait for the result, so that a refusal is the only line.
-        with warnings.catch_warnings(record=True) as doubts:
+        with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", SerialbootWarning)
             arguments = parse(sys.argv[1:] if argv is None else argv)
-            output = run(arguments) if arguments.command == "run" else list_plugins(arguments)
-        for doubt in dict.fromkeys(str(doubt.message) for doubt in doubts):
-            _tell("warning", doubt)
+            output = _COMMANDS[arguments.command](arguments)
+        for message in dict.fromkeys(str(warning.message) for warning in caught):
+            _tell("warning", message)
         print(output, flush=True)
     except SerialbootError as error:
         _tell("error", str(error))

@@ -63,7 +63,8 @@ def chosen_classes(arguments: argparse.Namespace) -> dict[str, Any]:
         known = sb.registered(KINDS[kind])
         return known[sb.checks.choice(kind, name, known)][0]
 
-    chosen = {kind: find(kind, getattr(arguments, kind)) for kind in ("statistic", "resampler")}
+    named = (kind for kind in ("statistic", "resampler") if kind in arguments)
+    chosen = {kind: find(kind, getattr(arguments, kind)) for kind in named}
     width = value_of(arguments.width)
     selector = chosen["resampler"].default_selector if width == "auto" else width
     if isinstance(selector, str):
@@ -135,5 +136,15 @@ def explain_unknown(
         using = " or ".join(f"the {kind} {cls.name}" for kind, cls in chosen.items())
         return f"{stray} is no option of {using}. It belongs to: {', '.join(owners)}."
     nearest = difflib.get_close_matches(stray, parser._option_string_actions, n=1, cutoff=0.7)
-    hint = f"Did you mean {nearest[0]}?" if nearest else "See serialboot run --help."
+    hint = f"Did you mean {nearest[0]}?" if nearest else f"See {parser.prog} --help."
     return f"unknown flag {stray}. {hint}"
+
+
+def resampling(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The keywords that every command passes on."""
+    return {
+        "resampler": build("resampler", arguments),
+        "width": build("selector", arguments),
+        "n_resamples": arguments.resamples,
+        "rng": arguments.seed,
+    } | ({"missing": "keep"} if arguments.missing == "keep" else {})

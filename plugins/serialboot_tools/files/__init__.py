@@ -1,7 +1,7 @@
 """Read a series from a file as people save it.
 
-bytes (`source`) → rows of text (`delimited`, `workbook`) → named columns (`layout`) → a checked
-time order (`times`) and numbers (`numbers`).
+bytes (`source`) → rows of text (`delimited`, `workbook`) → a table (`layout`, `header`) → chosen
+columns (`columns`, `roles`) → times (`times`, `dates`) and values (`numbers`).
 """
 
 from serialboot_tools.files.reader import read

@@ -2,8 +2,9 @@
 
 import itertools
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 
 # The layout of a file is judged from this many rows.
 SAMPLE = 500
@@ -19,7 +20,8 @@ def _number(decimal: str, thousands: str) -> re.Pattern[str]:
     digits = rf"(?:(?:[0-9]+|{groups})(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+)"
     money = rf"(?:\s?[{CURRENCIES}]\s?)?"
     sign = f"[{SIGNS}]?"
-    return re.compile(rf"(?:{sign}{money}|{money}{sign}){digits}(?:[eE]{sign}[0-9]+)?{money}")
+    unit = rf"(?:\s?[{CURRENCIES}%]\s?)?"
+    return re.compile(rf"(?:{sign}{money}|{money}{sign}){digits}(?:[eE]{sign}[0-9]+)?{unit}")
 
 
 # A number under each decimal mark.
@@ -34,26 +36,50 @@ _DAY = (
 DATE = re.compile(
     rf"(?:{_DAY})(?:[t ]{CLOCK.pattern}(?: ?(?:z|utc|[+-]\d\d(?::?\d\d)?))?)?", re.IGNORECASE
 )
+# A spreadsheet's error in any language, such as #N/A, #NV or #DIV/0!
+_ERROR = r"#(?:n/a\b.*|(?-i:N[A-Z])|nan|null|\w/\w|\w\S*[!?])"
 _MISSING = re.compile(
-    r"|n/?a|n\.a\.|-?nan|nat|<na>|null|none|missing|[-.?*#\N{EN DASH}\N{EM DASH}]+|#n/a|#\S+[!?]",
+    rf"|n/?a|n\.a\.|-?nan|nat|<na>|null|none|missing|[-.:?*#…\N{{EN DASH}}\N{{EM DASH}}]+|{_ERROR}",
     re.IGNORECASE,
 )
+_COMMENT = re.compile(r"(?:[#%@!]|//)(?![-+.]?\d)")
 _PLAIN = re.compile(r"[-+]?[0-9]+(?:[.,][0-9]*)?(?:[eE][-+]?[0-9]+)?")
 _NEARLY_NUMBER = re.compile(r"[\W]{0,3}(?:\d|inf(?:inity)?$)", re.IGNORECASE)
+
+
+Row = tuple[str, ...]
+
+
+class Typed(str):
+    """A number that a workbook stores as a number, so its point is a decimal point."""
+
+
+class Formula(str):
+    """A formula that a workbook stores without its value."""
+
+
+class Missing(str):
+    """A cell that is missing, whatever it says."""
 
 
 @dataclass(frozen=True)
 class Grid:
     """Rows of trimmed cells without the empty ones at their ends, and the line of each."""
 
-    rows: list[tuple[str, ...]]
+    rows: list[Row]
     lines: list[int]
+    # How many cells each row had before it was trimmed.
+    widths: list[int]
     delimiter: str | None
-    # The lines, among the empty rows, that hold delimiters or quotes.
-    hollow: frozenset[int] = frozenset()
+    # The file's lines, if it is text.
+    text: Sequence[str] = ()
+
+    def with_missing(self, codes: set[str]) -> "Grid":
+        rows = [tuple(Missing(c) if c in codes else c for c in row) for row in self.rows]
+        return replace(self, rows=rows)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Column:
     """One column of the data. Its name is empty if the file gives none."""
 
@@ -61,6 +87,8 @@ class Column:
     number: int
     cells: Sequence[str]
     lines: Sequence[int]
+    # The number of the first cell's row, as `rows` counts; 0 for scattered rows.
+    first_row: int = 1
 
     @property
     def label(self) -> str:
@@ -70,22 +98,39 @@ class Column:
         """Where a message points."""
         return f"line {self.lines[row]}, column {repr(self.name) if self.name else self.number}"
 
+    def take(self, rows: Sequence[int]) -> "Column":
+        cells, lines = [self.cells[k] for k in rows], [self.lines[k] for k in rows]
+        return replace(self, cells=cells, lines=lines, first_row=0)
 
-def trimmed(cells: Sequence[str]) -> tuple[str, ...]:
-    row = tuple(map(str.strip, cells))
+
+def trimmed(row: Row) -> Row:
     end = len(row)
     while end and not row[end - 1]:
         end -= 1
     return row[:end]
 
 
+def is_comment(row: Row) -> bool:
+    """Whether it starts with #, %, @, ! or //, and not with an error such as #N/A or ####."""
+    if not _COMMENT.match(row[0]):
+        return False
+    if set(row[0]) == {"#"}:
+        return row[0] == "#" or not all(map(is_entry, row[1:2]))
+    return not is_missing(row[0])
+
+
 def is_number(cell: str) -> bool:
-    return any(pattern.fullmatch(cell) for pattern in NUMBER.values())
+    return any(pattern.fullmatch(cell) for pattern in NUMBER.values()) or type(cell) is Formula
 
 
 def is_nearly_number(cell: str) -> bool:
-    """Whether it starts as a number does, like "12%" or "<0.5"."""
+    """Whether it starts as a number does, like "12x" or "<0.5"."""
     return bool(_NEARLY_NUMBER.match(cell))
+
+
+def is_spoilt_number(cell: str) -> bool:
+    """Whether it is a number with marks but no letters, like "<0.5" or "12*"."""
+    return is_nearly_number(cell) and not any(map(str.isalpha, cell)) and not is_time(cell)
 
 
 def is_time(cell: str) -> bool:
@@ -97,7 +142,12 @@ def is_value(cell: str) -> bool:
 
 
 def is_missing(cell: str) -> bool:
-    return bool(_MISSING.fullmatch(cell))
+    return bool(_MISSING.fullmatch(cell)) or type(cell) is Missing
+
+
+def is_entry(cell: str) -> bool:
+    """Whether it may stand in a column of numbers or times."""
+    return is_value(cell) or is_missing(cell)
 
 
 def is_counter(cells: Sequence[str]) -> bool:
@@ -111,6 +161,11 @@ def is_counter(cells: Sequence[str]) -> bool:
 def plain_numbers(cells: Sequence[str]) -> list[float]:
     """Those of the first cells that are numbers without ornaments, under either decimal mark."""
     return [float(cell.replace(",", ".")) for cell in cells[:SAMPLE] if _PLAIN.fullmatch(cell)]
+
+
+def usual_width(rows: Iterable[Sequence[str]]) -> int:
+    widths = Counter(map(len, rows))
+    return max(widths, key=lambda width: (widths[width], width), default=0)
 
 
 def quoted(text: str) -> str:

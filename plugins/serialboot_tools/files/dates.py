@@ -1,4 +1,4 @@
-"""Read dates. They only serve to check the order and spacing of the rows."""
+"""Read dates in the common spellings."""
 
 import calendar
 import contextlib

@@ -3,7 +3,6 @@
 import csv
 import itertools
 import re
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -23,7 +22,8 @@ def split(text: str, delimiter: str | None, decimal: str | None, skip: int) -> G
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     need = _BYTES_PER_LINE * text.count("\n") + 20 * len(text)
     require_memory(need, "reading the file", "Cut it down to the columns that you need.")
-    lines = text.split("\n")[skip:]
+    whole = text.split("\n")
+    lines = whole[skip:]
     if lines and (hint := _EXCEL_HINT.fullmatch(lines[0])):
         delimiter, lines[0] = delimiter or hint[1], ""
     if delimiter is None:
@@ -34,22 +34,27 @@ def split(text: str, delimiter: str | None, decimal: str | None, skip: int) -> G
             f"delimiter must be one character or one of comma, semicolon, tab, space and none, "
             f"got {delimiter!r}"
         )
-    rows, starts, hollow = [], [], set()
-    # A quote that is never closed swallows the empty line that is added here.
-    reader = _reader([*lines, ""], delimiter)
+    rows, starts, widths = [], [], []
     start, found = skip + 1, []
+
+    def unquoted(number: int, line: str) -> str:
+        """A quote that a comment opens must not run on into the data."""
+        stray = number == start and line.count('"') % 2 and cells.is_comment((line.lstrip(),))
+        return line.replace('"', "") if stray else line
+
+    # A quote that is never closed swallows the empty line that is added here.
+    reader = _reader(map(unquoted, itertools.count(start), [*lines, ""]), delimiter)
     try:
         for found in reader:
-            rows.append(cells.trimmed(found))
+            rows.append(cells.trimmed(tuple(map(str.strip, found))))
             starts.append(start)
-            if not rows[-1] and found and lines[start - skip - 1].strip(" "):
-                hollow.add(start)
+            widths.append(len(found) if rows[-1] or (found and whole[start - 1].strip(" ")) else 0)
             start = skip + reader.line_num + 1
     except csv.Error:
         raise InputError(f"line {start} has an unclosed quote or an overlong field.") from None
     if found:
         raise InputError(f"line {starts[-1]} opens a quote that is never closed.")
-    return Grid(rows, starts, None if delimiter == _NONE else delimiter, frozenset(hollow))
+    return Grid(rows, starts, widths, None if delimiter == _NONE else delimiter, whole)
 
 
 def _reader(lines: Iterable[str], delimiter: str) -> Any:
@@ -66,7 +71,8 @@ def _fields(line: str, delimiter: str) -> list[str]:
 def _detect(lines: list[str], decimal: str | None, skip: int) -> str:
     """Tabs, semicolons and bars are never part of a number; commas and spaces may be."""
     filled = (line for line in lines if line.strip())
-    sample = list(itertools.islice(filled, cells.SAMPLE))
+    top = list(itertools.islice(filled, 20 * cells.SAMPLE))
+    sample = [line for line in top if not _is_remark(line)][: cells.SAMPLE] or top
     candidates = ["\t", ";", "|", ",", " ", _NONE]
     scores = {d: _score([_fields(line, d) for line in sample], d) for d in candidates}
     best = max(scores.values())
@@ -78,13 +84,16 @@ def _detect(lines: list[str], decimal: str | None, skip: int) -> str:
     if not any(is_data):
         return max(viable, key=scores.__getitem__)
     first = is_data.index(True)
-    header, body = sample[first - 1].lstrip("# ") if first else "", sample[first:]
+    body, above = sample[first:], sample[:first] or top[: top.index(sample[0])]
+    header = above[-1].lstrip("# ") if above else ""
     for delimiter in viable[:-1]:
         rows = [_fields(line, delimiter) for line in body]
         names = _fields(header, delimiter)
         # "flow, cubic metres" and "annual flow" may each be the name of a single column.
         prose = (", " in header and ", " not in body[0]) if delimiter == "," else True
-        fits = len(names) == _usual_width(rows) and not (prose and scores[_NONE] >= best)
+        fits = len(names) == cells.usual_width(_with_values(rows)) and not (
+            prose and scores[_NONE] >= best
+        )
         counts = scores[delimiter] >= best and cells.is_counter([row[0] for row in rows])
         # With decimal commas, a price index that rises by about one a row counts up too.
         if fits or (counts and (scores[_NONE] < best or _starts_a_count(rows, header))):
@@ -104,6 +113,10 @@ def _detect(lines: list[str], decimal: str | None, skip: int) -> str:
     )
 
 
+def _is_remark(line: str) -> bool:
+    return cells.is_comment(tuple(re.split(r"[\s,;|]+", line.strip(), maxsplit=2)))
+
+
 def _starts_a_count(rows: list[list[str]], header: str) -> bool:
     """Whether the first cell is a year, or the first row number of a file without a header."""
     first = int(rows[0][0]) if rows[0][0].isdecimal() and len(rows[0][0]) < 5 else -1
@@ -111,28 +124,19 @@ def _starts_a_count(rows: list[list[str]], header: str) -> bool:
 
 
 def _holds_values(row: list[str]) -> bool:
-    return any(map(cells.is_value, row)) and all(
-        cells.is_value(cell) or cells.is_missing(cell) for cell in row
-    )
+    return any(map(cells.is_value, row)) and all(map(cells.is_entry, row))
 
 
 def _with_values(rows: list[list[str]]) -> Iterator[list[str]]:
     return (row for row in rows if any(map(cells.is_value, row)))
 
 
-def _usual_width(rows: list[list[str]]) -> int:
-    widths = Counter(map(len, _with_values(rows)))
-    return max(widths, key=lambda width: (widths[width], width), default=0)
-
-
 def _score(rows: list[list[str]], delimiter: str) -> float:
     """How many rows split into the usual number of cells, each by its share of values."""
-    width = _usual_width(rows)
+    width = cells.usual_width(_with_values(rows))
     if width < 2 and delimiter != _NONE:
         return 0.0
     alike = [row for row in _with_values(rows) if len(row) == width]
     if delimiter in "\t;|":
         return float(len(alike))
-    return sum(sum(cells.is_value(c) or cells.is_missing(c) for c in row) for row in alike) / max(
-        width, 1
-    )
+    return sum(sum(map(cells.is_entry, row)) for row in alike) / max(width, 1)

@@ -1,249 +1,230 @@
-"""Tell titles, header, data and footnotes apart, and cut the data into columns."""
+"""Tell comments, tables and footnotes apart, and cut the chosen rows into columns."""
 
 import itertools
 import re
-from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
 
-from serialboot import InputError, warn
-from serialboot_tools.files import cells, times
-from serialboot_tools.files.cells import Column, Grid, quoted
+from serialboot import InputError, muted, warn
+from serialboot_tools.files import cells
+from serialboot_tools.files.cells import Column, Grid, Missing, Row, quoted
+from serialboot_tools.files.header import Shape, find_header, uncommented
 
-Row = tuple[str, ...]
-
-_COMMENT = re.compile(r"#(?:\s|$|[^\W\d])")
-_RULE = re.compile(r":?[-=]{3,}:?")
-_RECENT_YEARS = range(1900, 2100)
 _TOTAL = re.compile(r"(?:grand |sub)?(?:totals?|sum|summe|gesamt|mean|average):?", re.IGNORECASE)
+_CAPITALS = re.compile(r"#[A-Z]+")
 
 
-def find_columns(grid: Grid, header: bool | None) -> list[Column]:
-    """Every column that has a name or a cell."""
-    rows = list(filter(None, grid.rows))
-    lines = list(itertools.compress(grid.lines, grid.rows))
-    if not rows:
-        raise InputError("there are no data: it is empty.")
-    if header is None:
-        names, start = _find_header(rows, lines, grid.delimiter)
+@dataclass(frozen=True)
+class _Table:
+    """Names, the positions in the grid of the rows of data, and those of all later rows."""
+
+    names: Row
+    data: list[int]
+    rest: list[int]
+    shape: Shape
+
+
+def find_columns(
+    grid: Grid, header: bool | None, span: tuple[int | None, int | None] | None
+) -> list[Column]:
+    """Every column that has a name or a cell, in the first table or in the rows of `span`."""
+    tables = _tables(grid, header)
+    if span is None:
+        table, first = next(tables), 1
+        data = table.data
+        _warn_of_rest(grid, table, next(tables, None))
     else:
-        names, start = (_uncommented(rows[0]), 1) if header else ((), 0)
-    kept = [k for k in range(start, len(rows)) if not _is_comment(rows[k])]
-    rows, lines = [rows[k] for k in kept], [lines[k] for k in kept]
-    width = _usual_width(rows[: cells.SAMPLE])
-    _drop_footnotes(rows, lines, width)
+        first = span[0] or 1
+        table, data = _select(tables, first, span[1])
+    rows, lines = [grid.rows[k] for k in data], [grid.lines[k] for k in data]
     if len(rows) < 2:
         raise InputError(
             f"it has {len(rows)} row{'' if rows else 's'} of data, and a series needs at least 2. "
             "Put each observation on a line of its own."
         )
-    if total := next(filter(_TOTAL.fullmatch, rows[-1]), None):
-        raise InputError(f"line {lines[-1]}: {total!r} looks like a summary row. Delete it.")
-    if len(names) == width - 1 > 0 and _starts_with_row_names(rows, grid.delimiter):
-        names = ("", *names)
-    width = len(names) or width
-    _check_widths(rows, lines, width, grid.delimiter)
+    _check_rows(rows, lines, first, table, grid.delimiter)
     columns = itertools.zip_longest(*rows, fillvalue="")
     return [
-        Column(" ".join((name or "").split()), number, column or ("",) * len(rows), lines)
-        for number, (name, column) in enumerate(itertools.zip_longest(names, columns), 1)
+        Column(" ".join((name or "").split()), number, column or ("",) * len(rows), lines, first)
+        for number, (name, column) in enumerate(itertools.zip_longest(table.names, columns), 1)
         if name or (column and any(column))
     ]
 
 
-def check_blank_rows(grid: Grid, columns: list[Column], *, dated: bool) -> None:
-    """Refuse an empty row that is just what a missing observation would look like."""
+def blank_lines(grid: Grid, columns: list[Column]) -> list[int]:
+    """The empty lines that are just what a missing observation would look like."""
     first, last = columns[0].lines[0], columns[0].lines[-1]
+    filled = list(itertools.compress(grid.lines, grid.rows))
+    hollow = set(itertools.compress(grid.lines, grid.widths))
     alone = len(columns) == 1
-    if alone and columns[0].name:  # The first value may be the missing one.
-        first = max(n for n in itertools.compress(grid.lines, grid.rows) if n < first)
-    if alone and grid.delimiter is None:  # pandas writes "" for one, even at the end.
-        last = max([last, *(line + 1 for line in grid.hollow)])
+    if alone and columns[0].name and columns[0].first_row == 1:  # The first value may be missing.
+        first = max(line for line in filled if line < first)
+    if alone and grid.delimiter is None and last == filled[-1]:  # pandas writes "" for one.
+        last = max(hollow) + 1
     blank = [
         line
         for row, line in zip(grid.rows, grid.lines, strict=True)
-        if not row and first < line < last and (alone or line in grid.hollow)
+        if not row and first < line < last and (alone or line in hollow)
     ]
     steps = (after - before for before, after in itertools.pairwise(columns[0].lines))
     double_spaced = len(blank) > 1 and set(steps) == {2}
-    if blank and not dated and not double_spaced:
-        raise InputError(
-            f"line {blank[0]} is empty, which may be a missing value. Fill it in, or pass "
-            "skip_blank=True if empty lines mean nothing."
-        )
+    return [] if double_spaced else blank
 
 
-def _is_comment(row: Row) -> bool:
-    return row[0].startswith("#") and (
-        row[0] == "#" or (bool(_COMMENT.match(row[0])) and not cells.is_missing(row[0]))
+def _tables(grid: Grid, header: bool | None) -> Iterator[_Table]:
+    filled = [k for k, row in enumerate(grid.rows) if row]
+    if not filled:
+        raise InputError("there are no data: it is empty.")
+    table: _Table | None = _table(grid, filled, header)
+    # One row of values above a table describes that table, as a station's position does.
+    while table and len(table.data) == 1 and header is None and _next_table(grid, table):
+        table = _table(grid, table.rest, None)
+    while table:
+        yield table
+        table = _next_table(grid, table)
+
+
+def _next_table(grid: Grid, before: _Table) -> _Table | None:
+    try:
+        with muted():
+            table = _table(grid, before.rest, None) if before.rest else None
+    except InputError:
+        return None
+    return (
+        table if table and table.data and 2 * len(table.shape.places) >= table.shape.width else None
     )
 
 
-def _uncommented(row: Row) -> Row:
-    return (row[0].lstrip("# "), *row[1:]) if row[0] != "#" and _is_comment(row) else row
-
-
-def _usual_width(rows: list[Row]) -> int:
-    widths = Counter(map(len, rows))
-    return max(widths, key=lambda width: (widths[width], width), default=0)
-
-
-def _find_header(rows: list[Row], lines: list[int], delimiter: str | None) -> tuple[Row, int]:
-    """The names, if any, and the position of the first row of data."""
-    places = _value_places(rows[: cells.SAMPLE])
-    if not places and len(rows) == 1:
-        raise InputError(f"there are no data under line {lines[0]}, {quoted(' '.join(rows[0]))}.")
-    if not places:
+def _table(grid: Grid, filled: list[int], header: bool | None) -> _Table:
+    """The first table among the given rows."""
+    rows = grid.rows
+    names = uncommented(rows[filled[0]], grid.delimiter) if header else ()
+    body = [k for k in filled[bool(header) :] if not cells.is_comment(rows[k])]
+    shape = Shape.of([rows[k] for k in body[: cells.SAMPLE]])
+    if len(body) < len(filled) - bool(header):
+        body = _with_marked_data(grid, filled[bool(header) :], body, shape)
+    if not shape.places:
+        text = f"line {grid.lines[filled[-1]]}, {quoted(' '.join(rows[filled[-1]]))}"
+        if len(body) < 2:
+            raise InputError(f"there are no data under {text}.")
         raise InputError(
-            f"no column holds numbers: line {lines[-1]} is {quoted(' '.join(rows[-1]))}. "
-            "If that has several columns, name what parts them, as in delimiter=';'."
+            f"no column holds numbers: see {text}. If that has several columns, name what parts "
+            "them, as in delimiter=';'."
         )
-
-    def judged(row: Row) -> list[str]:
-        return [row[j] if j < len(row) else "" for j in places]
-
-    def is_data(row: Row) -> bool:
-        fits = all(cells.is_value(cell) or cells.is_missing(cell) for cell in judged(row))
-        return fits and any(judged(row)) and not _is_rule(row)
-
-    # pandas numbers the columns that have no names.
-    if len(rows[0]) > 1 and rows[0] == ("", *map(str, range(len(rows[0]) - 1))):
-        return rows[0], 1
-    whole = (k for k, row in enumerate(rows) if all(map(cells.is_value, judged(row))))
-    start = next((k for k in whole if not _is_comment(rows[k])), 1)
-    while start and is_data(rows[start - 1]) and not _is_comment(rows[start - 1]):
-        start -= 1
-    if start < len(rows) and _are_numbered_names(list(map(judged, rows[start:][: cells.SAMPLE]))):
-        _refuse_numbered_names(rows, lines, start)
-    if start in (0, len(rows)):
-        return (), start
-
-    last, line = rows[start - 1], lines[start - 1]
-    doubtful = cells.is_nearly_number if len(places) == 1 else cells.is_value
-    mixed = _could_be_data(last, rows[start]) and any(map(doubtful, judged(last)))
-    # In a lone column nothing else shows whether a word under a word is a spoilt first value.
-    under_text = start > 1 and lines[start - 2] == line - 1 and len(rows[start - 2]) == len(last)
-    stacked = under_text and len(places) == 1 and len(last) == len(rows[start])
-    if under_text and len(last) == len(rows[start]):  # Such as a first row of "<0.5".
-        mixed |= all(map(cells.is_nearly_number, judged(last)))
-    odd = next((cell for cell in judged(last) if not cells.is_value(cell)), last[0])
-    if stacked and not _is_units(last, len(last)) and not _is_comment(rows[start - 2]):
-        mixed |= len(rows[start - 2][places[0]].split()) < 2 or any(map(str.isdigit, odd))
-        if not mixed:
-            warn(
-                f"line {line}, {quoted(odd)}, is read as the header, and what stands above it "
-                f"as a title. Pass skip={line - 1} to confirm that."
-            )
-    if mixed and not _is_comment(last):
-        skip = f"skip={line - 1} " if line > 1 else ""
-        raise InputError(
-            f"line {line}: {quoted(odd)} is not a finite number, but the line may be data. Mend "
-            f"it; or pass {skip}header=True if it is the header, or skip={line} header=False "
-            "if it is a title."
-        )
-    return _choose_header(rows, start, places, delimiter), start
+    if header is None:
+        names, start = find_header(grid, body, shape, filled[0])
+        body = body[start:]
+    # Files that were joined, and printed pages, repeat the header.
+    body = [k for k in body if rows[k] != names or not (k and rows[k - 1])]
+    end = _find_end(grid, body, shape)
+    rest = [k for k in filled if k > body[end - 1]] if end < len(body) else []
+    return _Table(names, body[:end], rest, shape)
 
 
-def _are_numbered_names(sample: list[list[str]]) -> bool:
-    """Whether the first row is 0, 1, 2 as pandas writes it, or years, and unlike the rest."""
-    first, *rest = sample
-    if not rest or not all(cell.isdecimal() and len(cell) < 5 for cell in first):
-        return False
-    names = list(map(int, first))
-    below = cells.plain_numbers([cell for row in rest for cell in row])
-    if names == list(range(len(names))):
-        return len(below) > 1 and all(number % 1 for number in below)
-    if not below or not all(name in _RECENT_YEARS for name in names):
-        return False
-    low, high = min(below), max(below)
-    reach = max(high - low, len(_RECENT_YEARS))
-    return min(names) > high + reach or max(names) < low - reach
+def _with_marked_data(grid: Grid, filled: list[int], body: list[int], shape: Shape) -> list[int]:
+    """Take back the rows that only look like comments."""
+    found, plain = list(body), set(body)
+    data = [k for k in body if not plain.issuperset((k - 1, k + 1)) and shape.fits(grid.rows[k])]
+    for k in (k for k in filled if k not in plain):
+        row = grid.rows[k]
+        inside = bool(data) and data[0] < k < body[-1]
+        if (
+            inside
+            and _CAPITALS.fullmatch(row[0])
+            and len(row) == shape.width
+            and (shape.places[0] == 0 and all(map(cells.is_entry, shape.pick(row)[1:])))
+        ):  # A spreadsheet's error in a language that is not known here.
+            grid.rows[k] = (Missing(row[0]), *row[1:])
+            found.append(k)
+        elif row[0][0] != "#" and len(row) == shape.width and shape.fits(row):  # A label.
+            found.append(k)
+    return sorted(found)
 
 
-def _refuse_numbered_names(rows: list[Row], lines: list[int], start: int) -> None:
-    """Unless a header stands right above them."""
-    if start and len(rows[start - 1]) == len(rows[start]):
+def _find_end(grid: Grid, body: list[int], shape: Shape) -> int:
+    """A table ends at a row of text that is set apart by an empty line, or is short."""
+    if len(body) < 2:
+        return len(body)
+    step = min(after - before for before, after in itertools.pairwise(body[: cells.SAMPLE]))
+    width = cells.usual_width(grid.rows[k] for k in body[: cells.SAMPLE])
+    keyed = cells.is_value(grid.rows[body[0]][0])
+    for position, (before, k) in enumerate(itertools.pairwise(body), 1):
+        row = grid.rows[k]
+        apart = k - before > step and not all(grid.rows[before + 1 : k])
+        if not apart and len(row) >= width:
+            continue
+        words = keyed and not (cells.is_entry(row[0]) or cells.is_nearly_number(row[0]))
+        if words and (apart or not (any(map(cells.is_value, row)) or _TOTAL.fullmatch(row[0]))):
+            return position
+        valued = any(map(cells.is_value, shape.pick(row))) or any(map(cells.is_spoilt_number, row))
+        if apart and not valued and not shape.fits(row):
+            return position
+    return len(body)
+
+
+def _warn_of_rest(grid: Grid, table: _Table, second: _Table | None) -> None:
+    if not table.rest:
         return
-    skip = f"skip={lines[start] - 1} " if lines[start] > 1 else ""
-    raise InputError(
-        f"line {lines[start]}: {quoted(' '.join(rows[start]))} may be the header or data. Pass "
-        f"{skip}header=True if it names the columns, or {skip}header=False. Time must run down "
-        "the rows."
-    )
+    k, count = table.rest[0], len(table.data)
+    line, text = grid.lines[k], quoted(" ".join(filter(None, grid.rows[k])))
+    if second is None:
+        warn(
+            f"the text from line {line} on, {text}, is left out as a footnote. Pass "
+            f"rows='1:{count}' to confirm that."
+        )
+    else:
+        warn(
+            f"a second table starts at line {line}, {text}, and is left out. Pass rows='1:{count}' "
+            f"for the first, or rows='{count + 1}:{count + len(second.data)}' for the second."
+        )
 
 
-def _is_rule(row: Row) -> bool:
-    """The dashes under the header of a Markdown table or a database's report."""
-    return len(row) > 1 and all(_RULE.fullmatch(cell) for cell in row if cell)
+def _select(tables: Iterator[_Table], first: int, last: int | None) -> tuple[_Table, list[int]]:
+    """Rows are counted through all tables. An open span stops at the end of its table."""
+    chosen, data, count = None, [], 0
+    for table in tables:
+        part = table.data[max(first - 1 - count, 0) : None if last is None else last - count]
+        if part and chosen and table.names not in (chosen.names, ()):
+            raise InputError(
+                f"rows {first} to {last} lie in tables with different names. Pass "
+                f"rows='{first}:{count}' for the first."
+            )
+        chosen = chosen or (table if part else None)
+        data += part
+        count += len(table.data)
+        if chosen and (last is None or last <= count):
+            return chosen, data
+    raise InputError(f"it has {count} rows of data, so there is no row {last or first}.")
 
 
-def _could_be_data(row: Row, data: Row) -> bool:
-    """A title split at its spaces has numbers too, but not in a row of the data's length."""
-    return len(row) == len(data) or cells.is_value(row[0])
+def _check_rows(
+    rows: list[Row], lines: list[int], first: int, table: _Table, delimiter: str | None
+) -> None:
+    def stop_before(row: int) -> str:
+        return f" Or pass rows='{first}:{first + row - 1}' to stop before it." * (row > 1)
 
-
-def _choose_header(rows: list[Row], start: int, places: list[int], delimiter: str | None) -> Row:
-    """The row above the data, unless that holds units, a comment or a title."""
-    above = [row[1:] if row[0] == "#" and delimiter == " " else row for row in rows[:start]]
-    above = [_uncommented(row) if row else row for row in above]
-    width = _usual_width(rows[start : start + cells.SAMPLE])
-
-    last = above[-1]
-    if start > 1 and len(upper := above[-2]) == width and all(upper[1:]):
-        timed = [sum(bool(c and times.named_role(c)) for c in row) for row in (upper, last)]
-        if _is_units(last, width) or timed[0] > timed[1]:
-            return upper
-    if _is_comment(rows[start - 1]) and len(last) != width:
-        return ()
-    is_title = len(last) == 1 and width > 1 and not _starts_with_row_names(rows[start:], delimiter)
-    return () if is_title else last
-
-
-def _is_units(row: Row, width: int) -> bool:
-    bracketed = all(cell[0] in "([" for cell in row if cell)
-    return bracketed or _is_rule(row) or len(row) < width or not all(row)
-
-
-def _value_places(sample: list[Row]) -> list[int]:
-    """The columns that hold a number or a date in most of the rows that hold any."""
-    found = [[j for j, cell in enumerate(row) if cells.is_value(cell)] for row in sample]
-    counts = Counter(itertools.chain.from_iterable(found))
-    return sorted(j for j, count in counts.items() if 2 * count > max(counts.values()))
-
-
-def _drop_footnotes(rows: list[Row], lines: list[int], width: int) -> None:
-    """Under several columns, a last row of words alone cannot be an observation."""
-
-    def is_note(row: Row) -> bool:
-        start = row[0]
-        like_data = cells.is_nearly_number(start) or cells.is_missing(start)
-        words = not (like_data or _TOTAL.fullmatch(start) or any(map(cells.is_value, row)))
-        return words and len(row) < width and cells.is_value(rows[0][0])
-
-    first = None
-    while width > 1 and len(rows) > 1 and is_note(rows[-1]):
-        first = lines.pop(), rows.pop()[0]
-    if first is not None:
-        warn(f"the text from line {first[0]} on, {quoted(first[1])}, is left out as a footnote")
-
-
-def _starts_with_row_names(rows: list[Row], delimiter: str | None) -> bool:
-    """R's write.table gives its row names no heading. But decimal commas also add a cell."""
-    first = [row[0] for row in rows[: cells.SAMPLE]]
-    if first[0] == "1" and cells.is_counter(first):
-        return delimiter != ","
-    return not any(map(cells.is_value if delimiter == "," else cells.is_number, first))
-
-
-def _check_widths(rows: list[Row], lines: list[int], width: int, delimiter: str | None) -> None:
+    if total := next(filter(_TOTAL.fullmatch, rows[-1]), None):
+        raise InputError(
+            f"line {lines[-1]}: {total!r} looks like a summary row. Delete it."
+            + stop_before(len(rows) - 1)
+        )
+    usual = cells.usual_width(rows[: cells.SAMPLE])
+    width = len(table.names) or usual
     # Between spaces an empty cell leaves no trace, so a short row may have moved its numbers.
     fewest = width if delimiter == " " else 1
-    for row, line in zip(rows, lines, strict=True):
-        if not fewest <= len(row) <= width:
-            remedy = (
-                "A missing value has to be filled in."
-                if len(row) < width
-                else "Name every column, and put quotes round a value that holds the delimiter."
-            )
-            raise InputError(
-                f"line {line}: {quoted((delimiter or '').join(row))} has {len(row)} "
-                f"field{'s' * (len(row) > 1)}, but the table has {width}. {remedy}"
-            )
+    for k, row in enumerate(rows):
+        if fewest <= len(row) <= width:
+            continue
+        # Words after the last column are a remark, such as "provisional".
+        if len(row) > width:
+            remedy = "Name every column, and put quotes round a value that holds the delimiter."
+            remark = not cells.is_entry(row[width]) and not cells.is_nearly_number(row[width])
+            if remark and table.shape.fits(row):
+                rows[k] = row[:width]
+                continue
+        else:
+            remedy = "A missing value has to be written, as NA."
+        raise InputError(
+            f"line {lines[k]}: {quoted((delimiter or '').join(row))} has {len(row)} "
+            f"field{'s' * (len(row) > 1)}, but the table has {width}. {remedy}{stop_before(k)}"
+        )

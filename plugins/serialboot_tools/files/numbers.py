@@ -7,65 +7,102 @@ import numpy as np
 
 from serialboot import Floats, InputError, warn
 from serialboot_tools.files import cells
-from serialboot_tools.files.cells import NUMBER, Column, quoted
+from serialboot_tools.files.cells import NUMBER, Column, Formula, Missing, Typed, quoted
 
 _OTHER = {".": ",", ",": "."}
 _WORD = {".": "point", ",": "comma"}
-_CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, 999.9, 9999, 99999)
-_CURRENCY = re.compile(f"[{cells.CURRENCIES}]")
+_UNIT = re.compile(f"[{cells.CURRENCIES}%]")
+# Weather and survey files write a run of nines, such as -9.99 or 9999, where a value is missing.
+_CODES = [
+    sign * (10**digits - 1) / 10**decimals
+    for sign, fewest in ((-1, 2), (1, 4))
+    for digits in range(fewest, 9)
+    for decimals in range(min(digits, 5))
+]
 
 
-def to_numbers(column: Column, decimal: str) -> Floats:
-    """The column's values, or an error that names the first cell that has none."""
-    if not all(map(NUMBER[decimal].fullmatch, column.cells)):
-        row = next(k for k, cell in enumerate(column.cells) if not NUMBER[decimal].fullmatch(cell))
-        raise InputError(f"{column.at(row)}: {_fault(column.cells[row], decimal)}")
-    text = "\n".join(column.cells)
-    if len(symbols := sorted(set(_CURRENCY.findall(text)))) > 1:
-        raise InputError(f"{column.label!r} mixes the currencies {' and '.join(symbols)}.")
+def to_numbers(column: Column, decimal: str, codes: Sequence[float], *, gaps: bool) -> Floats:
+    """The column's values. With `gaps` a missing one is NaN; any other fault is an error."""
+    texts = [c.replace(".", decimal) if type(c) is Typed else c for c in column.cells]
+    absent = [row for row, text in enumerate(texts) if not NUMBER[decimal].fullmatch(text)]
+    for row in absent:
+        if not (gaps and cells.is_missing(texts[row])):
+            raise InputError(f"{column.at(row)}: {_fault(texts[row], decimal, gaps)}")
+        texts[row] = "nan"
+    text = "\n".join(texts)
     values = np.array(_plain(text, decimal).split("\n"), dtype=np.float64)
-    if not (finite := np.isfinite(values)).all():
-        row = int(finite.argmin())
+    if (infinite := np.isinf(values)).any():
+        row = int(infinite.argmax())
         raise InputError(f"{column.at(row)}: {quoted(column.cells[row])} is too large for a float.")
-    _warn_of_codes(column, values)
+    if (coded := np.isin(values, codes)).any() and not gaps:
+        row = int(coded.argmax())
+        raise InputError(f"{column.at(row)}: {_fault(Missing(column.cells[row]), decimal, gaps)}")
+    values[coded] = np.nan
+    if symbols := sorted(set(_UNIT.findall(text))):
+        _check_units(column, values, symbols)
+    _warn_of_codes(column, values, gaps)
     return values
 
 
-def _warn_of_codes(column: Column, values: Floats) -> None:
-    """Weather and survey files write -999 and the like where a value is missing."""
-    coded = np.isin(values, _CODES)
-    if coded.any() and not coded.all():
-        low, high = values[~coded].min(), values[~coded].max()
-        reach = high - low
-        apart = coded & ((values < (low - reach / 2 if low < 0 else 0)) | (values > high + reach))
-        if apart.any():
-            row = int(apart.argmax())
-            warn(
-                f"{column.at(row)}: {quoted(column.cells[row])} looks like a code for a missing "
-                "value, but is read as a number. If it is a code, fill or trim it first."
+def _check_units(column: Column, values: Floats, symbols: list[str]) -> None:
+    if len(symbols) > 1:
+        raise InputError(f"{column.label!r} mixes the currencies or units {' and '.join(symbols)}.")
+    if symbols == ["%"]:
+        signed = np.array(["%" in cell for cell in column.cells])
+        row, bare = int(signed.argmax()), ~signed & (np.abs(values) > 0)
+        place = f"{column.at(row)}: {quoted(column.cells[row])}"
+        if bare.any():
+            raise InputError(
+                f"{place} is in percent, but line {column.lines[bare.argmax()]} has no % sign. "
+                "Write all values one way."
             )
+        warn(f"{place} is read as {values[row]:g}, so the column is in percent.")
+
+
+def _warn_of_codes(column: Column, values: Floats, gaps: bool) -> None:
+    coded = np.isin(values, _CODES)
+    if not coded.any() or not len(rest := values[~coded & ~np.isnan(values)]):
+        return
+    low, high = rest.min(), rest.max()
+    spread = high - low
+    apart = coded & ((values < (low - spread / 2 if low < 0 else 0)) | (values > high + spread))
+    if apart.any():
+        row = int(apart.argmax())
+        warn(
+            f"{column.at(row)}: {quoted(column.cells[row])} looks like a code for a missing value, "
+            f"but is read as a number. If it is a code, pass {as_missing(values[row], gaps)}."
+        )
+
+
+def as_missing(code: str | float, gaps: bool = False) -> str:
+    """The arguments that leave out the rows with this code."""
+    shown = repr(code) if isinstance(code, str) else f"{code:.12g}"
+    return f"na={shown}" + ("" if gaps else " missing='omit'")
 
 
 def _plain(text: str, decimal: str) -> str:
-    ornaments = re.sub(rf"[^\S\n]|[{_OTHER[decimal]}{cells.SPACERS}{cells.CURRENCIES}]", "", text)
+    ornaments = re.sub(rf"[^\S\n]|[{_OTHER[decimal]}{cells.SPACERS}{cells.CURRENCIES}%]", "", text)
     return ornaments.replace(decimal, ".").replace("\N{MINUS SIGN}", "-")
 
 
-def _fault(cell: str, decimal: str) -> str:
+def _fault(cell: str, decimal: str, gaps: bool) -> str:
+    if type(cell) is Formula:
+        return (
+            f"the formula {quoted(cell)} has no saved value. Open the workbook in a spreadsheet "
+            "program and save it again."
+        )
     if cells.is_missing(cell):
         shown = f" ({quoted(cell)})" if cell else ""
-        return (
-            f"the value is missing{shown}. Nothing is dropped, since that would join distant "
-            "times: fill or trim it first."
-        )
+        return f"the value is missing{shown}. Fill it, or pass missing='omit' to leave its row out."
     if cells.is_number(cell):
         return (
             f"{quoted(cell)} is not a number with a decimal {_WORD[decimal]}. Use one mark "
             f"throughout, or pass decimal='{_OTHER[decimal]}'."
         )
-    if cell.endswith("%"):
-        return f"{quoted(cell)} may be meant in percent or as a fraction. Remove the % signs."
-    return f"{quoted(cell)} is not a finite number. Mend it, or choose another column."
+    return (
+        f"{quoted(cell)} is not a finite number. Mend it, choose another column, or pass "
+        f"{as_missing(cell[:60], gaps)} if it marks a missing value."
+    )
 
 
 def find_decimal(wanted: Sequence[Column], others: Sequence[Column], delimiter: str | None) -> str:
@@ -73,7 +110,7 @@ def find_decimal(wanted: Sequence[Column], others: Sequence[Column], delimiter: 
     doubtful = None
     for column in wanted:
         for row, cell in enumerate(column.cells):
-            if "." in cell or "," in cell:
+            if ("." in cell or "," in cell) and type(cell) is str:
                 if (mark := _only_mark(cell)) is not None:
                     return mark
                 if doubtful is None and cells.is_number(cell):
@@ -88,7 +125,7 @@ def find_decimal(wanted: Sequence[Column], others: Sequence[Column], delimiter: 
 
 def _only_mark(cell: str) -> str | None:
     marks = [mark for mark, pattern in NUMBER.items() if pattern.fullmatch(cell)]
-    return marks[0] if len(marks) == 1 else None
+    return marks[0] if len(marks) == 1 and type(cell) is str else None
 
 
 def _settle(column: Column, row: int, delimiter: str | None) -> str:

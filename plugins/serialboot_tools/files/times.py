@@ -1,8 +1,7 @@
-"""Find the columns that tell the time, and check that the rows are in order and evenly spaced."""
+"""Read each row's time, and check that the rows are in order and evenly spaced."""
 
-import calendar
-import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,141 +10,167 @@ from numpy.typing import NDArray
 from serialboot import InputError, checks, warn
 from serialboot_tools.files import cells, dates
 from serialboot_tools.files.cells import Column, quoted
+from serialboot_tools.files.roles import COMPACT_DATE, CYCLIC, Roles, as_numbers
 
-# What a heading may say of its column, from the whole time down to its finest part.
-_HEADINGS = {
-    "date": "date|dates|datum|fecha|datetime|timestamp",
-    "year": "year|years|yr|jahr|année|annee|año|ano|anno|jaar|år|rok",
-    "quarter": "quarter|qtr|quartal",
-    "month": "month|monat|mois|mes",
-    "week": "week|woche",
-    "day": "day|tag|jour",
-    "hour": "hour",
-    "time": "time|t|period|zeit",
-    "row": r"|index|rownames|row|id|no\.?|nr\.?|obs|unnamed: 0|\.\.\.1|#",
-}
-_MONTHS = {name.lower(): number for number, name in enumerate(calendar.month_abbr) if name}
-_CYCLIC = ("quarter", "month", "week", "day", "hour", "clock")
-_FEWEST_STEADY = 4
+_MINUTES = {"week": 7 * 1440, "day": 1440, "hour": 60, "clock": 60, "minute": 1}
 
 
-def time_columns(columns: Sequence[Column]) -> list[Column]:
-    """The dates, parts of dates and row names among the columns."""
-    found = [c for c in columns[1:] if _role(c, first=False) is not None]
-    first = columns[0]
-    return [first] * (has_row_names(columns) or _role(first, first=True) is not None) + found
+@dataclass(frozen=True)
+class Order:
+    """The times, oldest first, and whether the file has the newest first."""
+
+    times: NDArray[Any] | None
+    backwards: bool = False
 
 
-def has_row_names(columns: Sequence[Column]) -> bool:
-    """R and pandas give them no heading. They have gaps after rows were filtered out."""
-    first, *rest = columns
-    named = bool(rest) and not first.name and all(column.name for column in rest)
-    return named and all(map(str.isdecimal, first.cells[: cells.SAMPLE]))
-
-
-def named_role(heading: str) -> str | None:
-    """The part of the time that a heading speaks of."""
-    folded = heading.casefold()
-    return next((role for role, words in _HEADINGS.items() if re.fullmatch(words, folded)), None)
-
-
-def warn_if_like_time(column: Column) -> None:
-    """A time under a heading that says nothing would enter a regression as the response."""
-    numbers = np.array(cells.plain_numbers(column.cells))
-    if len(numbers) < _FEWEST_STEADY or not (steps := np.diff(numbers)).any() or steps.min() < 0:
-        return
-    years = set(steps) == {0, 1} and numbers[0] in cells.YEARS
-    if years or np.allclose(steps, steps[0], rtol=1e-6, atol=0):
-        warn(
-            f"{column.label!r} rises in even steps like a time, but is read as data. Pass "
-            f"time={column.number} if it is the time, or time=False if there is none."
-        )
-
-
-def _role(column: Column, *, first: bool) -> str | None:
-    sample = column.cells[: cells.SAMPLE]
-    for role, pattern in (("date", cells.DATE), ("clock", cells.CLOCK)):
-        if 2 * sum(bool(pattern.fullmatch(c)) and not cells.is_number(c) for c in sample) > len(
-            sample
-        ):
-            return role
-    named = named_role(column.name)
-    if named in _CYCLIC and any(number % 1 for number in cells.plain_numbers(sample)):
-        return _if_steady(sample)  # "Day" may stand beside "night".
-    if named not in (None, "row", "time"):
-        return named
-    counts = cells.is_counter(sample)
-    if first and counts and sum(c.isdecimal() and int(c[:9]) in cells.YEARS for c in sample) > 1:
-        return "year"
-    if named == "row" and first:
-        return named if counts or not any(map(cells.is_number, sample)) else _if_steady(sample)
-    # "T" may be a temperature and "time" a duration, so these have to look the part.
-    return _if_steady(sample) if named == "time" else None
-
-
-def _if_steady(sample: Sequence[str]) -> str | None:
-    """A time mostly moves by one step, whatever its unit."""
-    numbers = _numbers(sample)
-    if numbers is None:
-        return None if any(map(cells.is_number, sample)) else "time"
-    steps = np.diff(numbers)
-    usual = np.median(steps)
-    alike = np.count_nonzero(np.abs(steps - usual) < 0.15 * abs(usual))
-    return "time" if alike >= max(3, 0.7 * len(steps)) or cells.is_counter(sample) else None
-
-
-def check_order(columns: Sequence[Column]) -> bool:
-    """Refuse rows out of order and warn of gaps. Return whether there were times to check."""
-    roles = {_role(c, first=True) or _unknown_role(c): c for c in reversed(columns)}
-    used = _telling(roles)
+def find_order(roles: Roles, others: Sequence[Column]) -> Order | None:
+    """Refuse rows out of order and warn of gaps. `None` if there are no times to check."""
+    used = _telling(dict(reversed(roles)))
     if not used:
-        return False
-    column = roles[used[0]]
-    shown = column.cells
-    if len(used) > 1:
-        shown = list(map(" ".join, zip(*(roles[role].cells for role in used), strict=True)))
-    candidates = _readings([roles[role] for role in used], used, shown)
+        return None
+    column = next(iter(used.values()))
+    shown = _joined(used)
+    candidates = _readings(used)
     if not candidates:
-        if used != ["row"]:
+        if "row" not in used:
             _unreadable(column)
-        return False
-    if len(used) == 1 and used[0] in _CYCLIC:
-        candidates = list(map(_unwound, candidates))
-    forward = [times[1:] > times[:-1] for times in candidates]
-    ordered = [times for times, rises in zip(candidates, forward, strict=True) if rises.all()]
+        return None
+    ordered = [times for times in candidates if (times[1:] > times[:-1]).all()]
+    backwards = not ordered and "row" not in used
+    if backwards:
+        ordered = [times[::-1] for times in candidates if (times[1:] < times[:-1]).all()]
     if not ordered:
-        rises = max(forward, key=np.count_nonzero)
-        row = int(rises.argmin()) + 1
-        if used == ["row"]:  # Sorting by time shuffles them too.
+        steps = [s for t in candidates for s in (t[1:] > t[:-1], t[1:] < t[:-1])]
+        row = int(max(steps[:1] if "row" in used else steps, key=np.count_nonzero).argmin()) + 1
+        if "row" in used:  # Sorting by time shuffles them too.
             warn(f"{column.at(row)}: the row names are out of order. Rows are taken as they stand.")
-            return False
-        fix = "Sort the rows" if rises.any() else "Put the oldest row first"
-        fix = "Keep one row for each time" if shown[row] == shown[row - 1] else fix
+            return None
+        key = _key(shown, others)
+        if list(used) == ["year"] and key is None and _repeats_evenly(candidates[-1]):
+            warn(
+                f"each year has several rows, which are taken to be in order: see {column.at(row)}."
+            )
+            return None
         raise InputError(
             f"{column.at(row)}: the time is out of order: {quoted(shown[row])} follows "
-            f"{quoted(shown[row - 1])}. {fix}, or pass time=False if this is no time column."
+            f"{quoted(shown[row - 1])}. {_remedy(used, row, key)}"
         )
-    if "week" not in used[1:] and not any(map(_is_even, ordered)):
-        row = int(np.diff(min(ordered, key=np.ptp)).argmax()) + 1
+    if backwards:
         warn(
-            f"{column.at(row)}: the times are irregular; the widest gap is from {shown[row - 1]} "
-            f"to {shown[row]}. Resampling treats observations as evenly spaced."
+            f"the newest row comes first, so the rows are read in reverse, from {shown[-1]} to "
+            f"{shown[0]}."
         )
-    return True
+    # 03/04 and 03/05 may be a day or a month apart: take the even reading, then the shorter.
+    times = min(
+        ordered, key=lambda t: (not _is_even(t), t.dtype.kind != "M", float(np.ptp(t.view("i8"))))
+    )
+    if "week" not in used and not _is_even(times):
+        gap = int(np.diff(times).argmax())
+        before, after = (-gap - 1, -gap - 2) if backwards else (gap, gap + 1)
+        warn(
+            f"{column.at(after)}: the times are irregular; the widest gap is from {shown[before]} "
+            f"to {shown[after]}. Resampling treats observations as evenly spaced."
+        )
+    return Order(None if "row" in used or "week" in used else times, backwards)
 
 
-def _unknown_role(column: Column) -> str:
-    return "row" if column.number == 1 and not column.name else "time"
+def _joined(used: dict[str, Column]) -> list[str]:
+    return list(map(" ".join, zip(*(column.cells for column in used.values()), strict=True)))
 
 
-def _telling(roles: dict[str, Column]) -> list[str]:
-    """The roles that together give each row's time."""
+def _telling(roles: dict[str, Column]) -> dict[str, Column]:
+    """The columns that together give each row's time."""
+
+    def first(*names: str) -> list[str]:
+        return [name for name in names if name in roles][:1]
+
+    within_day = first("clock") or [*first("hour"), *first("minute")]
+    within_year = [*first("month", "quarter", "week"), *first("day")]
     if "date" in roles:
-        return [role for role in ("date", "clock" if "clock" in roles else "hour") if role in roles]
-    if "year" in roles and "time" not in roles:
-        within = next((role for role in ("month", "quarter", "week") if role in roles), None)
-        return [role for role in ("year", within, "day", "hour") if role in roles]
-    return [role for role in ("time", *_CYCLIC, "row") if role in roles][:1]
+        options = [["date", *within_day]]
+    elif "year" in roles and within_year:
+        options = [["year", *within_year, *within_day], first("time")]
+    elif "year" in roles:
+        options = [first("time"), ["year", *first("season", "time")]]
+    else:
+        options = [first("time", *CYCLIC, "row")]
+    found = [{role: roles[role] for role in option} for option in options if option]
+    distinct = (used for used in found if len(set(shown := _joined(used))) == len(shown))
+    return next(distinct, found[0]) if len(found) > 1 else next(iter(found), {})
+
+
+def _key(shown: list[str], others: Sequence[Column]) -> Column | None:
+    """A column of labels that tells the rows of one time apart."""
+    for key in others if len(set(shown)) < len(shown) else ():
+        measured = any(number % 1 for number in cells.plain_numbers(key.cells))
+        labels = len(set(key.cells)) < len(shown) or not cells.is_number(key.cells[0])
+        if labels and not measured and len(set(zip(shown, key.cells, strict=True))) == len(shown):
+            return key
+    return None
+
+
+def _repeats_evenly(years: NDArray[Any]) -> bool:
+    counts = np.unique(years, return_counts=True)[1]
+    return set(np.diff(years)) <= {0, 1} and bool((counts[1:-1] == counts.max()).all())
+
+
+def _remedy(used: dict[str, Column], row: int, key: Column | None) -> str:
+    column, shown = next(iter(used.values())), _joined(used)
+    anyway = "time=False to take the rows as they stand"
+    if key is not None:
+        periods = f"time='{column.number},{key.number}' if it counts the parts of a year, or "
+        return (
+            f"{key.label!r} tells the rows of one time apart. If it names separate series, take "
+            f"each alone, as serialboot run --by {key.number} does. Or pass "
+            f"{periods * (list(used) == ['year'])}{anyway}."
+        )
+    if shown[row] == shown[row - 1]:
+        return f"There must be one row for each time: merge the two, or pass {anyway}."
+    span = f"rows='{column.first_row}:{column.first_row + row - 1}' if the series ends there, or "
+    return f"Sort the rows; or pass {span * (row > 1 and column.first_row > 0)}{anyway}."
+
+
+def _readings(used: dict[str, Column]) -> list[NDArray[Any]]:
+    """The times under each spelling that fits all the cells."""
+    (role, column), *finer = used.items()
+    shown = column.cells
+    if role == "clock" or (role == "date" and "clock" in used):
+        shown, finer = [f"2000-01-01 {c}" for c in shown] if role == "clock" else _joined(used), []
+    numbers = as_numbers(shown)
+    if role == "year" and finer and finer[0][0] in ("season", "time"):
+        return [] if numbers is None else [_with_seasons(numbers, finer[0][1].cells)]
+    read = {name: as_numbers(part.cells) for name, part in finer}
+    parts = {name: part for name, part in read.items() if part is not None}
+    if len(parts) < len(read):
+        return []
+    if "hour" in parts and parts["hour"].max() >= 100:  # 1330 is half past one.
+        parts["hour"] = parts["hour"] // 100 + parts["hour"] % 100 / 60
+    minutes = sum(_MINUTES.get(name, 0) * (part - (name == "day")) for name, part in parts.items())
+    offset = np.round(60e6 * np.asarray(minutes)).astype("timedelta64[us]")
+    if role == "year" and finer:
+        if numbers is None:
+            return []
+        if "week" in parts:  # The last week of one year may end after the next year begins.
+            return [1e6 * numbers + minutes]
+        months = 12 * (numbers - 1970) + parts.get("month", 3 * parts.get("quarter", 1) - 2) - 1
+        return [months.astype(np.int64).astype("datetime64[M]") + offset]
+    dated = numbers is None or COMPACT_DATE.fullmatch(shown[0])
+    found = [times + offset for times in dates.readings(shown)] if dated else []
+    if role == "clock":
+        found = [
+            (times - times.astype("datetime64[D]")) / np.timedelta64(1, "h") for times in found
+        ]
+    found += [] if numbers is None or finer else [numbers]
+    return list(map(_unwound, found)) if role in CYCLIC else found
+
+
+def _with_seasons(years: NDArray[Any], labels: Sequence[str]) -> NDArray[Any]:
+    """Decimal years. The seasons come round in the order in which they first appear."""
+    order = {label: k for k, label in enumerate(dict.fromkeys(labels))}
+    codes = np.array([order[label] for label in labels])
+    new_year = np.argmax(years != years[0])
+    shares: NDArray[Any] = (codes - codes[new_year]) % len(order) / len(order)
+    return years + (shares if years[-1] >= years[0] else shares.max() - shares)
 
 
 def _unwound(times: NDArray[Any]) -> NDArray[Any]:
@@ -154,41 +179,6 @@ def _unwound(times: NDArray[Any]) -> NDArray[Any]:
     restarts = (times[1:] == times.min()) & (times[1:] < times[:-1])
     steps[restarts] = np.sort(steps)[len(steps) // 2]
     return np.concatenate([times[:1], times[0] + steps.cumsum()])
-
-
-def _readings(columns: list[Column], roles: list[str], shown: Sequence[str]) -> list[NDArray[Any]]:
-    if roles == ["clock"]:
-        shown = [f"2000-01-01 {cell}" for cell in shown]
-    if roles == ["date", "hour"]:
-        shown = [f"{cell}:00" for cell in shown]
-    if roles[0] != "year" or len(roles) == 1:
-        numbers = _numbers(shown)
-        # 202401 and 20240131 are dates, and so is 01.2024; other numbers are just numbers.
-        dated = re.fullmatch(r"(?:1[6-9]|20)\d\d[01]\d(?:\d\d)?|\d\d\.\d{4}", shown[0])
-        found = list(dates.readings(shown)) if numbers is None or dated else []
-        return found if numbers is None else [*found, numbers]
-    parts = {role: _numbers(c.cells) for role, c in zip(roles, columns, strict=True)}
-    known = {role: part.astype(np.int64) for role, part in parts.items() if part is not None}
-    if len(known) < len(parts):
-        return []
-    months = 12 * (known["year"] - 1970) + known.get("month", 3 * known.get("quarter", 1) - 2) - 1
-    hours = 24 * (7 * known.get("week", 0) + known.get("day", 1) - 1) + known.get("hour", 0)
-    if "week" in known:  # The last week of one year may end after the first of the next begins.
-        return [1000 * months + hours]
-    return [months.astype("datetime64[M]") + np.asarray(hours).astype("timedelta64[h]")]
-
-
-def _numbers(texts: Sequence[str]) -> NDArray[np.float64] | None:
-    """Plain numbers, quarters such as Q1 and names of months."""
-    try:
-        found = [
-            _MONTHS.get(t[:3].lower()) or float(t.lstrip("Qq").replace(",", ".")) for t in texts
-        ]
-    except ValueError:
-        return None
-    numbers = np.array(found, dtype=np.float64)
-    named = texts[0][:3].lower() in _MONTHS and not texts[0].isalpha()
-    return numbers if (np.abs(numbers) < 9e18).all() and not named else None
 
 
 def _is_even(times: NDArray[Any]) -> bool:
@@ -202,9 +192,11 @@ def _unreadable(column: Column) -> None:
     """One odd cell among times is an error; a whole column in an unknown form is a doubt."""
     odd = [row for row, cell in enumerate(column.cells) if not cells.is_value(cell)]
     if 0 < len(odd) <= len(column.cells) / 2:
+        first, row = column.first_row, odd[0]
+        span = f"rows='{first}:{first + row - 1}' if the series ends there, or "
         raise InputError(
-            f"{column.at(odd[0])}: the time {quoted(column.cells[odd[0]])} is missing or "
-            "unreadable. Mend or delete the row, or pass time=False to ignore the times."
+            f"{column.at(row)}: the time {quoted(column.cells[row])} is missing or unreadable. "
+            f"Mend the row; or pass {span * (row > 1 and first > 0)}time=False to ignore the times."
         )
     warn(
         f"the times in {column.label!r}, such as {quoted(column.cells[0])}, do not all follow one "

@@ -140,10 +140,10 @@ def test_without_a_header_the_first_row_is_data(text):
         ("year,2019\n1821,5\n1822,3", "line 1.*header=True", {"header": True}, [5, 3]),
         ("Lynx\nx\n1\n5", "line 2: 'x'.*skip=1 header=True", {"skip": 1, "header": True}, [1, 5]),
         (
-            "year,x\n1822,5\n1821,3",
-            "line 3.*oldest row first.*time=False",
+            "year,x\n1822,5\n1823,4\n1821,3",
+            "line 4.*Sort the rows.*time=False",
             {"time": False},
-            [[1822, 5], [1821, 3]],
+            [[1822, 5], [1823, 4], [1821, 3]],
         ),
         ("0\n1.5\n2.25", "line 1: '0' may be the header", {"header": True}, [1.5, 2.25]),
         ("0\n1.5\n2.25", "header=False", {"header": False}, [0, 1.5, 2.25]),

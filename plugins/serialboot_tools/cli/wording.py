@@ -1,0 +1,58 @@
+"""Reword the library's messages in terms of flags."""
+
+import re
+import shlex
+
+import serialboot as sb
+from serialboot_tools.cli import options
+
+_KEYWORDS = (
+    *("column", "time", "header", "skip", "skip_blank", "delimiter", "decimal", "encoding"),
+    *("sheet", "rows", "missing", "na", "by", "horizon", "level"),
+    *("statistic", "resampler", "width", "size", "studentize", "on_failure", "method", "workers"),
+)
+_FLAGS = {"n_resamples": "--resamples", "rng": "--seed"} | {k: options.flag(k) for k in _KEYWORDS}
+_VALUE = r"""'[^']*'|"[^"]*"|\([-\d., ]+\)|\[[-\d., ]+\]|\.\.\.|-?\w+(?:\.\d+)?(?:e[-+]\d+)?"""
+_KEYWORD = re.compile(rf"(?<![\w'-])(\w+)=({_VALUE})(?!\()")
+_BUILT = re.compile(
+    r"(?:\w+=)?(?:sb\.)?get_(resampler|statistic|selector)"
+    rf"""\(['"](\w+)['"]((?:, \w+=(?:{_VALUE}))*)\)"""
+)
+
+
+def in_flags(message: str) -> str:
+    """Reword a remedy such as `on_failure='omit'` as `--on-failure omit`."""
+    message = _BUILT.sub(_plugin, message)
+    message = re.sub(r"\bn_resamples\b(?!=)|^rng\b", lambda match: _FLAGS[match[0]], message)
+    return _KEYWORD.sub(_keyword, message)
+
+
+def _plugin(match: re.Match[str]) -> str:
+    kind, name = match[1], match[2]
+    words = [f"--{'width' if kind == 'selector' else kind} {name}"]
+    for option, value in _KEYWORD.findall(match[3]):
+        flag = options.flag(kind, option) if option in _FLAGS else options.flag(option)
+        words.append(f"{flag} {_typed(value)}")
+    return " ".join(words)
+
+
+def _keyword(match: re.Match[str]) -> str:
+    name, value = match[1], match[2]
+    if name in _FLAGS:
+        flag = _FLAGS[name]
+        return {"True": flag, "False": f"--no-{flag[2:]}"}.get(value, f"{flag} {_typed(value)}")
+    plugins = (
+        found[0] for base in options.KINDS.values() for found in sb.registered(base).values()
+    )
+    if any(field.name == name for plugin in plugins for field in options.fields(plugin)):
+        return f"{options.flag(name)} {_typed(value)}"
+    return match[0]
+
+
+def _typed(value: str) -> str:
+    """A Python value as it is typed in a shell."""
+    if value[0] in "([":
+        return value[1:-1].replace(" ", "") + "," * ("," not in value)
+    if value[0] in "'\"":
+        return shlex.quote(value[1:-1])
+    return value.lower() if value in ("True", "False", "None") else value
