@@ -1,8 +1,9 @@
 """Call R. It starts on first use, and calls from any thread take turns.
 
 Numbers go to R as doubles, a data frame as a matrix with column names, a dict as a named list and
-`None` as `NULL`. They come back as float64 arrays (a float if there is one value), dicts and lists,
-without names or other attributes. Anything else, such as a function, comes back as an `RObject`.
+`None` as `NULL`. They come back as float64 arrays (a float if there is one value), dicts and lists.
+A vector keeps its names, as a `NamedVector`, and a factor gives its labels. Other attributes are
+dropped. Anything else, such as a function, comes back as an `RObject`.
 """
 
 from collections.abc import Callable
@@ -12,13 +13,14 @@ import serialboot as sb
 from serialboot_crosscheck.harness.errors import MissingReferenceError, RError
 from serialboot_crosscheck.rbridge import conversion, session
 from serialboot_crosscheck.rbridge.conversion import RObject
+from serialboot_crosscheck.rbridge.named_vector import NamedVector
 
-__all__ = ["RObject", "call", "evaluate", "keep", "versions"]
+__all__ = ["NamedVector", "RObject", "call", "evaluate", "keep", "versions"]
 
 # Conditions are caught in R, so that nothing is printed and the message arrives whole.
 _GUARDED_CALL = """
 function(f, args, seed) {
-  doubts <- character()
+  warnings <- character()
   if (!is.null(seed)) {
     before <- get0(".Random.seed", globalenv(), inherits = FALSE)
     on.exit(if (is.null(before)) rm(".Random.seed", envir = globalenv())
@@ -34,10 +36,10 @@ function(f, args, seed) {
       frame <- list2env(setNames(args, labels), parent = globalenv())
       do.call(f, setNames(lapply(labels, as.name), names(args)), envir = frame)
     }, warning = function(w) {
-      doubts <<- c(doubts, conditionMessage(w))
+      warnings <<- c(warnings, conditionMessage(w))
       invokeRestart("muffleWarning")
     }, packageStartupMessage = function(m) invokeRestart("muffleMessage"))
-    list(value, unique(doubts), character())
+    list(value, unique(warnings), character())
   }, error = function(e) list(NULL, character(), conditionMessage(e)),
   interrupt = function(i) NULL)
 }
@@ -93,7 +95,7 @@ def _call(
     convert: Callable[[Any], Any],
 ) -> Any:
     if seed is not None:
-        seed = sb.checks.integer("seed", seed, 0, 2**31 - 1)
+        seed = sb.checks.integer("seed", seed, 1 - 2**31, 2**31 - 1)
 
     def attempt() -> tuple[Any, list[str], list[str]]:
         arguments = conversion.as_list([*args, *named.values()], [""] * len(args) + list(named))
@@ -102,12 +104,12 @@ def _call(
         )
         if outcome.typeof == session.interface().RTYPES.NILSXP:
             raise KeyboardInterrupt
-        value, doubts, failure = outcome
-        return convert(value), list(doubts), list(failure)
+        value, warnings, failure = outcome
+        return convert(value), list(warnings), list(failure)
 
-    value, doubts, failure = session.exclusively(attempt)
+    value, warnings, failure = session.exclusively(attempt)
     if failure:
         raise RError(f"R says: {failure[0]}")
-    for doubt in doubts:
-        sb.warn(f"R warns: {doubt}")
+    for warning in warnings:
+        sb.warn(f"R warns: {warning}")
     return value

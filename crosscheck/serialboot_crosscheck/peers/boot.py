@@ -18,7 +18,7 @@ function(run, p, levels) {
       index <- if (type == "stud") c(j, p + j) else j
       capture.output(found <- boot::boot.ci(run, levels, type, index))
       if (is.null(found)) matrix(NA_real_, length(levels), 2)
-      else found[[4]][, ncol(found[[4]]) - 1:0]
+      else found[[4]][, ncol(found[[4]]) - 1:0, drop = FALSE]
     }, matrix(0, length(levels), 2))
   })
 }
@@ -35,6 +35,11 @@ function(x, statistic, rows) {
   boot::tsboot(x, statistic, R = nrow(rows), sim = "model", n.sim = ncol(rows), ran.gen = following)
 }
 """
+
+
+def boot_ci(run: r.RObject, p: int, levels: tuple[float, ...]) -> dict[str, Floats]:
+    """Limits `(levels, 2, p)` by our name for the method. Further columns of t are variances."""
+    return dict(r.call(_INTERVALS, run, p, levels))
 
 
 def _function(quantity: Quantity, *, variance: bool = False) -> r.RObject:
@@ -83,7 +88,7 @@ class Tsboot(Peer):
 
     def _read(self, run: r.RObject, x: Floats, quantity: Quantity, intervals: bool) -> Outcome:
         p = np.size(quantity.in_numpy(x))
-        found = r.call(_INTERVALS, run, p, LEVELS) if intervals else {}
+        found = boot_ci(run, p, LEVELS) if intervals else {}
         limits = {
             (method, level): by_level[k]
             for method, by_level in found.items()

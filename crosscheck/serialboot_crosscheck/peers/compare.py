@@ -9,7 +9,7 @@ from serialboot import Floats, Integers
 from serialboot_crosscheck import r
 from serialboot_crosscheck.harness.laws import same_indices, same_law
 from serialboot_crosscheck.harness.rows import Row, settle
-from serialboot_crosscheck.rbridge.interop import as_function
+from serialboot_crosscheck.rbridge.statistic import as_function
 
 _REPEAT = """
 function(draw, count, x, ...) {

@@ -3,6 +3,7 @@
 They work below rpy2's converters, so a user's own converters are neither used nor changed.
 """
 
+import numbers
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -10,9 +11,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 import serialboot as sb
 from serialboot_crosscheck.rbridge import session
+from serialboot_crosscheck.rbridge.named_vector import NamedVector
 
 # The value comes in a list, or a call would be evaluated. The bytes leave as padded integers,
 # since rpy2 has no memoryview of a raw vector.
@@ -22,6 +25,15 @@ function(boxed) {
   readBin(c(bytes, raw(3)), "integer", ceiling(length(bytes) / 4))
 }
 """
+_JOIN_COLUMNS = """
+function(columns) {
+  frame <- list2DF(columns)
+  numbers <- vapply(frame, function(x) is.numeric(x) || is.logical(x), NA)
+  if (all(numbers)) as.matrix(frame) else frame
+}
+"""
+# R's NA is the NaN whose low word is 1954.
+_NA = np.array(0x7FF8_0000_0000_0000 + 1954, np.uint64).view(np.float64)
 
 
 @dataclass(frozen=True)
@@ -61,28 +73,66 @@ def to_r(value: Any) -> Any:
         return interface.baseenv["unserialize"](raw)
     if isinstance(value, Mapping):
         return as_list(list(value.values()), [str(key) for key in value])
+    if hasattr(value, "columns"):
+        return _from_frame(value)
     try:
         array = np.asarray(value)
     except ValueError:  # Ragged.
         return as_list(list(value), None)
     if array.dtype.kind in "OU" and isinstance(value, list | tuple) and not _texts(value):
         return as_list(list(value), None)
-    if array.dtype.kind not in "biufU" or np.ma.is_masked(value):
+    vector = None if np.ma.is_masked(value) else _vector(array.ravel(order="F"))
+    if vector is None:
         raise sb.InputTypeError(
-            f"only numbers, text, lists and dicts can go to R, got {value!r:.80}"
+            f"only numbers, text, dates, lists and dicts can go to R, got {value!r:.80}"
         )
-    flat = array.ravel(order="F")
-    if array.dtype.kind == "U":
-        vector = interface.StrSexpVector(flat.tolist())
-    elif array.dtype.kind == "b":
-        vector = interface.BoolSexpVector(flat.tolist())
-    else:
-        vector = interface.FloatSexpVector.from_memoryview(memoryview(flat.astype(np.float64).data))
     if array.ndim > 1:
         vector.do_slot_assign("dim", interface.IntSexpVector(array.shape))
-    if array.ndim == 2 and hasattr(value, "columns"):
-        vector.do_slot_assign("dimnames", as_list([None, list(map(str, value.columns))], None))
+    if isinstance(value, NamedVector) and value.names:
+        vector.do_slot_assign("names", interface.StrSexpVector(value.names))
     return vector
+
+
+def _vector(flat: NDArray[Any]) -> Any:
+    """An R vector, or `None` if R has no type for these values."""
+    interface, kind = session.interface(), flat.dtype.kind
+    if kind == "U":
+        return interface.StrSexpVector(flat.tolist())
+    if kind == "b":
+        return interface.BoolSexpVector(flat.tolist())
+    if kind in "iuf":
+        return interface.FloatSexpVector.from_memoryview(memoryview(flat.astype(np.float64).data))
+    if kind == "M":
+        seconds = (flat - np.datetime64(0, "s")) / np.timedelta64(1, "s")
+        return interface.baseenv[".POSIXct"](_vector(seconds), "UTC")
+    if kind != "O":
+        return None
+    # Nullable columns and text arrive as objects.
+    items = [None if _is_missing(item) else item for item in flat.tolist()]
+    present = [item for item in items if item is not None]
+    if present and _texts(present):
+        return interface.StrSexpVector([interface.NA_Character if s is None else s for s in items])
+    if not all(isinstance(item, numbers.Real | np.bool_) for item in present):
+        return None
+    doubles = _vector(np.array([_NA if item is None else item for item in items], np.float64))
+    logical = present and all(isinstance(item, bool | np.bool_) for item in present)
+    return interface.baseenv["as.logical"](doubles) if logical else doubles
+
+
+def _is_missing(item: Any) -> bool:
+    nan = isinstance(item, float) and item != item
+    return nan or item is None or type(item).__name__ == "NAType"
+
+
+def _from_frame(frame: Any) -> Any:
+    """A matrix, as `tsboot` gives its statistic; but a data frame if there is text or a date."""
+    names = list(map(str, frame.columns))
+    if all(getattr(dtype, "kind", "") in tuple("biuf") for dtype in getattr(frame, "dtypes", [""])):
+        matrix = to_r(np.asarray(frame))
+        matrix.do_slot_assign("dimnames", as_list([None, names], None))
+        return matrix
+    columns = [frame[name] for name in frame.columns]
+    return session.function(_JOIN_COLUMNS)(as_list(columns, names))
 
 
 def as_list(values: list[Any], names: list[str] | None) -> Any:
@@ -105,6 +155,8 @@ def from_r(value: Any) -> Any:
         if names is None or "" in names or len(set(names)) < len(items):
             return items
         return dict(zip(names, items, strict=True))
+    if kind == kinds.INTSXP and interface.baseenv["is.factor"](value)[0]:
+        return from_r(interface.baseenv["as.character"](value))
     if kind == kinds.STRSXP:
         texts = [text if isinstance(text, str) else None for text in interface.StrSexpVector(value)]
         return texts[0] if len(texts) == 1 else texts
@@ -118,7 +170,10 @@ def from_r(value: Any) -> Any:
         array = array.astype(bool)
     if (shape := _attribute(value, "dim")) is not None:
         return np.ascontiguousarray(array.reshape(shape, order="F"))
-    return array.item() if array.size == 1 else array
+    if array.size == 1:
+        return array.item()
+    names = _attribute(value, "names")
+    return array if names is None else NamedVector(array, names)
 
 
 def _attribute(value: Any, name: str) -> list[Any] | None:

@@ -2,12 +2,14 @@
 # Install R where we may, and the rpy2 that loads on it. Usage: install_r.sh PYTHON
 set -eu
 python=$1
-debian_packages="r-base-core r-cran-boot r-cran-tseries r-cran-sandwich r-cran-urca"
+packages="boot tseries sandwich urca fracdiff reticulate"
+debian_packages=r-base-core
+for package in $packages; do debian_packages="$debian_packages r-cran-$package"; done
+in_r="strsplit('$packages', ' ')[[1]]"
 
 has_r() {
     command -v Rscript >/dev/null 2>&1 &&
-        Rscript -e 'for (p in c("boot", "tseries", "sandwich", "urca")) loadNamespace(p)' \
-            >/dev/null 2>&1
+        Rscript -e "for (p in $in_r) loadNamespace(p)" >/dev/null 2>&1
 }
 
 if ! has_r && [ "$(id -u)" = 0 ] && command -v apt-get >/dev/null 2>&1; then
@@ -20,7 +22,7 @@ fi
 if ! has_r; then
     echo "R or one of its packages is missing, so the R tests will be skipped. To run them:"
     echo "  Debian, Ubuntu: sudo apt-get install --no-install-recommends $debian_packages"
-    echo "  elsewhere:      install R, then install.packages(c('boot', 'tseries', 'sandwich', 'urca'))"
+    echo "  elsewhere:      install R, then install.packages($in_r)"
     exit 0
 fi
 

@@ -1,7 +1,5 @@
-"""For R users: their functions as statistics, their series as data, and results for boot."""
+"""R's series as data, and results to and from boot."""
 
-import re
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -28,37 +26,6 @@ function(t0, t, size, width, scheme) {
             class = "boot", boot_type = "tsboot")
 }
 """
-
-
-def as_function(function: Any) -> RObject:
-    """Check that R code, an `RObject` or an rpy2 object is a function, and keep it."""
-    check = """function(f) {
-      if (is.character(f)) f <- eval(parse(text = f), new.env(parent = globalenv()))
-      if (is.function(f)) f else stop("expected a function, not a ", class(f)[1])
-    }"""
-    return r.keep(check, function)
-
-
-class _RStatistic:
-    def __init__(self, function: Any, options: dict[str, Any]) -> None:
-        named = isinstance(function, str) and re.fullmatch(r"[\w.:]+", function)
-        self.__name__ = function if named else "R function"
-        self._function, self._options = as_function(function), options
-
-    def __call__(self, series: Any) -> Any:
-        return r.call(self._function, series, **self._options)
-
-
-def r_statistic(function: Any, /, **options: Any) -> Callable[[Any], Any]:
-    """Wrap an R function of one series, for `statistic=` or `studentize=`.
-
-    As in `tsboot`, the function gets a plain vector, or a matrix with the column names.
-
-    Args:
-        function: A name such as "mad", R source code, or an rpy2 function.
-        **options: Further arguments of the function, such as `trim=0.1`.
-    """
-    return _RStatistic(function, options)
 
 
 def from_ts(series: Any) -> Any:
@@ -106,3 +73,6 @@ def as_boot(result: sb.Result, *, recenter: bool = True) -> RObject:
         estimate = np.concatenate([estimate, np.ravel(result.estimate_error) ** 2])
         replicates = np.hstack([replicates, errors**2])
     return r.keep(_MAKE_BOOT, estimate, replicates, result.size, result.width, result.resampler)
+
+
+from serialboot_crosscheck.rbridge.statistic import r_statistic as r_statistic  # noqa: E402

@@ -19,8 +19,12 @@ T = TypeVar("T")
 
 _GET_R = (
     "On Debian or Ubuntu: sudo apt-get install --no-install-recommends r-base-core r-cran-boot "
-    "r-cran-tseries r-cran-sandwich r-cran-urca. Elsewhere, see https://cran.r-project.org."
+    "r-cran-tseries r-cran-sandwich r-cran-urca r-cran-fracdiff. "
+    "Elsewhere, see https://cran.r-project.org."
 )
+# Later releases call R_getVar, which R gained in 4.5.
+_GET_OLD_RPY2 = "pip uninstall -y rpy2 rpy2-rinterface rpy2-robjects && pip install rpy2==3.5.17"
+_GET_RPY2 = "pip install rpy2==3.5.17, or with R 4.5 or later: pip install rpy2"
 
 _starting = threading.RLock()
 
@@ -74,21 +78,36 @@ def function(source: str) -> Any:
 def interface() -> Any:
     """`rpy2.rinterface`, with R running."""
     if not (os.environ.get("R_HOME") or shutil.which("R") or os.name == "nt"):
-        raise MissingReferenceError(
-            f"R is not installed. {_GET_R} Then: pip install 'serialboot[crosscheck]'"
-        )
+        raise MissingReferenceError(f"R is not installed. {_GET_R} Then get rpy2: {_GET_RPY2}")
     if importlib.util.find_spec("rpy2") is None:
-        raise MissingReferenceError(
-            "rpy2 is not installed. Get it with: pip install 'serialboot[crosscheck]'"
-        )
+        raise MissingReferenceError(f"rpy2 is not installed. Get it with: {_GET_RPY2}")
     try:
-        with warnings.catch_warnings(), _keeping_ctrl_c():
+        with warnings.catch_warnings(), _keeping_ctrl_c(), _keeping_environment():
             warnings.simplefilter("ignore")
             module = importlib.import_module("rpy2.rinterface")
             module.initr()
     except Exception as error:
         raise MissingReferenceError(_remedy(error)) from error
     return module
+
+
+@contextlib.contextmanager
+def _keeping_environment() -> Iterator[None]:
+    """rpy2 rewrites `os.environ` with R's variables, and drops the newlines from ours."""
+    before = dict(os.environ)
+    try:
+        yield
+    finally:
+        for name, value in dict(os.environ).items():
+            if value == before.get(name):
+                continue
+            if name in before:
+                os.environ[name] = before[name]
+            else:
+                del os.environ[name]
+            # R goes on reading its own variables, from the C library. Windows finds DLLs by PATH.
+            if name not in before or (name, os.name) == ("PATH", "nt"):
+                os.putenv(name, value)
 
 
 @contextlib.contextmanager
@@ -108,8 +127,5 @@ def _keeping_ctrl_c() -> Iterator[None]:
 
 def _remedy(error: Exception) -> str:
     if "R_getVar" in str(error):
-        return (
-            "this rpy2 needs R 4.5 or later (undefined symbol R_getVar). Mend it with: "
-            "pip uninstall -y rpy2 rpy2-rinterface rpy2-robjects && pip install rpy2==3.5.17"
-        )
+        return f"this rpy2 needs R 4.5 or later (no symbol R_getVar). Mend it with: {_GET_OLD_RPY2}"
     return f"rpy2 cannot start R ({error}). Run `python -m rpy2.situation` to see why. {_GET_R}"
