@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pytest
 
 import serialboot as sb
-from serialboot_crosscheck.conformance import checks_of
+from serialboot_crosscheck.conformance import checks_of, parametrize_with_checks
 from serialboot_crosscheck.conformance.subject import Subject, perform
 
 
@@ -21,6 +21,20 @@ def assert_caught(plugin, name, message):
     with pytest.raises(sb.PluginError, match=message) as caught:
         perform(check, subject)
     assert str(caught.value).startswith(f"{subject.kind} {subject.name!r} ")
+
+
+def failures(plugin, order=iter):
+    """The checks that fail under pytest, and those that it skips."""
+    failed, skipped = [], []
+    for case in order(parametrize_with_checks(plugin).args[1]):
+        name = case.id.rpartition("-")[2]
+        try:
+            case.values[0]()
+        except sb.PluginError:
+            failed.append(name)
+        except pytest.skip.Exception:
+            skipped.append(name)
+    return failed, skipped
 
 
 def each_fault(faults):

@@ -37,6 +37,10 @@ class Bound:
     def repeated(self, times: int) -> Floats:
         return np.concatenate([self.series] * times)
 
+    def sizes(self, *others: int) -> tuple[int, ...]:
+        """The data's length, and the others unless the statistic holds at one length only."""
+        return (len(self.series), *(() if self.statistic.fixed_length else others))
+
     def blocks(self, size: int | None = None, count: int = _COUNT) -> sb.Batch:
         """Circular blocks of 7."""
         n, size = len(self.series), size or len(self.series)
@@ -46,7 +50,7 @@ class Bound:
     def batches(self) -> Iterator[tuple[str, sb.Batch]]:
         """Every form of draw by position, at the data's length, shorter and longer."""
         n, rng = len(self.series), self.subject.rng()
-        for size in (n, max(n // 6, min(n, 30)), n + n // 2):
+        for size in self.sizes(max(n // 6, min(n, 30)), n + n // 2):
             positions = rng.integers(n, size=(_COUNT, size))
             forms: dict[str, sb.Draw] = {
                 "indices": sb.Indices(positions),

@@ -1,6 +1,7 @@
 """A resampler fitted to one example, and the ways in which the checks draw from it."""
 
 import dataclasses
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 
 import serialboot as sb
-from serialboot import Floats
+from serialboot import Floats, Integers
 from serialboot_crosscheck.conformance.subject import Subject, refusal_allowed
 
 # Statistics to try a scheme with, by what it produces.
@@ -47,6 +48,25 @@ class Fitted:
     @property
     def like_series(self) -> bool:
         return self.scheme.produces not in _STATISTICS
+
+    @property
+    def joins_blocks(self) -> bool:
+        """Whether it fills a resample of any length with blocks of observed rows."""
+        blockwise = self.scheme.width_kind == "block_length" and self.sampler.size is None
+        return blockwise and self.like_series and self.draw().by_position
+
+    def runs(self, count: int) -> Integers:
+        """The lengths of the runs of consecutive observations in `count` resamples by position."""
+        indices = np.asarray(self.draw(count).indices, dtype=np.int64)
+        begins = np.ones(indices.shape, bool)
+        begins[:, 1:] = np.diff(indices, axis=1) % len(self.series) != 1
+        return np.diff(np.flatnonzero(begins), append=begins.size)
+
+    def at_width(self, width: float) -> "Fitted":
+        """Fit again at this width, rounded up if it must be whole. It may be refused."""
+        whole = self.scheme.width_range(self.series).whole
+        width = self.scheme.check_width(self.series, math.ceil(width) if whole else width)
+        return self.refit(width=width)
 
     def refit(self, **changes: Any) -> "Fitted":
         """Fit again, with another `series`, `scheme` or `width` if one is given."""

@@ -8,7 +8,7 @@ import cloudpickle
 import numpy as np
 
 import serialboot as sb
-from serialboot_crosscheck.conformance import common, sampler_claims
+from serialboot_crosscheck.conformance import common, resemblance, sampler_claims, trait_claims
 from serialboot_crosscheck.conformance.common import identical, sent
 from serialboot_crosscheck.conformance.fitted import Fitted
 from serialboot_crosscheck.conformance.subject import (
@@ -27,13 +27,14 @@ on_fitted = clause(Fitted.of)
 
 
 def declarations(subject: Subject) -> None:
-    """a frozen dataclass with a name, a description and a default selector that fits"""
+    """a frozen dataclass with a name, a description, traits and a default selector that fits"""
     scheme = subject.plugin
     common.check_class(scheme)
     require(
         scheme.produces in _PRODUCTS,
         f"has produces = {scheme.produces!r}. Choose from: {', '.join(_PRODUCTS)}.",
     )
+    trait_claims.check_declared(scheme)
     if (name := scheme.default_selector) is None:
         return
     require(
@@ -71,7 +72,7 @@ def widths(fitted: Fitted) -> str | None:
         if width <= allowed.high and math.isfinite(width):
             try:
                 with refusal_allowed():
-                    fitted.refit(width=fitted.scheme.check_width(fitted.series, width)).draw(100)
+                    fitted.at_width(width).draw(100)
             except Exception as error:
                 raise Fault(
                     f"fails at the width {width}: {error}. Mend that, or narrow width_range."
@@ -191,5 +192,7 @@ CHECKS: tuple[Check, ...] = (
     workers,
     fast_path,
     awkward_series,
+    *map(on_fitted, resemblance.CLAIMS),
     *map(on_fitted, sampler_claims.CLAIMS),
+    *map(on_fitted, trait_claims.CLAIMS),
 )

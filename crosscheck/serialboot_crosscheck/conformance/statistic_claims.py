@@ -94,6 +94,8 @@ def influence(bound: Bound) -> str | None:
         close(beside - beside.mean(axis=0), values, 1e-5),
         "gives a resample other influence values in a batch than alone. Reduce over axis 1 only.",
     )
+    if bound.statistic.fixed_length:
+        return "only their shape was checked, as it holds at one length"
     if n < _SHORTEST_NEAR_LINEAR or len(np.unique(series)) < n / 2:
         return "only their shape was checked, for want of a long series without ties"
     # On half of the series the statistic changes by about the mean of that half's values.

@@ -2,12 +2,10 @@
 
 import functools
 
-import numpy as np
-
 import serialboot as sb
-from serialboot_crosscheck.conformance import common, statistic_claims
+from serialboot_crosscheck.conformance import common, parameter_claims, statistic_claims
 from serialboot_crosscheck.conformance.bound import Bound
-from serialboot_crosscheck.conformance.common import brief, close, identical, sent
+from serialboot_crosscheck.conformance.common import close, identical, sent
 from serialboot_crosscheck.conformance.subject import Check, Subject, clause, require
 
 on_bound = clause(Bound.of)
@@ -21,7 +19,7 @@ def declarations(subject: Subject) -> None:
 @on_bound
 def shapes(bound: Bound) -> None:
     """each resample gives one row, whatever its length and the other resamples"""
-    for size in (len(bound.series), len(bound.series) * 2 // 3):
+    for size in bound.sizes(len(bound.series) * 2 // 3):
         resamples = bound.blocks(size).values
         together, expected = bound.compute(resamples), (len(resamples), *bound.estimate.shape)
         require(
@@ -48,17 +46,6 @@ def axes(bound: Bound) -> str | None:
         "sb.Axis for each dimension.",
     )
     return None
-
-
-@on_bound
-def any_length(bound: Bound) -> None:
-    """it estimates the same parameter at every length"""
-    short, long = bound.of_series(bound.repeated(2)), bound.of_series(bound.repeated(6))
-    require(
-        (np.abs(long - short) <= 0.1 * np.abs(short).max() + bound.spread()).all(),
-        f"gives {brief(short)} on the series twice over and {brief(long)} on it six times over, "
-        "so resamples of another size would mislead. Make it an average, not a total.",
-    )
 
 
 @on_bound
@@ -125,11 +112,11 @@ CHECKS: tuple[Check, ...] = (
     declarations,
     shapes,
     axes,
-    any_length,
     no_state,
     input_untouched,
     pickling,
     workers,
     awkward_series,
+    *map(on_bound, parameter_claims.CLAIMS),
     *map(on_bound, statistic_claims.CLAIMS),
 )

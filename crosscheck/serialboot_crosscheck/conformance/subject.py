@@ -19,6 +19,7 @@ Check: TypeAlias = Callable[["Subject"], str | None]
 # A prime, so that no block length divides it. Statistics get a series on which they are near
 # their linear approximation.
 _LENGTH, _LONG = 97, 2003
+_LAST_RESORT = "small returns"
 
 
 class Fault(Exception):
@@ -54,22 +55,27 @@ class Subject:
         return self.settings.rng(stream)
 
     def examples(self) -> dict[str, Floats]:
-        """Fresh read-only series, by description: positive, skewed and dependent."""
+        """Fresh read-only series, by description: dependent and, but for the last, positive."""
         if self.own_data is not None:
             return {"your data": sb.as_series(self.own_data)}
         n = _LONG if self.kind == "statistic" else _LENGTH
         first, second = _autoregressions(n, self.settings.seed).T
         single = 20 + 3 * first + first**2 / 4
+        # A scheme must keep the columns' correlation, so for it that is strong.
+        common = 2 if self.kind == "resampler" else 0.5
         return {
             "a single series": sb.as_series(single),
-            "two columns": sb.as_series(np.column_stack([single, 9 + first / 2 + second])),
+            "two columns": sb.as_series(np.column_stack([single, 9 + common * first + second])),
             "a series of five distinct values": sb.as_series(3 + first.round().clip(-2, 2)),
+            _LAST_RESORT: sb.as_series(first / 100),
         }
 
     def each(self, prepare: Callable[[Floats], Any], check: Callable[[Any], Any]) -> list[Any]:
         """Run `check(prepare(series))` on each example that the plugin does not refuse."""
         found, refusals = [], []
         for label, series in self.examples().items():
+            if found and label == _LAST_RESORT:
+                break
             try:
                 try:
                     prepared = prepare(series)

@@ -195,6 +195,8 @@ def _scheme(given: Any) -> sb.Resampler:
         ) from None
     if scheme.produces in ("pairs", "periodogram"):
         raise _unsuitable(scheme, f"produces {scheme.produces} and draws no series")
+    if scheme.traits.integrated:
+        raise _unsuitable(scheme, "draws series with a unit root")
     return scheme
 
 

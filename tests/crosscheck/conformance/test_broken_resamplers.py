@@ -4,11 +4,12 @@ import threading
 from dataclasses import dataclass
 
 import numpy as np
+import pytest
 
 import serialboot as sb
 from serialboot_crosscheck import parametrize_with_checks
-from serialboot_plugins import PeriodogramResidual
-from support.faulty import assert_caught, each_fault, overwrite, unexercised, variant
+from serialboot_plugins import IID, PeriodogramResidual, Stationary
+from support.faulty import assert_caught, each_fault, failures, overwrite, unexercised, variant
 
 
 @dataclass(frozen=True)
@@ -119,7 +120,66 @@ def even_weights(self, size):
     return np.full(len(self.series), 1 / len(self.series))
 
 
+def rebuilding(rebuild, **members):
+    """A scheme that draws blocks of standard scores, and returns `rebuild(scores, mean, sd)`."""
+
+    def draw(x, width, shape, rng):
+        mean, sd = x.mean(axis=0), x.std(axis=0)
+        scores = (x - mean) / np.where(sd > 0, sd, 1)
+        blocks = Sound().draw(x, width, count=shape[0], size=shape[1], rng=rng)
+        drawn = sb.Batch(blocks, scores, count=shape[0], size=shape[1]).values
+        return sb.Values(rebuild(drawn, mean, sd))
+
+    return drawing(draw, **members)
+
+
+def each_column_alone(x, width, shape, rng):
+    columns = x.reshape(len(x), -1).T
+    drawn = np.stack([rng.choice(column, shape) for column in columns], axis=-1)
+    return sb.Values(drawn.reshape(shape + x.shape[1:]))
+
+
+def blocks_of_two(x, width, shape, rng):
+    return sb.Blocks(rng.integers(len(x) - width + 1, size=shape), 2, wrap=True)
+
+
+def signs(x, width, shape, rng):
+    if shape[1] != len(x):
+        raise sb.InputError("size must be the data's length")
+    flips = rng.choice([-1, 1], shape + (1,) * (x.ndim - 1))
+    return sb.Values(x.mean(axis=0) + flips * (x - x.mean(axis=0)))
+
+
+def declaring(base=Sound, **traits):
+    return variant(base, traits=sb.Traits(**traits))
+
+
+WIDTHLESS = {"width_kind": None, "default_selector": None}
+# Each of these plugins has one fault, which its check must be the first to find.
+SINGLE_FAULTS = [
+    ("declarations", "Give an sb.Traits", variant(Sound, traits={"tapered": True})),
+    ("declarations", "kernel = 'box'", declaring(kernel="box")),
+    ("declarations", "order = 1.5", declaring(order=1.5)),
+    ("declarations", "rate = 0.5", declaring(rate=0.5)),
+    ("declarations", "stand_in = 'moving_block'", declaring(stand_in="moving_block")),
+    ("location_and_scale", "Add back the mean", rebuilding(lambda z, mean, sd: sd * z)),
+    ("location_and_scale", "Multiply back", rebuilding(lambda z, mean, sd: mean + z)),
+    ("location_and_scale", "Multiply back", rebuilding(lambda z, mean, sd: mean + sd**2 * z)),
+    ("columns", "Draw whole rows", drawing(each_column_alone, **WIDTHLESS)),
+    ("width_matters", "the same resamples at the widths", drawing(anywhere)),
+    ("width_matters", "draws runs of 2", drawing(blocks_of_two)),
+    ("block_traits", "lengths are not geometric", declaring(random_lengths=True)),
+    ("block_traits", "lengths are geometric", declaring(Stationary)),
+    ("block_traits", "declares tapered=True", declaring(tapered=True)),
+    ("rate", "Make the two agree", declaring(IID, rate=lambda n: n)),
+    ("keeps_positions", "Remove the trait", declaring(keeps_positions=True)),
+    ("keeps_positions", "Remove the trait", declaring(IID, keeps_positions=True)),
+    ("integrated", "Remove the trait", declaring(integrated=True)),
+    ("at_times", "Let at_times return", variant(Sound, at_times=lambda self, times: None)),
+]
 FAULTS = [
+    *SINGLE_FAULTS,
+    ("selector_series", "a finite array", variant(IID, selector_series=lambda self, x: np.nan * x)),
     ("declarations", "has no name", variant(Sound, name="")),
     ("declarations", "Decorate the class", Undecorated()),
     ("declarations", "has no docstring", variant(Sound, __doc__=None)),
@@ -239,11 +299,29 @@ def test_a_fault_is_caught_with_its_remedy(check, message, plugin):
     assert_caught(plugin, check, message)
 
 
+@each_fault(SINGLE_FAULTS)
+def test_a_fault_fails_its_own_check_alone(check, message, plugin):
+    assert failures(plugin)[0] == [check]
+
+
+@pytest.mark.parametrize("order", [iter, reversed])
+def test_a_fault_that_breaks_most_checks_gives_one_failure_in_any_order(order):
+    failed, skipped = failures(variant(Sound, draw=sb.Resampler.draw), order)
+    assert failed == ["draws"]
+    assert len(skipped) > 10
+
+
 def test_every_check_can_fail():
     assert unexercised(FAULTS) == set()
 
 
-@parametrize_with_checks(Sound, fitting(), fitting(Windows))
+@parametrize_with_checks(
+    Sound,
+    fitting(),
+    variant(type(fitting(Windows)), **WIDTHLESS),
+    rebuilding(lambda z, mean, sd: mean + sd * z),
+    drawing(signs, traits=sb.Traits(keeps_positions=True), **WIDTHLESS),
+)
 def test_the_sound_originals_pass(check):
     check()
 

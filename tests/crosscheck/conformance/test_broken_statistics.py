@@ -8,7 +8,7 @@ import numpy as np
 import serialboot as sb
 from serialboot_crosscheck import parametrize_with_checks
 from serialboot_plugins import Autocorrelation, SpectralDensity
-from support.faulty import assert_caught, each_fault, unexercised, variant
+from support.faulty import assert_caught, each_fault, failures, unexercised, variant
 
 
 @dataclass(frozen=True)
@@ -27,8 +27,9 @@ class Sound(sb.Statistic):
         return sb.Terms(series.reshape(len(series), -1) ** 2, combine, pointwise=True)
 
 
-def computing(compute):
-    return variant(Sound, compute=lambda self, batch: compute(batch), terms=sb.Statistic.terms)
+def computing(compute, **members):
+    members |= {"compute": lambda self, batch: compute(batch), "terms": sb.Statistic.terms}
+    return variant(Sound, **members)
 
 
 def with_terms(base=Sound, **changes):
@@ -54,7 +55,41 @@ def cut_to_the_data(self, series):
     return lambda batch: self.compute(batch.values[:, : len(series)])
 
 
+def drawdown(batch):
+    path = batch.cumsum(axis=1)
+    return (np.maximum.accumulate(path, axis=1) - path).max(axis=1)
+
+
+def compounded_drawdown(batch):
+    wealth = (1 + batch).cumprod(axis=1)
+    return (1 - wealth / np.maximum.accumulate(wealth, axis=1)).max(axis=1)
+
+
+def median(batch):
+    return np.median(batch, axis=1)
+
+
+def mean_deviation(batch):
+    return np.abs(batch - batch.mean(axis=1, keepdims=True)).mean(axis=1)
+
+
+def root_mean_square(self, mean, correlations):
+    return np.hypot(mean, correlations(0)[1])
+
+
+# Each of these plugins has one fault, which its check must be the first to find.
+SINGLE_FAULTS = [
+    ("any_length", "grows with the length.*fixed_length = True", computing(drawdown)),
+    ("any_length", "grows with the length", computing(compounded_drawdown)),
+    ("parameter_range", "widen it", variant(Sound, parameter_range=lambda self, x: (0, 1))),
+    ("second_order", "set second_order = False", computing(median, second_order=True)),
+    ("second_order", "set second_order = False", computing(mean_deviation, second_order=True)),
+    ("from_moments", "Mend from_moments", variant(Sound, from_moments=lambda self, m, _: m)),
+    ("from_moments", "or return None", computing(median, from_moments=lambda self, m, _: m)),
+    ("at_times", "Let at_times return", variant(Sound, at_times=lambda self, t: computing(median))),
+]
 FAULTS = [
+    *SINGLE_FAULTS,
     ("declarations", "has no docstring", variant(Sound, __doc__=None)),
     ("shapes", "must override compute", variant(Sound, compute=sb.Statistic.compute)),
     ("shapes", "one row of numbers per resample", computing(np.mean)),
@@ -107,10 +142,27 @@ def test_a_fault_is_caught_with_its_remedy(check, message, plugin):
     assert_caught(plugin, check, message)
 
 
+@each_fault(SINGLE_FAULTS)
+def test_a_fault_fails_its_own_check_alone(check, message, plugin):
+    assert failures(plugin)[0] == [check]
+
+
 def test_every_check_can_fail():
     assert unexercised(FAULTS) == set()
 
 
-@parametrize_with_checks(Sound)
-def test_the_sound_original_passes(check):
+@parametrize_with_checks(
+    Sound,
+    computing(drawdown, fixed_length=True),
+    computing(compounded_drawdown, fixed_length=True),
+    computing(lambda batch: batch.max(axis=1)),
+    computing(lambda batch: batch.std(axis=1) / np.abs(batch.mean(axis=1))),
+    variant(
+        Sound,
+        second_order=True,
+        from_moments=root_mean_square,
+        parameter_range=lambda self, x: (0, np.inf),
+    ),
+)
+def test_sound_statistics_pass(check):
     check()
