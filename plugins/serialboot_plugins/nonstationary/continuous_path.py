@@ -1,6 +1,6 @@
 """The continuous-path block bootstrap."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -32,6 +32,10 @@ class ContinuousPath(NonstationaryResampler):
 
     def __post_init__(self) -> None:
         sb.checks.flag("drift", self.drift)
+
+    @property
+    def traits(self) -> sb.Traits:
+        return replace(super().traits, integrated=True)
 
     def check_statistic(self, series: Floats, statistic: sb.Statistic) -> None:
         may_be_of_differences = statistic.calls_user_code or statistic.name == "lag_reversibility"
