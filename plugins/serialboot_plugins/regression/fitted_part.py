@@ -1,14 +1,21 @@
 """What `regression_residual` and `trend_residual` share: everything but the regressors."""
 
+import copy
 from collections.abc import Callable
-from typing import Any
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
+from serialboot_plugins.regression.cycles import Cycles
 from serialboot_plugins.regression.design import Design
-from serialboot_plugins.regression.diagnostics import residual_warning
+from serialboot_plugins.regression.diagnostics import (
+    FEWEST_JUDGED,
+    leverage_warning,
+    missed_cycles,
+    unit_root_warning,
+)
 from serialboot_plugins.regression.multipliers import MultiplierSampler
 from serialboot_plugins.regression.sampler import FittedPartSampler, is_weighted_sum
 from serialboot_plugins.regression.sandwich import high_leverage, informative, leverage_adjusted
@@ -20,7 +27,7 @@ from serialboot_plugins.regression.sieve import (
     highest_error_order,
 )
 from serialboot_plugins.regression.trend import SmoothTrend
-from serialboot_plugins.toolkit.moments import to_rows
+from serialboot_plugins.toolkit.moments import standardize, to_rows
 from serialboot_plugins.toolkit.residuals import check_residual_scheme, fit_residuals
 
 # Residuals below this share of the data's range are rounding error.
@@ -33,6 +40,8 @@ class FittedPartResampler(sb.Resampler):
 
     width_kind = "order"
     default_selector = "aic"
+    # The data's times, if they are uneven. They are no option, so they are no field.
+    _times: ClassVar[Floats | None] = None
 
     residuals: str | sb.Resampler | Callable[..., Any] | None
     residual_width: Any
@@ -45,6 +54,14 @@ class FittedPartResampler(sb.Resampler):
 
     def _design(self, series: Floats) -> Design:
         raise NotImplementedError
+
+    def _remedy_for(self, cycles: Cycles) -> str:
+        raise NotImplementedError
+
+    def at_times(self, times: Floats) -> Self:
+        timed = copy.copy(self)
+        vars(timed).update(_times=times)
+        return timed
 
     def _responses(self, series: Floats) -> Floats:
         """The columns that are resampled, as rows. They are the first of the data's."""
@@ -73,8 +90,23 @@ class FittedPartResampler(sb.Resampler):
 
     def check(self, series: Floats) -> None:
         design, residuals = self._decompose(series)
-        if doubt := residual_warning(series, design, residuals, self._adjusts_for_leverage):
+        if len(series) < FEWEST_JUDGED:
+            return
+        if not self._adjusts_for_leverage and (doubt := leverage_warning(design)):
             sb.warn(doubt)
+        for column in np.flatnonzero(residuals.any(axis=1)):
+            subject = sb.describe_column(series, int(column))
+            scores = standardize(residuals[column])[0]
+            if cycles := missed_cycles(scores, design, self._times):
+                doubt = (
+                    f"the residuals of {subject} are strongly seasonal: {cycles}, which biases "
+                    f"the fit and widens its intervals. {self._remedy_for(cycles)}"
+                )
+            else:
+                doubt = unit_root_warning(subject, scores, design)
+            if doubt:
+                sb.warn(doubt)
+                return
 
     def selector_series(self, series: Floats) -> Floats:
         return _as_columns(self._decompose(series)[1])

@@ -8,6 +8,7 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
+from serialboot_plugins.regression.cycles import Cycles
 from serialboot_plugins.regression.design import Design
 from serialboot_plugins.regression.fitted_part import FittedPartResampler
 from serialboot_plugins.toolkit.moments import to_rows
@@ -54,6 +55,12 @@ class RegressionResidual(FittedPartResampler):
     def _design(self, series: Floats) -> Design:
         groups = np.zeros(len(series), dtype=np.int64) if self.intercept else None
         return Design(series.reshape(len(series), -1)[:, 1:], groups)
+
+    def _remedy_for(self, cycles: Cycles) -> str:
+        return (
+            "Add a dummy for each season to the regressors, or the sine and cosine of "
+            f"2 pi t / period, for {cycles.option}."
+        )
 
     def _responses(self, series: Floats) -> Floats:
         return to_rows(series.reshape(len(series), -1)[None, :, 0])

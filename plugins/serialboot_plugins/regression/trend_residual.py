@@ -3,18 +3,20 @@
 import dataclasses
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
+from serialboot_plugins.regression.cycles import Cycles
 from serialboot_plugins.regression.design import Design
 from serialboot_plugins.regression.fitted_part import FittedPartResampler
 from serialboot_plugins.regression.smoothness import check_df, choose_df
 from serialboot_plugins.regression.time_design import (
     Period,
     check_period,
+    periods_of,
     polynomial_columns,
     smooth_columns,
     time_design,
@@ -55,7 +57,6 @@ class TrendResidual(FittedPartResampler):
     """
 
     name = "trend_residual"
-    _times: ClassVar[Floats | None] = None
 
     degree: int | str = 1
     period: Period = None
@@ -81,10 +82,10 @@ class TrendResidual(FittedPartResampler):
         object.__setattr__(self, "period", check_period(self.period))
         object.__setattr__(self, "breaks", _check_breaks(self.breaks))
 
-    def at_times(self, times: Floats) -> "TrendResidual":
-        timed = dataclasses.replace(self)
-        object.__setattr__(timed, "_times", times)
-        return timed
+    def _remedy_for(self, cycles: Cycles) -> str:
+        periods = tuple(sorted({*periods_of(self.period), *cycles.periods}))
+        option = dataclasses.replace(cycles, periods=periods).option
+        return f"Use sb.get_statistic('trend', {option}), or give 'trend_residual' that period."
 
     def _design(self, series: Floats) -> Design:
         times = times_of(self._times, len(series))
