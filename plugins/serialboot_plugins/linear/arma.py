@@ -6,11 +6,15 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
+from serialboot_plugins.linear.recursions import is_stable
 from serialboot_plugins.toolkit.recursion import recurse
 
 # The search stops here, just short of a root on the unit circle.
 _LARGEST_PARTIAL = 1 - 1e-6
 _MOST_EVALUATIONS = 2000
+_MOST_STEPS = 25
+# A refit stops when a step gains less than this much of twice the log-likelihood.
+_LEAST_GAIN = 1e-3
 
 
 def arma_residuals(centred: Floats, ar: Floats, ma: Floats) -> Floats:
@@ -56,6 +60,69 @@ def fit_arma(scores: Floats, p: int, q: int) -> tuple[Floats, Floats]:
             "used. It probably has more coefficients than the data can settle: lower the order."
         )
     return coefficients(angles)
+
+
+def refit_arma(batch: Floats, ar: Floats, ma: Floats) -> Floats:
+    """Like `fit_arma` for each row of `batch`, from a nearby model. Returns `(count, p + q)`.
+
+    Gauss-Newton steps are taken for all rows at once. A step that does not lower the sum of
+    squares, or that leaves the stationary, invertible models, is tried again shorter.
+    """
+    (count, n), p, q = batch.shape, len(ar), len(ma)
+    # Just inside the region, in case the model lies on its edge.
+    inside = np.concatenate([c * 0.999 ** np.arange(1, len(c) + 1) for c in (ar, ma)])
+    best, trial = np.tile(inside, (count, 1)), np.tile(inside, (count, 1))
+    least, steps = np.full(count, np.inf), np.zeros((count, p + q))
+    active = np.arange(count)
+    for _ in range(_MOST_STEPS):
+        moments = np.full((len(active), p + q + 1, p + q + 1), np.inf)
+        _linearize(batch[active], trial[active], p, moments)
+        better = moments[:, -1, -1] < least[active]
+        rows, moments = active[better], moments[better]
+        best[rows], least[rows] = trial[rows], moments[:, -1, -1]
+        ridge = (1e-8 * least[rows, None, None] + 1e-26) * np.eye(p + q)
+        steps[rows] = np.linalg.solve(moments[:, :-1, :-1] + ridge, moments[:, :-1, -1:])[..., 0]
+        steps[active[~better]] /= 3
+        gains = (steps[rows] * moments[:, :-1, -1]).sum(axis=1)
+        active = np.setdiff1d(active, rows[n * gains <= _LEAST_GAIN * least[rows]], True)
+        if not len(active):
+            break
+        trial = best + steps
+    return best
+
+
+@sb.summing_kernel
+def _linearize(batch: Floats, models: Floats, p: int, moments: Floats) -> None:
+    """Cross products of the residuals' negative derivatives and, last, of the residuals.
+
+    Rows whose model is not stationary and invertible are left as they are.
+    """
+    size, n = models.shape[1], batch.shape[1]
+    q = size - p
+    found, work = np.zeros((size + 1, q + n - p)), np.empty(size)
+    for row in range(len(batch)):
+        x, ar, ma = batch[row], models[row, :p], models[row, p:]
+        for k in range(q):
+            work[k] = -ma[k]
+        if not (is_stable(work[:q], 1.0, work) and is_stable(ar, 1.0, work)):
+            continue
+        for t in range(p, n):
+            now = t - p + q
+            found[size, now] = x[t]
+            for k in range(p):
+                found[k, now] = x[t - 1 - k]
+                found[size, now] -= ar[k] * x[t - 1 - k]
+            for k in range(q):
+                found[p + k, now] = found[size, now - 1 - k]
+            for a in range(size + 1):
+                for k in range(q):
+                    found[a, now] -= ma[k] * found[a, now - 1 - k]
+        for a in range(size + 1):
+            for b in range(a + 1):
+                total = 0.0
+                for t in range(found.shape[1]):
+                    total += found[a, t] * found[b, t]
+                moments[row, a, b] = moments[row, b, a] = total
 
 
 def root_radius(ar: Floats) -> float:

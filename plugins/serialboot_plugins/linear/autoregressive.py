@@ -9,6 +9,8 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
+from serialboot_plugins.linear.linear_model import LinearModel
+from serialboot_plugins.linear.prediction import linear_forecaster
 from serialboot_plugins.toolkit.autoregression import (
     METHODS,
     Autoregression,
@@ -134,6 +136,23 @@ class _Autoregressive(StationaryResampler):
             fit_residuals(model.residuals, self.residuals, self.residual_width),
             first=series[:width] if self.start == "observed" else None,
             linearised=self.produces != "series",
+        )
+
+    def fit_forecast(self, series: Floats, width: int, horizon: int) -> sb.Forecaster:
+        model = LinearModel(
+            np.ones((len(series), 1)),
+            np.ones((horizon, 1)),
+            np.arange(1, width + 1),
+            method=self.method,
+            intercept=self.method == "least_squares",
+        )
+        kind = "A vector autoregression" if series[0].size > 1 else "An autoregression"
+        return linear_forecaster(
+            series,
+            model,
+            f"{kind} of order {width} about a constant mean.",
+            residuals=self.residuals,
+            residual_width=self.residual_width,
         )
 
 

@@ -1,0 +1,1 @@
+"""Prediction intervals and bands for the next values of a series."""

@@ -1,0 +1,45 @@
+"""Prediction intervals and bands from future paths."""
+
+import math
+
+import numpy as np
+
+import serialboot as sb
+from serialboot import Floats
+
+
+def interval(paths: Floats, level: float) -> tuple[Floats, Floats]:
+    """Order statistics (R + 1)p of R paths, between which one more falls with chance `level`."""
+    tail = (1 - level) / 2
+    if len(paths) < (needed := math.ceil(1 / tail - 1 - 1e-9)):
+        _warn_too_few(len(paths), "interval", level, 25 * (needed + 1) - 1)
+    low, high = np.quantile(paths, [tail, 1 - tail], axis=0, method="weibull")
+    return low, high
+
+
+def band(paths: Floats, level: float) -> tuple[Floats, Floats]:
+    """The rank envelope of Myllymäki and others (2017).
+
+    It takes the kth lowest and kth highest path at every step, for the largest k at which no
+    more than `1 - level` of the paths reach or pass those limits somewhere.
+    """
+    count, flat = len(paths), paths.reshape(len(paths), -1)
+    ordered, depths = np.sort(flat, axis=0), np.full(count, count)
+    for values, column in zip(flat.T, ordered.T, strict=True):
+        at_most = np.searchsorted(column, values, "right")
+        at_least = count - np.searchsorted(column, values, "left")
+        depths = np.minimum(depths, np.minimum(at_most, at_least))
+    allowed = min(count - 1, math.floor((1 - level) * (count + 1) + 1e-9))
+    k = min(int(np.sort(depths)[allowed]) - 1, (count + 1) // 2)
+    if k < 1:
+        enough = 1000 * math.ceil(4 * flat.shape[1] / (1 - level) / 1000) - 1
+        _warn_too_few(count, "band", level, enough)
+        k = 1
+    return ordered[k - 1].reshape(paths.shape[1:]), ordered[-k].reshape(paths.shape[1:])
+
+
+def _warn_too_few(count: int, kind: str, level: float, enough: int) -> None:
+    sb.warn(
+        f"{count:,} paths are too few for this {kind} at level {level:g}, so it is too narrow. "
+        f"Use n_resamples={enough}."
+    )

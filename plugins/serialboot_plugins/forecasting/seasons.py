@@ -1,0 +1,139 @@
+"""The seasons of the default forecaster: sines and cosines, at periods of any length."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from serialboot import Floats
+from serialboot_plugins.forecasting.regressions import deviances, lag_columns
+
+_MOST_PERIODS = 3
+_MOST_HARMONICS = 26
+# Up to this period every season gets its own mean, if there are cycles enough.
+_LONGEST_SATURATED, _FEWEST_SATURATED_CYCLES = 12, 3
+_FEWEST_CYCLES = 3
+_FEWEST_KNOWN_CYCLES = 2
+# Enough for a unit root and a random cycle, which must not pass for seasons.
+_LAGS = 3
+# A period that no calendar explains is more often a random cycle, so it must beat more lags.
+_LAGS_AGAINST_FRACTIONS = 12
+# In units of log(n): the price of a period that was searched for, and of one with a fraction.
+_SEARCH_PENALTY, _FRACTION_PENALTY = 2.0, 2.0
+_PADDING = 16
+
+
+@dataclass(frozen=True)
+class Seasons:
+    """Periods, and the frequencies of their harmonics in cycles per step."""
+
+    periods: tuple[float, ...] = ()
+    frequencies: tuple[float, ...] = ()
+
+    def terms(self, times: Floats) -> Floats:
+        """A cosine and a sine for each frequency. At frequency 1/2 there is no sine."""
+        angles = 2 * np.pi * np.outer(times, self.frequencies)
+        pairs = np.stack([np.cos(angles), np.sin(angles)], axis=2).reshape(len(times), -1)
+        return pairs[:, [f < 0.5 or not sine for f in self.frequencies for sine in (0, 1)]]
+
+    def adding(self, period: float, harmonics: int, n: int) -> "Seasons":
+        """With the first harmonics of `period` that `n` values can tell from those present."""
+        wanted = (k / period for k in range(1, min(harmonics, int(period / 2)) + 1))
+        new = [f for f in wanted if all(abs(f - old) > 1.5 / n for old in self.frequencies)]
+        return Seasons((*self.periods, period), (*self.frequencies, *new))
+
+
+def find_seasons(
+    scores: Floats, likely: Sequence[float], given: Sequence[float] | None = None
+) -> Seasons:
+    """Add periods for as long as one lowers the BIC of a regression on a trend and three lags.
+
+    Args:
+        scores: The standardized series, `(n, columns)`.
+        likely: The periods that the calendar suggests. They are tried beside the peaks of the
+            periodogram and of the autocorrelations.
+        given: The periods, if the user knows them. Only their harmonics are then chosen.
+    """
+    n, found = len(scores), Seasons()
+    if given is not None:
+        for period in given:
+            found = _best_harmonics(scores, found, period, _LAGS)[1]
+        return found
+    for _ in range(_MOST_PERIODS):
+        penalties = {
+            period: _SEARCH_PENALTY + _FRACTION_PENALTY * (period % 1 > 0)
+            for column in scores.T
+            for period in _peaks(column, found)
+            if 2 <= period <= n / _FEWEST_CYCLES
+        } | {period: 0.0 for period in likely if period <= n / _FEWEST_KNOWN_CYCLES}
+        best_gain, best = 0.0, found
+        for period in sorted(penalties.keys() - set(found.periods)):
+            lags = _LAGS_AGAINST_FRACTIONS if period % 1 and penalties[period] else _LAGS
+            gain, seasons = _best_harmonics(scores, found, period, lags)
+            if (gain := gain - penalties[period] * math.log(n)) > best_gain:
+                best_gain, best = gain, seasons
+        if best is found:
+            break
+        found = best
+    return found
+
+
+def _regressors(scores: Floats, seasons: Seasons, lags: int) -> Floats:
+    times = np.arange(lags, len(scores), dtype=np.float64)
+    past = lag_columns(scores, range(1, lags + 1), lags)
+    return np.column_stack([np.ones(len(times)), times / len(scores), seasons.terms(times), past])
+
+
+def _best_harmonics(
+    scores: Floats, found: Seasons, period: float, lags: int
+) -> tuple[float, Seasons]:
+    """What the best number of harmonics gains in BIC, in the column that gains most."""
+    n = len(scores)
+    lags = min(lags, n // 10)
+    room = (n // 2 - 2 * len(found.frequencies)) // 2
+    full = found.adding(period, max(1, min(_MOST_HARMONICS, room)), n)
+    known = len(found.frequencies)
+    waves = Seasons((), full.frequencies[known:]).terms(np.arange(lags, n, dtype=np.float64))
+    if not waves.size:
+        return 0.0, found
+    sizes = np.minimum(np.arange(2, waves.shape[1] + 2, 2), waves.shape[1])
+    best_gain, count = -np.inf, 0
+    for column in scores.T:
+        fixed = _regressors(column, found, lags)
+        fits = deviances(fixed, waves, column[lags:])
+        # In a short series, chance gains are larger than the chi-square law says.
+        gains = (fits[0] - fits[sizes]) * (1 - (fixed.shape[1] + sizes / 2) / len(fixed))
+        best_gain = max(best_gain, float((gains - sizes * math.log(n)).max()))
+        # A harmonic that is left out costs more than one too many, so AIC counts them.
+        count = max(count, 1 + int((gains - 2 * sizes).argmax()))
+    if period <= _LONGEST_SATURATED and n >= _FEWEST_SATURATED_CYCLES * period and count > 1:
+        count = len(sizes)
+    return best_gain, Seasons(full.periods, full.frequencies[: known + count])
+
+
+def _peaks(column: Floats, found: Seasons) -> set[float]:
+    """Periods at which what a trend, the known seasons and one lag leave is far from white."""
+    regressors = _regressors(column, found, 1)
+    slopes = np.linalg.lstsq(regressors.T @ regressors, regressors.T @ column[1:])[0]
+    # Negative correlation makes no slow swings, and removing it would hide a period of 2.
+    left = column[1:] - regressors @ slopes + min(slopes[-1], 0) * column[:-1]
+    n, left = len(left), left - left.mean()
+    if (total := left @ left) < 1e-16 * n or n < 4 * _FEWEST_CYCLES:
+        return set()
+    padded = 1 << (_PADDING * n).bit_length() - 1
+    power = np.abs(np.fft.rfft(left, padded)) ** 2 / total
+    periods: set[float] = set()
+    lowest = math.ceil(_FEWEST_CYCLES * padded / (n + 2))
+    peak = lowest + int(power[lowest:-1].argmax())
+    if max(power[peak], power[-1]) > math.log(n) + 2:
+        below, top, above = power[peak - 1 : peak + 2]
+        shift = np.clip((above - below) / (2 * (2 * top - below - above) + 1e-300), -0.5, 0.5)
+        period = 2.0 if power[-1] > top else float(padded / (peak + shift))
+        periods |= {period, *(float(round(k * period)) for k in (1, 2, 3))}
+    correlations = np.fft.irfft(power)[2 : n // _FEWEST_CYCLES + 2]
+    if correlations.max() > 3.5 / math.sqrt(n):
+        # By chance the highest peak may be at a multiple of the period.
+        lag = 2 + int(correlations.argmax())
+        periods |= {float(lag // k) for k in (1, 2, 3, 4) if lag % k == 0}
+    return periods
