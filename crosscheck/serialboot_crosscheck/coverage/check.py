@@ -3,7 +3,7 @@
 import dataclasses
 import importlib.util
 import itertools
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +11,8 @@ import numpy as np
 from tqdm import tqdm
 
 import serialboot as sb
-from serialboot_crosscheck.coverage import contenders, study, verdicts
-from serialboot_crosscheck.coverage.estimands import ESTIMANDS
+from serialboot_crosscheck.coverage import choices, contenders, study, verdicts
+from serialboot_crosscheck.coverage.estimands import ESTIMANDS, Estimand, from_long_path, truths
 from serialboot_crosscheck.coverage.panel import PANEL, Process
 from serialboot_crosscheck.coverage.plot import save_plot
 from serialboot_crosscheck.harness.rows import Row, settle
@@ -26,11 +26,11 @@ _WELL_BEHAVED_N = 200
 
 
 def check_coverage(
-    resamplers: str | Iterable[str] = "auto",
+    resamplers: Any = "auto",
     *,
     peers: str | Iterable[str] = contenders.PEERS,
-    statistics: str | Iterable[str] | None = None,
-    processes: str | Iterable[str] | None = None,
+    statistics: Any = None,
+    processes: Any = None,
     lengths: int | Iterable[int] | None = None,
     trials: int | None = None,
     peer_trials: int | None = None,
@@ -39,14 +39,20 @@ def check_coverage(
     quick: bool = False,
     seed: int = 0,
     executor: Any = None,
+    width: Any = "auto",
+    truth: float | Mapping[tuple[str, str], float] | None = None,
 ) -> list[Row]:
     """Measure the coverage, tail balance and length of 95% intervals on simulated series.
 
+    `resamplers`, `statistics` and `processes` each take one, a list, or a dict by label.
+
     Args:
-        resamplers: Names of registered resamplers, each run with its own defaults.
+        resamplers: Names, resampler objects, or functions of `(series, size, rng)`.
         peers: The libraries to run on the same series: "arch", "tsbootstrap", or none.
-        statistics: Of "mean", "median", "variance", "autocorrelation", "slope" and "function".
-        processes: Processes or their groups: "target", "design" and "held_out".
+        statistics: Names, statistic objects or functions. Of a vector, the last component counts.
+            By default "mean", "median", "variance", "autocorrelation", "slope" and "function".
+        processes: The study's processes or their groups ("target", "design" and "held_out"), or
+            functions of `(rng, n)` that return a series. Yours get no burn-in.
         lengths: The series' lengths; by default 50, 200 and 1,000.
         trials: Series per cell; by default 1,000.
         peer_trials: Fewer for the peers, which are slow.
@@ -55,36 +61,63 @@ def check_coverage(
         quick: Whether the defaults are small enough to finish in seconds.
         seed: The source of all randomness.
         executor: An executor or a Dask client. It changes only the time taken.
+        width: The resamplers' width, as for `bootstrap`.
+        truth: The parameter, or a dict of them by the labels `(statistic, process)`. One that is
+            not given is the statistic of one path of four million values.
+
+    Returns:
+        A row for each cell, with the coverage as `ours`, and then summaries. A refused interval
+        counts as a miss, and the row's `closeness` quotes the first refusal.
+
+    Examples:
+        >>> def noise(rng, n):
+        ...     return rng.normal(size=n)
+        >>> few = {"peers": (), "lengths": 50, "trials": 20}
+        >>> rows = check_coverage("iid", statistics="mean", processes=noise, truth=0, **few)
+        >>> rows[0].what
+        'iid: mean, noise, n = 50'
     """
     settings = Settings(quick, seed, executor)
     trials = _amount("trials", trials, settings.pick(1000, 40))
     peer_trials = _amount("peer_trials", peer_trials, settings.pick(trials, min(trials, 8)))
     count = _amount("n_resamples", n_resamples, settings.pick(399, 199))
-    given = settings.pick([50, 200, 1000], [200]) if lengths is None else _listed(lengths)
+    given = settings.pick([50, 200, 1000], [200]) if lengths is None else choices.listed(lengths)
     sizes = [sb.checks.integer("a series' length", n, 20) for n in given]
-    panel = _processes(processes, settings)
-    names = _chosen("resampler", resamplers, sb.available().resamplers)
-    estimands = _chosen("statistic", ESTIMANDS if statistics is None else statistics, ESTIMANDS)
-    if not (sizes and panel and names and estimands):
+    usual = _QUICK_PROCESSES if quick else [process.name for process in PANEL]
+    panel = choices.processes(usual if processes is None else processes)
+    ours = choices.resamplers(resamplers, width)
+    estimands = choices.statistics(list(ESTIMANDS) if statistics is None else statistics)
+    if not (sizes and panel and ours and estimands):
         raise sb.InputError("resamplers, statistics, processes and lengths must not be empty")
     if plot and not (Path(plot).parent.is_dir() and importlib.util.find_spec("matplotlib")):
         raise sb.InputError("plot needs a folder that exists, and pip install 'serialboot[plot]'")
-    rivals = _chosen("peer", peers, contenders.PEERS)
+    rivals = [sb.checks.choice("peer", name, contenders.PEERS) for name in choices.listed(peers)]
     missing = list(filter(contenders.is_missing, rivals))
     rivals = [peer for peer in rivals if peer not in missing]
+    for process in panel:
+        choices.require_fit(process, estimands, sizes[0])
+    known = choices.true_values(truth, estimands, panel)
+    true_values = {process.name: _truths(process, estimands, known) for process in panel}
 
     cells: list[study.Cell] = []
-    cases = list(itertools.product(sizes, panel, names + rivals))
-    for n, process, name in tqdm(cases, leave=False, disable=None, delay=1):
-        repeats = peer_trials if name in rivals else trials
+    cases = list(itertools.product(sizes, panel, [*ours, *map(contenders.Contender, rivals)]))
+    for n, process, contender in tqdm(cases, leave=False, disable=None, delay=1):
         cells += study.measure(
-            name, process, n, estimands, trials=repeats, n_resamples=count, settings=settings
+            contender,
+            process,
+            n,
+            estimands,
+            trials=trials if contender in ours else peer_trials,
+            n_resamples=count,
+            settings=settings,
+            true_values=true_values[process.name],
         )
     rows = [Row.skipped(f"coverage of {peer}", f"pip install {peer}") for peer in missing]
     rows += [row for cell in cells for row in verdicts.cell_rows(cell)]
     rows += verdicts.summary_rows(cells)
-    if "auto" in names:
-        rows += [_warning_row(panel, n, trials, settings) for n in sizes]
+    stationary = [process for process in panel if process in PANEL]
+    if stationary and any(contender.label == "auto" for contender in ours):
+        rows += [_warning_row(stationary, n, trials, settings) for n in sizes]
     if plot:
         save_plot(cells, Path(plot))
     found = versions(rivals)
@@ -95,20 +128,22 @@ def _amount(name: str, given: int | None, usual: int) -> int:
     return usual if given is None else sb.checks.integer(name, given, 2)
 
 
-def _listed(given: Any) -> list[Any]:
-    several = isinstance(given, Iterable) and not isinstance(given, str)
-    return list(dict.fromkeys(given)) if several else [given]
-
-
-def _chosen(kind: str, given: str | Iterable[str], known: Collection[str]) -> list[str]:
-    return [sb.checks.choice(kind, name, known) for name in _listed(given)]
-
-
-def _processes(given: str | Iterable[str] | None, settings: Settings) -> list[Process]:
-    known = dict.fromkeys(label for p in PANEL for label in (p.name, p.group))
-    usual: Iterable[str] = _QUICK_PROCESSES if settings.quick else known
-    chosen = set(_chosen("process", usual if given is None else given, known))
-    return [process for process in PANEL if chosen & {process.name, process.group}]
+def _truths(
+    process: Process, estimands: Mapping[str, Estimand], known: Mapping[tuple[str, str], float]
+) -> dict[str, float]:
+    found = {label: value for (label, name), value in known.items() if name == process.name}
+    if not (unknown := {label: estimands[label] for label in estimands if label not in found}):
+        return found
+    if process in PANEL and unknown.items() <= ESTIMANDS.items():
+        return truths(process) | found
+    try:
+        with sb.muted():
+            return from_long_path(process, unknown) | found
+    except sb.InputError as error:
+        raise sb.InputError(
+            f"the true values cannot be found from a long path of {process.name!r}: {error} "
+            "Pass them as truth=."
+        ) from error
 
 
 def _warning_row(processes: list[Process], n: int, trials: int, settings: Settings) -> Row:
