@@ -5,6 +5,7 @@ seeding, and the way that outputs become numbers, are R's own.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -22,19 +23,36 @@ def check_seed(seed: object) -> int:
     return sb.checks.integer("seed", seed, -_LARGEST_SEED, _LARGEST_SEED)
 
 
-class RStream:
-    """The 32-bit outputs, here called words, that follow `set.seed(seed)`."""
+def seeded_state(seed: int) -> dict[str, Any]:
+    """The generator's state after `set.seed(seed)`."""
+    steps = []
+    for _ in range(_DISCARDED_STEPS + _STATE_WORDS):
+        seed = (69069 * seed + 1) % 2**32
+        steps.append(seed)
+    key = steps[_DISCARDED_STEPS:]
+    return {"bit_generator": "MT19937", "state": {"key": key, "pos": _STATE_WORDS}}
 
-    def __init__(self, seed: int) -> None:
-        steps = []
-        for _ in range(_DISCARDED_STEPS + _STATE_WORDS):
-            seed = (69069 * seed + 1) % 2**32
-            steps.append(seed)
-        self._twister = np.random.MT19937(0)
-        self._twister.state = {
-            "bit_generator": "MT19937",
-            "state": {"key": np.array(steps[_DISCARDED_STEPS:], np.uint32), "pos": _STATE_WORDS},
-        }
+
+def later_states(state: dict[str, Any], step: int, count: int) -> list[Any]:
+    """The state, and those that follow it at every `step` words. The generator cannot jump."""
+    twister, states = _twister(state), [state]
+    for _ in range(count - 1):
+        twister.random_raw(step, output=False)
+        states.append(dict(twister.state))
+    return states
+
+
+def _twister(state: Any) -> np.random.MT19937:
+    twister = np.random.MT19937(0)
+    twister.state = state
+    return twister
+
+
+class RStream:
+    """The 32-bit outputs, here called words, that follow a state."""
+
+    def __init__(self, state: dict[str, Any]) -> None:
+        self._twister = _twister(state)
         self._ahead: Integers = np.empty(0, np.int64)
 
     def peek(self, count: int) -> Integers:
@@ -53,7 +71,8 @@ class RStream:
         """`runif`, row by row. R's uniforms are never 0."""
         words = self.peek(math.prod(shape))
         self.skip(len(words))
-        return (np.maximum(words, 0.5) / 2**32).reshape(shape)
+        uniforms = words.reshape(shape) * 2.0**-32
+        return np.maximum(uniforms, 2.0**-33, out=uniforms)
 
     def sample(self, n: int, count: int) -> Integers:
         """`sample.int(n, count, replace = TRUE) - 1`.

@@ -6,7 +6,7 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Integers
-from serialboot_plugins.replay.r_stream import RStream, check_seed
+from serialboot_plugins.replay.r_stream import RStream, check_seed, seeded_state
 from serialboot_plugins.replay.r_variates import geometric
 
 _MOST_AT_ONCE = 2**14
@@ -77,7 +77,7 @@ def draw_blocks(
     """R draws the first block of every resample, then the second, so all are drawn at once."""
     rounds = math.ceil(size / length)
     sb.require_memory(32 * count * rounds, f"the blocks of {count:,} resamples", "Lower R.")
-    stream = RStream(seed)
+    stream = RStream(seeded_state(seed))
     if sim == "fixed":
         starts = stream.sample(n if endcorr else n - int(length) + 1, rounds * count)
         return sb.Blocks(starts.reshape(-1, count).T, int(length), endcorr)

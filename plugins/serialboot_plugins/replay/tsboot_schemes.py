@@ -1,6 +1,5 @@
 """The resamplers behind `tsboot`. Each lists the resamples of one call in R."""
 
-import copy
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,12 +7,12 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_plugins.replay.r_stream import RStream
+from serialboot_plugins.replay.r_stream import RStream, later_states, seeded_state
 from serialboot_plugins.replay.tsboot_blocks import check_length, draw_blocks
 from serialboot_plugins.spectral.phase_scramble import PhaseScramble
 from serialboot_plugins.toolkit.stationarity import StationaryResampler
 
-_WORDS_BETWEEN_MARKS = 2**18
+_WORDS_BETWEEN_STATES = 2**15
 
 
 @dataclass(frozen=True)
@@ -75,14 +74,11 @@ class TsbootScramble(_Tsboot):
         return sb.Plan(self, width, reason=reason, convention="boot")
 
     def fit(self, series: Floats, width: None) -> sb.Sampler:
-        n, stream = len(series), RStream(self.seed)
-        step = max(1, _WORDS_BETWEEN_MARKS // n)
-        marks = [copy.deepcopy(stream)]
-        while len(marks) * step < self.count:
-            stream.skip(step * n)
-            marks.append(copy.deepcopy(stream))
+        n = len(series)
+        step = max(1, _WORDS_BETWEEN_STATES // n)
+        states = later_states(seeded_state(self.seed), step * n, -(-self.count // step))
         surrogates = PhaseScramble(exact=False, keep_values=not self.norm).fit(series, None)
-        return _ListedPhases(self.count, n, surrogates, tuple(marks), step)
+        return _ListedPhases(self.count, n, surrogates, states, step)
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,12 +122,12 @@ class _ListedBlocks(_ListedAsInR):
 @dataclass(frozen=True, eq=False)
 class _ListedPhases(_ListedAsInR):
     surrogates: sb.Sampler
-    # The stream as it stands before every `step`-th resample. All the phases might not fit.
-    marks: tuple[RStream, ...]
+    # The generator's state before every `step`-th resample. All the phases might not fit.
+    states: list[Any]
     step: int
 
     def take(self, start: int, stop: int) -> sb.Draw:
-        stream: Any = copy.deepcopy(self.marks[start // self.step])
+        stream: Any = RStream(self.states[start // self.step])
         stream.skip(start % self.step * self.length)
         # The scheme asks its generator for one uniform for each coefficient, in R's order.
         return self.surrogates.draw(count=stop - start, size=self.length, rng=stream)

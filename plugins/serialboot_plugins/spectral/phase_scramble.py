@@ -13,6 +13,8 @@ from serialboot_plugins.toolkit.periodogram import Complexes
 from serialboot_plugins.toolkit.stationarity import StationaryResampler
 
 _PROBES = 30
+_ARCS = 1024
+_CIRCLE = np.exp(2j * np.pi * np.arange(_ARCS) / _ARCS)
 # These depend on little but the periodogram, so only the series' ends make them vary.
 _SECOND_ORDER = frozenset(
     {
@@ -145,7 +147,9 @@ class _Surrogates(sb.Sampler):
         turned = self.coefficients * self._turns(count, size, rng)[:, :, None]
         scores = np.fft.irfft(turned, size, axis=1)
         if self.order is None:
-            return sb.Values((self.mean + self.sd * scores).reshape(count, *self.series.shape))
+            scores *= self.sd
+            scores += self.mean
+            return sb.Values(scores.reshape(count, *self.series.shape))
         positions = np.empty(scores.shape, np.intp)
         np.put_along_axis(positions, scores.argsort(axis=1), self.order[None], axis=1)
         if self.series.ndim == 1:
@@ -159,6 +163,26 @@ class _Surrogates(sb.Sampler):
             if n % 2 == 0:  # The coefficient at π is real, so only its sign can change.
                 turns[:, -1] = np.copysign(1, turns[:, -1].real)
             return np.asarray(turns)
-        # Turning j and n - j independently, and taking √2 times the real part of the series.
-        turns, j = np.exp(2j * np.pi * rng.random((count, n))), np.arange(n // 2 + 1)
-        return np.asarray((turns[:, j] + turns[:, -j].conj()) / math.sqrt(2))
+        return _paired_turns(rng.random((count, n)), _CIRCLE)
+
+
+@sb.kernel
+def _paired_turns(uniforms: Floats, circle: Complexes) -> Complexes:
+    """Turn coefficients j and n - j independently, and take √2 times the series' real part."""
+    count, n = uniforms.shape
+    turns = np.empty((count, n // 2 + 1), np.complex128)
+    for row in range(count):
+        for j in range(n // 2 + 1):
+            own, mirrored = _turn(uniforms[row, j], circle), _turn(uniforms[row, -j], circle)
+            turns[row, j] = (own + mirrored.conjugate()) * math.sqrt(0.5)
+    return turns
+
+
+@sb.kernel
+def _turn(u: float, circle: Complexes) -> complex:
+    """exp(2πiu), from a table and a short series. Sines would take most of the scheme's time."""
+    k = int(u * _ARCS)
+    x = (u - k / _ARCS) * 2 * math.pi
+    q = x * x
+    rest = complex(1 - q * (1 / 2 - q * (1 / 24)), x * (1 - q * (1 / 6 - q * (1 / 120))))
+    return complex(circle[k] * rest)
