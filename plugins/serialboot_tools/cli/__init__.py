@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 from serialboot import SerialbootError, SerialbootWarning, checks
 from serialboot_tools.cli.arguments import parse
+from serialboot_tools.cli.forecast import forecast
 from serialboot_tools.cli.listing import list_plugins
 from serialboot_tools.cli.resample import resample
 from serialboot_tools.cli.run import run
@@ -16,7 +17,7 @@ from serialboot_tools.cli.wording import in_flags
 __all__ = ["main"]
 
 _REFUSED, _INTERRUPTED, _PIPE_CLOSED = 2, 130, 141
-_COMMANDS = {"list": list_plugins, "run": run, "resample": resample}
+_COMMANDS = {"list": list_plugins, "run": run, "resample": resample, "forecast": forecast}
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -54,6 +54,9 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
             add_own(command)
             add_reading(command)
             options.add_flags(command, chosen)
+            if name == "forecast" and chosen["resampler"].name == "auto":
+                about = "the length of the seasonal cycle in rows; 1 for none (default: detected)"
+                command.add_argument("--period", type=options.value_of, metavar="P", help=about)
 
     arguments, unknown = parser.parse_known_args(argv)
     if unknown and arguments.command in _COMMANDS:
@@ -94,6 +97,7 @@ def _add_run(parser: argparse.ArgumentParser) -> None:
     add("--studentize", action=_SWITCH, help="compute a standard error for each resample")
     add("--on-failure", choices=("raise", "omit"), default="raise", help="if a replicate fails")
     add("--workers", type=int, metavar="N", help="threads (default: all cores)")
+    add("--r-seed", type=int, metavar="N", help="the numbers of R's tsboot after set.seed(N)")
 
     add = _add_output(parser).add_argument
     methods = ("auto", *sb.Result.interval_methods)
@@ -101,6 +105,13 @@ def _add_run(parser: argparse.ArgumentParser) -> None:
     about = f"add a simultaneous band: {', '.join(sb.Result.band_methods)}"
     add("--band", choices=sb.Result.band_methods, metavar="M", help=about)
     add("--replicates", metavar="FILE", help="save the replicates as CSV, one to a row")
+
+
+def _add_forecast(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("forecasting").add_argument
+    add("--horizon", type=int, required=True, metavar="H", help="how many steps ahead")
+    add("--workers", type=int, metavar="N", help="threads (default: all cores)")
+    _add_output(parser)
 
 
 def _add_output(parser: argparse.ArgumentParser) -> "argparse._ActionsContainer":
@@ -115,6 +126,7 @@ def _add_output(parser: argparse.ArgumentParser) -> "argparse._ActionsContainer"
 _COMMANDS: dict[str, tuple[str, Callable[[argparse.ArgumentParser], None]]] = {
     "run": ("bootstrap a statistic of a file or a bundled data set", _add_run),
     "resample": ("print resamples as CSV, one to a column", lambda parser: None),
+    "forecast": ("forecast a series, with prediction intervals", _add_forecast),
 }
 
 

@@ -6,14 +6,17 @@ from typing import Any
 import numpy as np
 
 import serialboot as sb
-from serialboot_tools.cli import data, options, output
+from serialboot_tools.cli import data, options, output, r_seed
 
 
 def run(arguments: argparse.Namespace) -> str:
     """Read, bootstrap and plot; return what is to be printed."""
     output.check_targets(arguments)
     settings = _settings(arguments)
-    result = sb.bootstrap(data.load(arguments), **settings)
+    if arguments.r_seed is None:
+        result = sb.bootstrap(data.load(arguments), **settings)
+    else:
+        result = r_seed.as_in_r(data.load(arguments), arguments.r_seed, settings)
     method = result.method if arguments.method == "auto" else arguments.method
     if arguments.json:
         printed = output.as_json(_as_dict(result, arguments))

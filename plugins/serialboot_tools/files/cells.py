@@ -31,6 +31,7 @@ _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\.?"
 CLOCK = re.compile(r"\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]m)?", re.IGNORECASE)
 _DAY = (
     r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d{4}[-/]\d\d?|\d\d?[-/]\d{4}|\d{4}[- ]?[qmw]\d\d?"
+    r"|\d{8}[:t]\d{4}"
     rf"|q\d[- ]\d{{4}}|(?:\d\d?\.?[- /]?)?{_MONTH}[- /]?(?:\d\d?,? )?\d{{2,4}}|\d{{4}}[- ]{_MONTH}"
 )
 DATE = re.compile(
@@ -56,6 +57,10 @@ class Typed(str):
 
 class Formula(str):
     """A formula that a workbook stores without its value."""
+
+
+class Word(str):
+    """A cell that is no number, whatever it says."""
 
 
 class Missing(str):
@@ -120,7 +125,9 @@ def is_comment(row: Row) -> bool:
 
 
 def is_number(cell: str) -> bool:
-    return any(pattern.fullmatch(cell) for pattern in NUMBER.values()) or type(cell) is Formula
+    if type(cell) is not str:
+        return type(cell) in (Typed, Formula)
+    return bool(NUMBER["."].fullmatch(cell) or NUMBER[","].fullmatch(cell))
 
 
 def is_nearly_number(cell: str) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 
 from serialboot import InputError, warn
 from serialboot_tools.files import cells, numbers, roles
-from serialboot_tools.files.cells import Grid, Row, quoted
+from serialboot_tools.files.cells import Grid, Row, Word, quoted
 
 _DASHES = re.compile(r":?[-=\N{EN DASH}\N{EM DASH}]+:?")
 _RECENT_YEARS = range(1900, 2100)
@@ -46,12 +46,14 @@ def find_header(grid: Grid, body: list[int], shape: Shape, top: int) -> tuple[Ro
     `body` lists the grid's rows from `top` on that are neither empty nor comments.
     """
     rows = [grid.rows[k] for k in body[: 2 * cells.SAMPLE]]
+    if "%" not in "".join(rows[-1]):  # Above plain numbers, "95%" is a name.
+        rows = [tuple(Word(c) if c.endswith("%") else c for c in row) for row in rows]
     # pandas numbers the columns that have no names.
     if len(rows[0]) > 1 and rows[0] == ("", *map(str, range(len(rows[0]) - 1))):
         return rows[0], 1
     whole = (k for k, row in enumerate(rows) if all(map(cells.is_value, shape.pick(row))))
     start = next(itertools.chain(whole, (k for k, row in enumerate(rows) if shape.fits(row))), 0)
-    while start and shape.fits(rows[start - 1]) and not _is_rule(rows[start - 1]):
+    while start and _continues(rows[start - 1], rows[start], shape):
         start -= 1
     above, first = rows[:start], rows[start]
     lines = [grid.lines[k] for k in body[: start + 2]]
@@ -83,6 +85,12 @@ def uncommented(row: Row, delimiter: str | None) -> Row:
 
 def _skip(line: int) -> str:
     return f"skip={line - 1} " if line > 1 else ""
+
+
+def _continues(row: Row, below: Row, shape: Shape) -> bool:
+    """Whether a row above the first complete one is data too."""
+    dated = len(row) == len(below) > 1 and cells.is_time(row[0]) and cells.is_time(below[0])
+    return dated or (shape.fits(row) and not _is_rule(row))
 
 
 def _is_rule(row: Row) -> bool:
@@ -148,7 +156,7 @@ def _check_not_data(above: list[Row], lines: list[int], first: Row, shape: Shape
                 f"as a title. Pass skip={line - 1} to confirm that."
             )
     if doubtful:
-        code = "" if cells.is_value(odd) else f"{numbers.as_missing(odd)} if it is missing, "
+        code = f"{numbers.as_missing(odd)} if it is missing, " * (alike and odd.isalpha())
         raise InputError(
             f"line {line}: {quoted(odd)} is not a finite number, but the line may be data. Mend "
             f"it; or pass {code}{_skip(line)}header=True if it is the header, or skip={line} "
@@ -174,21 +182,32 @@ def _block_names(grid: Grid, above: list[int], data: list[int]) -> Row:
         block.append(row)
     # Under several rows of names, pandas gives the name of the index a row of its own.
     index = block.pop(0) if len(block) > 1 and len(block[0]) == 1 < len(block[1]) else ()
-    names = max(block[::-1] if index else block, key=_merit)
+    used = max(map(len, rows))
+    names = max(block[::-1] if index else block, key=lambda row: _merit(row, used))
     if len(set(names)) < len(names) and index:
         names = tuple(map(" ".join, itertools.zip_longest(*block[::-1], fillvalue="")))
     if len(names) == width - 1 > 0 and _starts_with_row_names(rows, grid.delimiter):
         return ("", *names)
-    if len(names) == 1 < width or (grid.delimiter == " " and len(names) > widest):
+    if len(names) == 1 < width:
         return ()  # A title.
+    if grid.delimiter == " " and not width <= len(names) <= widest:
+        line = grid.lines[above[-1]]
+        misfit = f"line {line} has {len(names)} words, but the table has {width} columns"
+        if len(names) < width:
+            raise InputError(
+                f"{misfit}. Name each, or pass skip={line} header=False to number them."
+            )
+        warn(f"{misfit}, so it is read as a title. Pass skip={line} to confirm that.")
+        return ()
     return (*index, *names[len(index) :])
 
 
-def _merit(row: Row) -> tuple[int, ...]:
-    """Names fill the row, call a time a time, differ from one another and start with letters."""
+def _merit(row: Row, width: int) -> tuple[int, ...]:
+    """Names cover the data, call a time a time, differ from one another and start with letters."""
     words = _words(row)
-    timed = sum(roles.named_role(word) is not None for word in words)
-    return len(_words(row[1:])), timed, len(set(words)), -sum(word[0].isdigit() for word in words)
+    timed = sum(roles.named_role(word) is not None for word in _words(row[:width]))
+    digits = sum(word[0].isdigit() for word in words)
+    return len(_words(row[1:width])), timed, len(_words(row[1:])), len(set(words)), -digits
 
 
 def _fitted(grid: Grid, k: int, width: int) -> Row:
@@ -222,4 +241,6 @@ def _starts_with_row_names(rows: list[Row], delimiter: str | None) -> bool:
     first = [row[0] for row in rows]
     if first[0] == "1" and cells.is_counter(first):
         return delimiter != ","
+    if delimiter == " " and len(set(first)) < len(first):
+        return False
     return not any(map(cells.is_value if delimiter == "," else cells.is_number, first))

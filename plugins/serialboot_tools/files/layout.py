@@ -11,6 +11,7 @@ from serialboot_tools.files.cells import Column, Grid, Missing, Row, quoted
 from serialboot_tools.files.header import Shape, find_header, uncommented
 
 _TOTAL = re.compile(r"(?:grand |sub)?(?:totals?|sum|summe|gesamt|mean|average):?", re.IGNORECASE)
+_RULE = re.compile(r"[-=_+*]{4,}")
 _CAPITALS = re.compile(r"#[A-Z]+")
 
 
@@ -78,6 +79,8 @@ def _tables(grid: Grid, header: bool | None) -> Iterator[_Table]:
     table: _Table | None = _table(grid, filled, header)
     # One row of values above a table describes that table, as a station's position does.
     while table and len(table.data) == 1 and header is None and _next_table(grid, table):
+        line = grid.lines[table.data[0]]
+        warn(f"line {line} is taken to describe the table below. Pass skip={line} to confirm that.")
         table = _table(grid, table.rest, None)
     while table:
         yield table
@@ -103,6 +106,8 @@ def _table(grid: Grid, filled: list[int], header: bool | None) -> _Table:
     shape = Shape.of([rows[k] for k in body[: cells.SAMPLE]])
     if len(body) < len(filled) - bool(header):
         body = _with_marked_data(grid, filled[bool(header) :], body, shape)
+    if shape.width > 1:  # In a lone column, a row of dashes may be a missing value.
+        body = [k for k in body if len(rows[k]) > 1 or not _RULE.fullmatch(rows[k][0])]
     if not shape.places:
         text = f"line {grid.lines[filled[-1]]}, {quoted(' '.join(rows[filled[-1]]))}"
         if len(body) < 2:
@@ -142,7 +147,7 @@ def _with_marked_data(grid: Grid, filled: list[int], body: list[int], shape: Sha
 
 
 def _find_end(grid: Grid, body: list[int], shape: Shape) -> int:
-    """A table ends at a row of text that is set apart by an empty line, or is short."""
+    """A table ends at a row of text. After an empty line, less text is enough."""
     if len(body) < 2:
         return len(body)
     step = min(after - before for before, after in itertools.pairwise(body[: cells.SAMPLE]))
@@ -151,15 +156,22 @@ def _find_end(grid: Grid, body: list[int], shape: Shape) -> int:
     for position, (before, k) in enumerate(itertools.pairwise(body), 1):
         row = grid.rows[k]
         apart = k - before > step and not all(grid.rows[before + 1 : k])
-        if not apart and len(row) >= width:
+        if not apart and (not keyed or row[0][:1].isdigit()):
             continue
-        words = keyed and not (cells.is_entry(row[0]) or cells.is_nearly_number(row[0]))
-        if words and (apart or not (any(map(cells.is_value, row)) or _TOTAL.fullmatch(row[0]))):
-            return position
-        valued = any(map(cells.is_value, shape.pick(row))) or any(map(cells.is_spoilt_number, row))
-        if apart and not valued and not shape.fits(row):
+        picked = shape.pick(row)
+        valued = any(map(cells.is_value, picked))
+        if keyed and _is_word(row[0]):
+            mostly = len(set(filter(_is_word, picked))) > max(1, len(picked) / 2)
+            note = len(row) < width and not valued and not _TOTAL.fullmatch(row[0])
+            if apart or mostly or note:
+                return position
+        if apart and not (valued or shape.fits(row) or any(map(cells.is_spoilt_number, row))):
             return position
     return len(body)
+
+
+def _is_word(cell: str) -> bool:
+    return not (cells.is_entry(cell) or cells.is_nearly_number(cell))
 
 
 def _warn_of_rest(grid: Grid, table: _Table, second: _Table | None) -> None:
@@ -212,18 +224,19 @@ def _check_rows(
     width = len(table.names) or usual
     # Between spaces an empty cell leaves no trace, so a short row may have moved its numbers.
     fewest = width if delimiter == " " else 1
-    for k, row in enumerate(rows):
-        if fewest <= len(row) <= width:
+    misfits = [k for k, row in enumerate(rows) if not fewest <= len(row) <= width]
+    for k in misfits:
+        row = rows[k]
+        if len(row) > width and _is_word(row[width]) and table.shape.fits(row):
+            rows[k] = row[:width]
+            if k == misfits[0]:
+                warn(f"line {lines[k]}: remarks such as {row[width]!r} are left out")
             continue
-        # Words after the last column are a remark, such as "provisional".
-        if len(row) > width:
-            remedy = "Name every column, and put quotes round a value that holds the delimiter."
-            remark = not cells.is_entry(row[width]) and not cells.is_nearly_number(row[width])
-            if remark and table.shape.fits(row):
-                rows[k] = row[:width]
-                continue
-        else:
+        remedy = "Name every column, and put quotes round a value that holds the delimiter."
+        if len(row) < width:
             remedy = "A missing value has to be written, as NA."
+        elif len(misfits) == len(rows):
+            remedy += f" Or pass skip={lines[0] - 1} header=False if no line names the columns."
         raise InputError(
             f"line {lines[k]}: {quoted((delimiter or '').join(row))} has {len(row)} "
             f"field{'s' * (len(row) > 1)}, but the table has {width}. {remedy}{stop_before(k)}"

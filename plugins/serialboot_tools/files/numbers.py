@@ -99,10 +99,9 @@ def _fault(cell: str, decimal: str, gaps: bool) -> str:
             f"{quoted(cell)} is not a number with a decimal {_WORD[decimal]}. Use one mark "
             f"throughout, or pass decimal='{_OTHER[decimal]}'."
         )
-    return (
-        f"{quoted(cell)} is not a finite number. Mend it, choose another column, or pass "
-        f"{as_missing(cell[:60], gaps)} if it marks a missing value."
-    )
+    remedy = f"pass {as_missing(cell[:60], gaps)} if it marks a missing value"
+    remedy = "write it as a plain one" if any(map(str.isdigit, cell)) else remedy
+    return f"{quoted(cell)} is not a finite number. Choose another column, or {remedy}."
 
 
 def find_decimal(wanted: Sequence[Column], others: Sequence[Column], delimiter: str | None) -> str:

@@ -14,13 +14,12 @@ from serialboot_tools.files.cells import Column
 _HEADINGS = {
     "date": "date|dates|datum|fecha|datetime|timestamp",
     "year": "year|years|yr|yyyy|jahr|année|annee|año|ano|anno|jaar|år|rok",
-    "season": "seas|season|saison|semester",
     "quarter": "quarter|qtr|quartal",
     "month": "month|monat|mois|mes",
     "week": "week|woche",
-    "day": "day|doy|tag|jour",
+    "day": "day|tag|jour",
     "hour": "hour",
-    "time": r"t|period|zeit|(?:.*[\W_])?(?:time|date|year)(?:[\W_].*)?",
+    "time": "time|t|period|zeit",
     "row": r"|index|rownames|row|id|no\.?|nr\.?|obs|unnamed: 0|\.\.\.1|#",
 }
 # The parts that may follow a year: their initial, and their least and greatest values.
@@ -28,6 +27,8 @@ _PARTS = {"month": ("m", 1, 12), "day": ("d", 1, 366), "hour": ("h", 0, 24), "mi
 CYCLIC = ("quarter", "month", "week", "day", "hour", "clock")
 _MONTHS = {name.lower(): number for number, name in enumerate(calendar.month_abbr) if name}
 _SEASON = re.compile(r"spring|summer|autumn|fall|winter|[hqs][1-4]|m[01]\d", re.IGNORECASE)
+_SEASON_HEADINGS = ("seas", "season", "saison", "semester", "half", "period")
+_ABOUT_TIME = re.compile(r"(?:^|[\W_])(?:time|date|year)(?:$|[\W_])", re.IGNORECASE)
 _FEWEST_STEADY = 4
 # 202401 and 20240131 are dates, and so is 01.2024; other numbers are just numbers.
 COMPACT_DATE = re.compile(r"(?:1[6-9]|20)\d\d[01]\d(?:\d\d)?|\d\d\.\d{4}")
@@ -41,7 +42,10 @@ def find(columns: Sequence[Column]) -> Roles:
     if has_row_names(columns):
         found[0] = found[0] or "row"
     if found[0] in (None, "row") and len(columns) > 2 and _counts_years(columns[0]):
-        found[0] = "year" if _is_part(columns[1], "month") else found[0]
+        guess = ["year", *found[1:]]
+        _find_parts(columns, guess)
+        if guess[1] in _PARTS and not _repeats(columns, guess):
+            found = guess
     if "year" in found and "date" not in found:
         _find_parts(columns, found)
     return [(role, column) for role, column in zip(found, columns, strict=True) if role]
@@ -110,21 +114,22 @@ def _role(column: Column, *, first: bool) -> str | None:
         if 2 * matches > len(sample):
             return role
     named = named_role(column.name)
-    if named in (*CYCLIC, "season") and any(number % 1 for number in cells.plain_numbers(sample)):
+    if named in CYCLIC and any(number % 1 for number in cells.plain_numbers(sample)):
         return _if_steady(sample)  # "Day" may stand beside "night".
     if named not in (None, "row", "time"):
         return named
     counts = cells.is_counter(sample)
     if first and counts and sum(c.isdecimal() and int(c[:9]) in cells.YEARS for c in sample) > 1:
         return "year"
-    if named in ("row", "time") and all(map(COMPACT_DATE.fullmatch, sample)):
-        return "date"
+    if first and named in ("row", "time") and counts and all(map(COMPACT_DATE.fullmatch, sample)):
+        return "date" if len(set(sample)) == len(sample) else "row"
     if named == "row" and first:
         return named if counts or not any(map(cells.is_number, sample)) else _if_steady(sample)
     # "T" may be a temperature and "time" a duration, so these have to look the part.
-    if named == "time" and (column.name.isalpha() or as_numbers(sample) is not None):
-        return _if_steady(sample)
-    return None
+    if named is None and _ABOUT_TIME.search(column.name):
+        numbers = as_numbers(sample)
+        named = "time" if numbers is not None and (np.diff(numbers) > 0).all() else None
+    return _if_steady(sample) if named == "time" else None
 
 
 def _if_steady(sample: Sequence[str]) -> str | None:
@@ -149,20 +154,23 @@ def _find_parts(columns: Sequence[Column], found: list[str | None]) -> None:
     at = found.index("year")
     parts = [part for part in _PARTS if part not in found]
     for j in [*range(at + 1, len(columns)), *range(at)]:
-        known = (
-            c.cells[: cells.SAMPLE] for c, r in zip(columns, found, strict=True) if r and r != "row"
-        )
-        keys = list(zip(*known, strict=True))
-        if found[j] or len(set(keys)) == len(keys):
+        if found[j] or not _repeats(columns, found):
             continue
+        name, sample = columns[j].name.casefold(), columns[j].cells[: cells.SAMPLE]
         if (
             j
             and found[j - 1]
             and (part := next((p for p in parts if _is_part(columns[j], p)), None))
         ):
             found[j], parts = part, parts[parts.index(part) + 1 :]
-        elif all(map(_is_season, columns[j].cells[: cells.SAMPLE])):
+        elif name in _SEASON_HEADINGS or all(map(_is_season, sample)):
             found[j] = "season"
+
+
+def _repeats(columns: Sequence[Column], found: list[str | None]) -> bool:
+    known = (c for c, role in zip(columns, found, strict=True) if role not in (None, "row"))
+    keys = list(zip(*(column.cells[: cells.SAMPLE] for column in known), strict=True))
+    return len(set(keys)) < len(keys)
 
 
 def _is_part(column: Column, part: str) -> bool:

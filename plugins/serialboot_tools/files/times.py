@@ -12,7 +12,7 @@ from serialboot_tools.files import cells, dates
 from serialboot_tools.files.cells import Column, quoted
 from serialboot_tools.files.roles import COMPACT_DATE, CYCLIC, Roles, as_numbers
 
-_MINUTES = {"week": 7 * 1440, "day": 1440, "hour": 60, "clock": 60, "minute": 1}
+_MINUTES = {"month": 31 * 1440, "week": 7 * 1440, "day": 1440, "hour": 60, "clock": 60, "minute": 1}
 
 
 @dataclass(frozen=True)
@@ -64,14 +64,16 @@ def find_order(roles: Roles, others: Sequence[Column]) -> Order | None:
     times = min(
         ordered, key=lambda t: (not _is_even(t), t.dtype.kind != "M", float(np.ptp(t.view("i8"))))
     )
-    if "week" not in used and not _is_even(times):
+    # Without the year's calendar, weeks and days of the month only give the order.
+    measured = len(used) == 1 or not ("week" in used or next(iter(used)) in CYCLIC)
+    if measured and not _is_even(times):
         gap = int(np.diff(times).argmax())
         before, after = (-gap - 1, -gap - 2) if backwards else (gap, gap + 1)
         warn(
             f"{column.at(after)}: the times are irregular; the widest gap is from {shown[before]} "
             f"to {shown[after]}. Resampling treats observations as evenly spaced."
         )
-    return Order(None if "row" in used or "week" in used else times, backwards)
+    return Order(times if measured and "row" not in used else None, backwards)
 
 
 def _joined(used: dict[str, Column]) -> list[str]:
@@ -93,7 +95,7 @@ def _telling(roles: dict[str, Column]) -> dict[str, Column]:
     elif "year" in roles:
         options = [first("time"), ["year", *first("season", "time")]]
     else:
-        options = [first("time", *CYCLIC, "row")]
+        options = [first("time", *CYCLIC, "row"), [*within_year, *within_day]]
     found = [{role: roles[role] for role in option} for option in options if option]
     distinct = (used for used in found if len(set(shown := _joined(used))) == len(shown))
     return next(distinct, found[0]) if len(found) > 1 else next(iter(found), {})
@@ -125,7 +127,7 @@ def _remedy(used: dict[str, Column], row: int, key: Column | None) -> str:
             f"{periods * (list(used) == ['year'])}{anyway}."
         )
     if shown[row] == shown[row - 1]:
-        return f"There must be one row for each time: merge the two, or pass {anyway}."
+        return f"The order needs one row for each time. Pass {anyway}, or merge duplicates."
     span = f"rows='{column.first_row}:{column.first_row + row - 1}' if the series ends there, or "
     return f"Sort the rows; or pass {span * (row > 1 and column.first_row > 0)}{anyway}."
 
@@ -145,7 +147,10 @@ def _readings(used: dict[str, Column]) -> list[NDArray[Any]]:
         return []
     if "hour" in parts and parts["hour"].max() >= 100:  # 1330 is half past one.
         parts["hour"] = parts["hour"] // 100 + parts["hour"] % 100 / 60
-    minutes = sum(_MINUTES.get(name, 0) * (part - (name == "day")) for name, part in parts.items())
+    within = {name: part for name, part in parts.items() if name != "month"}
+    minutes = sum(_MINUTES.get(name, 0) * (part - (name == "day")) for name, part in within.items())
+    if role in CYCLIC and finer:
+        return [] if numbers is None else [_MINUTES.get(role, 92 * 1440) * numbers + minutes]
     offset = np.round(60e6 * np.asarray(minutes)).astype("timedelta64[us]")
     if role == "year" and finer:
         if numbers is None:
