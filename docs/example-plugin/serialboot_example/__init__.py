@@ -2,11 +2,12 @@ import serialboot as sb
 from serialboot_example.resampler import EvenStarts
 from serialboot_example.selector import AR1Rule
 from serialboot_example.statistic import Exceedance
+from serialboot_example.wild import WildAR
 
 
 @sb.hookimpl
 def serialboot_resamplers():
-    return [EvenStarts]
+    return [EvenStarts, WildAR]
 
 
 @sb.hookimpl
