@@ -1,9 +1,11 @@
 """The blocks of blocks bootstrap."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import serialboot as sb
 from serialboot import Floats
+from serialboot_plugins.blocks.block_jackknife import BlockJackknife
 from serialboot_plugins.blocks.fixed_blocks import CircularBlock, MovingBlock
 from serialboot_plugins.blocks.stationary import Stationary
 from serialboot_plugins.toolkit.stationarity import StationaryResampler
@@ -12,6 +14,7 @@ _SCHEMES: dict[str, sb.Resampler] = {
     "moving": MovingBlock(),
     "circular": CircularBlock(),
     "stationary": Stationary(),
+    "jackknife": BlockJackknife(),
 }
 
 
@@ -43,6 +46,9 @@ class BlocksOfBlocks(StationaryResampler):
     @property
     def random_lengths(self) -> bool:
         return self.blocks == "stationary"
+
+    def plan(self, series: Floats, statistic: sb.Statistic, width: Any) -> sb.Plan:
+        return replace(_SCHEMES[self.blocks].plan(series, statistic, width), resampler=self)
 
     def width_range(self, series: Floats) -> sb.WidthRange:
         return _SCHEMES[self.blocks].width_range(series)

@@ -1,6 +1,6 @@
 """Schemes for independent observations."""
 
-import math
+import functools
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +8,7 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
+from serialboot_plugins.independent.rates import Rate, check_rate, rate_at, rate_ratio
 from serialboot_plugins.toolkit.moments import standardize
 from serialboot_plugins.toolkit.random import integers
 from serialboot_plugins.toolkit.stationarity import StationaryResampler
@@ -33,14 +34,14 @@ class IID(IndependentResampler):
 
     name = "iid"
 
-    rate: float = 0.5
+    rate: Rate = 0.5
 
     def __post_init__(self) -> None:
-        sb.checks.number("rate", self.rate, 0, exclusive=True)
+        check_rate(self.rate)
 
     @property
     def traits(self) -> sb.Traits:
-        return sb.Traits(rate=lambda n: n**self.rate)
+        return sb.Traits(rate=functools.partial(rate_at, self.rate))
 
     def fit(self, series: Floats, width: None) -> sb.Sampler:
         return _SingleDraws(len(series), self.rate)
@@ -49,7 +50,7 @@ class IID(IndependentResampler):
 @dataclass(frozen=True)
 class _SingleDraws(sb.Sampler):
     n: int
-    rate: float = 0.5
+    rate: Rate = 0.5
 
     def draw(self, *, count: int, size: int, rng: np.random.Generator) -> sb.Indices:
         return sb.Indices(integers(rng, self.n, (count, size)))
@@ -58,7 +59,7 @@ class _SingleDraws(sb.Sampler):
         return np.full(self.n, 1 / self.n)
 
     def rescale(self, n: int, size: int) -> float:
-        return math.pow(size / n, self.rate)
+        return rate_ratio(self.rate, size, n)
 
     def studentizer(self) -> sb.Studentizer:
         return Independent()

@@ -1,0 +1,1 @@
+"""Tests that compare forecasting models by their losses."""

@@ -1,0 +1,78 @@
+"""What the results of all comparisons share."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+import serialboot as sb
+from serialboot import Floats
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_ROWS = 20
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Comparison(sb.Storable):
+    """The fields of every comparison's result. Arrays follow the order of the columns.
+
+    Attributes:
+        models: Each model's column name, or its position in an array.
+        mean_losses: Each model's mean loss.
+        resampler: The name of the scheme that drew; for "auto", the one that it picked.
+        width: Its width as used, or `None`.
+        n_resamples: How many resamples were drawn.
+        seed: Pass it as `rng` to repeat the run.
+    """
+
+    models: tuple[Hashable, ...]
+    mean_losses: Floats
+    resampler: str
+    width: float | None
+    n_resamples: int
+    seed: int
+
+    @property
+    def verdict(self) -> str:
+        """The finding, in one line."""
+        raise NotImplementedError
+
+    def _columns(self) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def _chosen(self, mask: Any) -> list[Hashable]:
+        return [self.models[j] for j in np.flatnonzero(mask)]
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with a row for each model."""
+        pandas = sb.require_package("pandas", "to_frame", "pandas")
+        index = pandas.Index(self.models, name="model", tupleize_cols=False)
+        return pandas.DataFrame({"mean_loss": self.mean_losses, **self._columns()}, index=index)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Plot the 40 lowest mean losses, marking the models picked out, and return the axes."""
+        axes: Axes = sb.plot(self, ax)
+        return axes
+
+    def __repr__(self) -> str:
+        shown = np.argsort(self.mean_losses, kind="stable")[:_MOST_ROWS]
+        columns = {"mean_loss": self.mean_losses, **self._columns()}
+        table = [["model", *(sb.checks.printable(str(self.models[j])) for j in shown)]]
+        table += [[name, *map(_cell, values[shown])] for name, values in columns.items()]
+        widths = [max(map(len, cells)) for cells in table]
+        lines = [
+            "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])])
+            for row in zip(*table, strict=True)
+        ]
+        if len(shown) < len(self.models):
+            lines.append(f"and {len(self.models) - len(shown):,} more: see to_frame()")
+        width = "" if self.width is None else f", width {self.width:.3g}"
+        run = f"{self.resampler}{width}, {self.n_resamples:,} resamples, seed {self.seed}"
+        return "\n".join([self.verdict, run, *lines])
+
+
+def _cell(value: Any) -> str:
+    return ("yes" if value else "no") if isinstance(value, np.bool_) else f"{value:.5g}"
