@@ -1,45 +1,46 @@
 """The three entry points."""
 
-import dataclasses
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from serialboot import checks, registry
-from serialboot.adapters.function import Function, as_statistic
+from serialboot import checks, context, registry
+from serialboot.adapters.function import Function
 from serialboot.arrays import Floats
-from serialboot.contracts.resampler import ExhaustiveSampler, Plan, Resampler
+from serialboot.contracts.resampler import Resampler
 from serialboot.contracts.selector import Selector, Width
 from serialboot.contracts.statistic import Statistic, evaluate
 from serialboot.contracts.studentizer import Studentizer
-from serialboot.engine import diagnostics
 from serialboot.engine.center import find_center
-from serialboot.engine.forms import adapt, on_terms, require_length, require_match
+from serialboot.engine.diagnostics import diagnose
+from serialboot.engine.forms import adapt, require_length, require_match
 from serialboot.engine.job import Job
 from serialboot.engine.replicates import compute_replicates
-from serialboot.engine.source import check_amounts, open_source
-from serialboot.engine.studentizing import error_method, error_on_data
+from serialboot.engine.setup import fit_apart, fit_scheme, plan_run, require_positions
+from serialboot.engine.source import check_amounts
+from serialboot.engine.studentizing import std_error_method, std_error_on_data
 from serialboot.engine.threads import thread_count
-from serialboot.engine.widths import choose_width, settle_width
-from serialboot.inputs.data import Data, check_data
-from serialboot.limits import require_room_for_data
-from serialboot.results.display import describe_subject
-from serialboot.results.distribution import Distribution
-from serialboot.results.jackknife import Jackknife
+from serialboot.engine.widths import choose_width
+from serialboot.errors import InputError
+from serialboot.inputs.data import check_data
+from serialboot.keywords import explain_keywords
+from serialboot.results.assemble import assemble
 from serialboot.results.resamples import Resamples
 from serialboot.results.result import Result
 
 Rng: TypeAlias = "int | np.random.SeedSequence | np.random.Generator | None"
-StatisticLike: TypeAlias = str | Statistic | Callable[[Any], Any]
+StatisticLike: TypeAlias = str | Statistic | Callable[..., Any]
+ResamplerLike: TypeAlias = str | Resampler | Callable[..., Any]
 WidthLike: TypeAlias = float | str | Selector | Width | Callable[[Floats], float] | None
 
 
+@explain_keywords
 def bootstrap(
     data: Any,
     statistic: StatisticLike = "mean",
     *,
-    resampler: str | Resampler = "auto",
+    resampler: ResamplerLike = "auto",
     width: WidthLike = "auto",
     n_resamples: int = 9999,
     size: int | None = None,
@@ -50,16 +51,19 @@ def bootstrap(
     executor: Any = None,
     on_failure: str = "raise",
     progress: bool | None = None,
+    missing: str = "raise",
+    paired: bool | None = None,
 ) -> Result:
     """Estimate the sampling distribution of a statistic of a time series.
 
     Args:
-        data: A list, an array, or a pandas or polars Series or DataFrame. Time runs along axis 0,
-            and columns are resampled together. Never modified.
-        statistic: A name, a statistic object, or a function of one series that returns a number
-            or an array. A function gets the data's own type, with an array in place of a list.
-        resampler: A name or a resampler object. "auto" is the best-calibrated choice for the
-            statistic; what it picks may improve between releases.
+        data: A list, an array, a pandas or polars Series or DataFrame, or a tuple of several.
+            Time runs along axis 0, and columns are resampled together. Never modified.
+        statistic: A name, a statistic object, or a function that returns a number, an array, a
+            dict or a named tuple. A function gets the data's own types, with an array in place
+            of a list, and one argument for each series of a tuple.
+        resampler: A name, a resampler object or a function `(series, size, rng)`. "auto" is the
+            best-calibrated choice for the statistic; what it picks may improve between releases.
         width: The scheme's tuning quantity: a number, a selector or its name, or "auto".
         n_resamples: How many replicates to compute.
         size: The length of each resample. Results are rescaled to the data's length.
@@ -73,6 +77,13 @@ def bootstrap(
         on_failure: When a replicate raises or is not finite, "raise" names it and keeps the
             cause; "omit" counts it, leaves it out and warns.
         progress: Whether to show a progress bar. By default only long runs on a terminal do.
+        missing: "raise" refuses a missing number, "omit" leaves its row out, and "keep" hands
+            NaN to your function.
+        paired: Whether the series of a tuple are resampled together, row by row. By default they
+            are if their lengths are equal. If not, `width` may be a tuple too.
+
+    Returns:
+        The replicates, with the intervals, bands and tests that follow from them.
 
     Examples:
         >>> import serialboot as sb
@@ -85,92 +96,69 @@ def bootstrap(
     stop_early = checks.choice("on_failure", on_failure, ("raise", "omit")) == "raise"
     show_progress = None if progress is None else checks.flag("progress", progress)
     vectorized, seed = checks.flag("vectorized", vectorized), checks.seed(rng)
-    checked, bound, plan = _plan(data, statistic, resampler, width, vectorized=vectorized)
-    scheme, series = plan.resampler, checked.series
-    scheme.check_statistic(series, bound)
-    require_match(scheme, bound)
-    estimate = bound.estimate if isinstance(bound, Function) else evaluate(bound, series)
-
-    fitted_width, shown_width, selector = settle_width(plan.width, scheme, series, bound, seed)
-    rows, computed = adapt(scheme, bound, series)
-    source = open_source(scheme, rows, fitted_width, count, size, seed)
-    rescale = source.sampler.rescale(len(rows), source.size) if source.like_series else 1.0
-    require_length(scheme, bound, series, source.size)
-    method = error_method(studentize, plan, source, checked, vectorized=vectorized)
-    error = error_on_data(method, computed, rows, estimate.shape)
-    fast_path = computed.fast_path(rows) if method is None else None
-    job = Job(source, computed, estimate.shape, method, stop_early, fast_path)
-    user_code = bound.calls_user_code or scheme.calls_user_code or isinstance(method, Function)
-    threads = thread_count(workers, calls_user_code=user_code)
-    found = compute_replicates(job, workers=threads, executor=executor, show_progress=show_progress)
-
-    center, center_method = find_center(job, bound, estimate, found.values, threads)
-    flat = found.values.reshape(len(found.values), -1)
-    flat.flags.writeable = False
-    bounds = np.array(
-        [np.broadcast_to(end, estimate.shape).ravel() for end in bound.parameter_range(series)],
-        dtype=float,
-    )
-    distribution = Distribution(
-        estimate.ravel(),
-        flat,
-        np.ravel(center),
-        rescale,
-        source.sampler.rescale_pivot(len(rows), source.size),
-        None if error is None else error.ravel(),
-        None if found.errors is None else found.errors.reshape(flat.shape),
-        source.widening(len(flat)),
-        source.sampler.degrees_of_freedom,
-        bounds if np.isfinite(bounds).any() else None,
-    )
-    diagnostics.warn_if_degenerate(series, found.values, linear=bound.linear)
-    if selector is None:
-        diagnostics.warn_if_too_wide(scheme, shown_width, len(rows))
-    if isinstance(bound, Function) and source.size != len(series):
-        diagnostics.warn_if_tied_to_length(bound.name, distribution, len(series), source.size)
-    span = scheme.dependence_span(len(series), shown_width)
-    usual = "basic" if method is None else "studentized"
-    result = Result(
-        distribution,
-        Jackknife(bound, series, span),
-        estimate.shape,
-        _bias_from_center=center_method != "average" or computed.linear,
-        _exhaustive=isinstance(source.sampler, ExhaustiveSampler) and source.sampler.complete,
-        _transform=plan.transform,
-        _convention=plan.convention,
-        _subject=describe_subject(bound, checked),
-        _blocks_of_terms=len(rows) / span if on_terms(scheme) else None,
-        statistic=bound.name,
-        resampler=scheme.name,
-        width=shown_width,
-        selector=selector,
-        method=plan.interval if plan.interval and plan.studentize == bool(method) else usual,
-        reason=plan.reason,
-        center_method=center_method,
-        n=len(series),
-        size=source.size,
-        n_resamples=source.count,
-        n_failed=found.n_failed,
-        seed=seed,
-        name=checked.name,
-        axes=bound.axes(checked.columns),
-    )
-    scheme.check_result(series, bound, result)
+    checked = check_data(data, missing=missing, paired=paired)
+    with context.setting(context.column_names, checked.columns):
+        # Plan
+        setup = plan_run(checked, statistic, resampler, width, vectorized=vectorized)
+        setup = fit_apart(setup, size, seed) if checked.parts else setup
+        scheme, bound, series = setup.plan.resampler, setup.statistic, checked.series
+        # Match
+        scheme.check_statistic(series, bound)
+        require_match(scheme, bound)
+        estimate = bound.estimate if isinstance(bound, Function) else evaluate(bound, series)
+        rows, computed = adapt(scheme, bound, series)
+        # Select and fit
+        fitted = fit_scheme(setup, rows, count, size, seed)
+        require_length(scheme, bound, series, fitted.source.size)
+        method = std_error_method(studentize, setup, fitted.source, vectorized=vectorized)
+        require_positions(checked, fitted.source, bound, method)
+        std_error = std_error_on_data(method, computed, rows, estimate.shape)
+        # Draw, compute and deliver
+        fast_path = computed.fast_path(rows) if method is None else None
+        job = Job(fitted.source, computed, estimate.shape, method, stop_early, fast_path)
+        user_code = bound.calls_user_code or scheme.calls_user_code or isinstance(method, Function)
+        threads = thread_count(workers, calls_user_code=user_code)
+        found = compute_replicates(
+            job, workers=threads, executor=executor, show_progress=show_progress
+        )
+        # Centre and infer
+        center = find_center(job, bound, estimate, found.values, threads)
+        diagnose(setup, fitted, job, estimate, found.values, center[0])
+        result = assemble(setup, fitted, job, found, (estimate, std_error), center)
+        setup.asked.check_result(series, bound, result)
+        if scheme is not setup.asked:
+            scheme.check_result(series, bound, result)
     return result
 
 
+@explain_keywords
 def resample(
     data: Any,
-    resampler: str | Resampler = "stationary",
+    resampler: ResamplerLike = "stationary",
     *,
     width: WidthLike = "auto",
     n_resamples: int = 1,
     size: int | None = None,
     rng: Rng = None,
+    missing: str = "raise",
+    paired: bool | None = None,
 ) -> Resamples:
     """Draw resamples lazily: the very ones that `bootstrap` uses with the same arguments.
 
     A scheme that resamples a statistic's terms gives those of the mean, which are the data.
+
+    Args:
+        data: As in `bootstrap`.
+        resampler: A name, a resampler object or a function `(series, size, rng)`.
+        width: The scheme's tuning quantity: a number, a selector or its name, or "auto".
+        n_resamples: How many resamples to draw.
+        size: The length of each; by default the data's.
+        rng: An integer, a `SeedSequence`, a `Generator`, or `None` for a fresh seed.
+        missing: As in `bootstrap`.
+        paired: As in `bootstrap`.
+
+    Returns:
+        The resamples, to iterate over or to read as `.values` or `.indices`.
 
     Examples:
         >>> import serialboot as sb
@@ -179,14 +167,16 @@ def resample(
     """
     count, size = check_amounts(n_resamples, size)
     seed = checks.seed(rng)
-    checked, mean, plan = _plan(data, None, resampler, width)
-    fitted_width, shown_width, _ = settle_width(
-        plan.width, plan.resampler, checked.series, mean, seed
-    )
-    source = open_source(plan.resampler, checked.series, fitted_width, count, size, seed)
-    return Resamples(source, checked, shown_width)
+    checked = check_data(data, missing=missing, paired=paired)
+    with context.setting(context.column_names, checked.columns):
+        setup = plan_run(checked, None, resampler, width)
+        setup = fit_apart(setup, size, seed) if checked.parts else setup
+        fitted = fit_scheme(setup, checked.series, count, size, seed)
+    require_positions(checked, fitted.source)
+    return Resamples(fitted.source, checked, fitted.width)
 
 
+@explain_keywords
 def select_width(
     data: Any,
     resampler: str | Resampler,
@@ -194,8 +184,20 @@ def select_width(
     *,
     statistic: StatisticLike = "mean",
     rng: Rng = None,
+    missing: str = "raise",
 ) -> Width:
     """Choose a resampler's width: the one that `bootstrap` would use with the same `rng`.
+
+    Args:
+        data: As in `bootstrap`.
+        resampler: The scheme whose width is wanted.
+        selector: A selector or its name; "auto" is the scheme's own.
+        statistic: The statistic that the width should suit.
+        rng: The seed of a selector that simulates.
+        missing: As in `bootstrap`.
+
+    Returns:
+        The width, with the selector's workings. Pass it as `width`.
 
     Examples:
         >>> import serialboot as sb
@@ -206,18 +208,10 @@ def select_width(
     if not isinstance(selector, str):
         registry.resolve(Selector, selector)
     named = None if isinstance(statistic, str) and statistic == "mean" else statistic
-    checked, bound, plan = _plan(data, named, resampler, selector)
-    return choose_width(plan.width, plan.resampler, checked.series, bound, checks.seed(rng))
-
-
-def _plan(
-    data: Any, statistic: Any, resampler: object, width: object, *, vectorized: bool = False
-) -> tuple[Data, Statistic, Plan]:
-    """Check the inputs and ask the resampler for its plan. No statistic means the mean."""
-    scheme = registry.resolve(Resampler, resampler)
-    checked = check_data(data, labels=scheme.accepts_labels)
-    require_room_for_data(checked.series.size, choose_width=isinstance(width, str | Selector))
-    judged = checked if statistic is not None else dataclasses.replace(checked, labels=None)
-    bound = as_statistic("mean" if statistic is None else statistic, judged, vectorized=vectorized)
-    scheme.check(checked.series)
-    return checked, bound, scheme.plan(checked.series, bound, width)
+    checked = check_data(data, missing=missing)
+    if checked.parts:
+        raise InputError("the series differ in length. Select a width for each by itself.")
+    with context.setting(context.column_names, checked.columns):
+        setup = plan_run(checked, named, resampler, selector)
+        scheme, width = setup.plan.resampler, setup.plan.width
+        return choose_width(width, scheme, checked.series, setup.judged, checks.seed(rng))

@@ -155,6 +155,7 @@ class Traits:
         keeps_positions: Row t of a resample stands for time t of the data, as under a wild
             bootstrap or a fixed trend.
         integrated: Resamples have a unit root, so the scheme cannot draw a model's residuals.
+        seasonal: A row's season follows from its position, so gaps in the series shift it.
         stand_in: The scheme that a selector tries on `selector_series`, if not this one.
     """
 
@@ -165,6 +166,7 @@ class Traits:
     kernel: str = "gaussian"
     keeps_positions: bool = False
     integrated: bool = False
+    seasonal: bool = False
     stand_in: "Resampler | None" = None
 
 
@@ -178,7 +180,8 @@ class Resampler(Storable):
         default_selector: The selector behind `width="auto"`.
         produces: "series"; "terms" or "influence" (the scheme is then fitted to the statistic's
             terms or influence values instead of the data); "pairs"; or "periodogram".
-        accepts_labels: Whether the data may be labels. The scheme then sees integer codes.
+        accepts_labels: Whether it serves labels, which it sees as integer codes, though it makes
+            new values. Every scheme that draws by position serves them.
         accepts_rule: Whether the width may be a function of the current state.
         calls_user_code: Whether it runs the user's Python, and so gets one thread by default.
     """

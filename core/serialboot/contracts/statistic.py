@@ -10,7 +10,7 @@ from serialboot.arrays import Floats
 from serialboot.contracts.batch import Batch
 from serialboot.contracts.terms import Terms
 from serialboot.errors import InputError, PluginError
-from serialboot.inputs.data import check_data
+from serialboot.inputs.data import as_series
 from serialboot.stored import Storable
 
 
@@ -151,7 +151,7 @@ class Statistic(Storable):
 
     def __call__(self, data: Any) -> Any:
         """Compute the statistic of one series: a float, or an array."""
-        series = check_data(data).series
+        series = as_series(data)
         value = evaluate(self.bind(series), series)
         return float(value) if value.ndim == 0 else value
 

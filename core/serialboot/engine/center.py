@@ -5,14 +5,14 @@ import math
 
 import numpy as np
 
-from serialboot.adapters.function import Function
+from serialboot.adapters.function import Function, value_at
 from serialboot.arrays import Floats
 from serialboot.contracts.statistic import Statistic
 from serialboot.engine.job import Job
 from serialboot.engine.replicates import compute_replicates
 from serialboot.engine.seeding import Purpose, stream
 from serialboot.engine.source import resample_bytes
-from serialboot.errors import ReplicateError
+from serialboot.errors import ReplicateError, warn
 from serialboot.limits import require_memory
 
 # Long resamples are this many times the size, and take a quarter of the run's own work.
@@ -20,6 +20,7 @@ _STRETCH = 16
 _WORK_SHARE = 0.25
 # Beyond this size, a bias of order 1/n is negligible beside the standard error.
 _LONGEST_STRETCHED = 20_000
+_FEWEST_JUDGED = 49
 
 
 def find_center(
@@ -50,7 +51,24 @@ def find_center(
     except ReplicateError:
         return average, "average"
     # A bias of order 1/size is left in both averages; this removes it.
-    return long_average + (long_average - average) / (_STRETCH - 1), "long_resamples"
+    center = long_average + (long_average - average) / (_STRETCH - 1)
+    if outside(center, replicates):
+        warn(
+            f"{statistic.name!r} on long resamples lies outside all its replicates, so it seems "
+            "to change with the series' length. The replicates' average stands as the centre. If "
+            "it holds at one length only, declare fixed_length = True on its class."
+        )
+        return average, "average"
+    return center, "long_resamples"
+
+
+def outside(center: Floats, replicates: Floats) -> bool:
+    """Whether the centre lies clearly beyond every one of many replicates."""
+    if len(replicates) < _FEWEST_JUDGED:
+        return False
+    low, high = replicates.min(axis=0), replicates.max(axis=0)
+    margin = 0.05 * (high - low) + 1e-9 * np.abs(center)
+    return bool(((high > low) & ((center < low - margin) | (center > high + margin))).any())
 
 
 def _exact(job: Job, statistic: Statistic, estimate: Floats, replicates: Floats) -> Floats | None:
@@ -61,16 +79,17 @@ def _exact(job: Job, statistic: Statistic, estimate: Floats, replicates: Floats)
         return None
     even = bool(np.ptp(weights) <= 1e-12 * weights[0]) and math.isclose(weights.sum(), 1)
     if isinstance(job.statistic, Function):
-        return estimate if even and _ignores_order(job, estimate, replicates) else None
+        return estimate if even and ignores_order(job, estimate, replicates) else None
     weighted = job.statistic.weighted(source.series, weights)
     return estimate if even and weighted is not None else weighted
 
 
-def _ignores_order(job: Job, estimate: Floats, replicates: Floats) -> bool:
-    """Whether a function is the same on the shuffled data, up to rounding."""
-    shuffled = stream(job.source.seed, Purpose.CENTER).permutation(job.source.series)
+def ignores_order(job: Job, estimate: Floats, replicates: Floats) -> bool:
+    """Whether the statistic is the same on the shuffled data, up to rounding."""
+    series, statistic = job.source.series, job.statistic
+    order = stream(job.source.seed, Purpose.CENTER).permutation(len(series))
     try:
-        change = np.abs(job.statistic.compute(shuffled[None])[0] - estimate)
+        change = np.abs(value_at(statistic, series, order) - estimate)
     except Exception:  # The shuffle is our own probe, so a failure on it is not the user's.
         return False
     return bool((change <= 1e-9 * np.ptp(replicates, axis=0) + 1e-14 * np.abs(estimate)).all())

@@ -9,7 +9,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from serialboot import context
-from serialboot.adapters.function import Function, ShapeError
+from serialboot.adapters.function import Function
+from serialboot.adapters.outputs import ShapeError
 from serialboot.arrays import Floats
 from serialboot.contracts.batch import Batch
 from serialboot.contracts.statistic import Statistic
@@ -31,7 +32,7 @@ class Outcome:
     """One chunk's replicates. A failed row is NaN, and `causes` holds the first exception."""
 
     values: Floats
-    errors: Floats | None
+    std_errors: Floats | None
     causes: Causes = field(default_factory=dict)
 
 
@@ -65,15 +66,15 @@ class Job:
 
     def _plain(self, batch: Batch, tick: Tick) -> Outcome:
         values = np.full((len(batch), *self.shape), np.nan)
-        errors = None if self.standard_error is None else values.copy()
-        outcome, first = Outcome(values, errors), 0
+        std_errors = None if self.standard_error is None else values.copy()
+        outcome, first = Outcome(values, std_errors), 0
         for part in self._parts(batch):
             rows = slice(first, first + len(part))
             causes: Causes = {}
-            if errors is not None:
-                errors[rows], causes = self._errors(part)
+            if std_errors is not None:
+                std_errors[rows], causes = self._std_errors(part)
             # Last, because the user's function may overwrite the resamples.
-            values[rows], more = self._values(self.statistic, part.values)
+            values[rows], more = self._values(self.statistic, part)
             causes |= more
             if causes and not outcome.causes:
                 outcome.causes[first + min(causes)] = causes[min(causes)]
@@ -103,19 +104,19 @@ class Job:
                 per_row = (time.perf_counter() - started) / len(piece) + 1e-9
                 pace = max(1, int(_SECONDS_BETWEEN_TICKS / per_row))
 
-    def _values(self, statistic: Statistic, resamples: Floats) -> tuple[Floats, Causes]:
-        if isinstance(statistic, Function) and not statistic.vectorized:
-            # New values may belong to the sampler; gathered ones are ours to give away.
-            own = resamples if resamples.flags.writeable else resamples.copy()
-            return statistic.attempt(own, stop_early=self.stop_early)
-        return self._isolate(lambda rows: statistic.compute(resamples[rows]), len(resamples))
+    def _values(self, statistic: Statistic, part: Batch) -> tuple[Floats, Causes]:
+        if not isinstance(statistic, Function):
+            return self._isolate(lambda rows: statistic.compute(part.values[rows]), len(part))
+        if statistic.vectorized:
+            return self._isolate(lambda rows: statistic.of_batch(part[rows]), len(part))
+        return statistic.attempt(part, stop_early=self.stop_early)
 
-    def _errors(self, part: Batch) -> tuple[Floats, Causes]:
-        method, resamples = self.standard_error, part.values
+    def _std_errors(self, part: Batch) -> tuple[Floats, Causes]:
+        method = self.standard_error
         if isinstance(method, Function):
-            return self._values(method, resamples.copy())
+            return self._values(method, part[:])  # A copy, which the function may overwrite.
         assert method is not None
-        lengths = part.block_lengths
+        resamples, lengths = part.values, part.block_lengths
         return self._isolate(
             lambda rows: method.standard_error(
                 self.statistic, resamples[rows], None if lengths is None else lengths[rows]

@@ -22,7 +22,7 @@ class Replicates:
     """The replicates that succeeded, with their standard errors if the run is studentized."""
 
     values: Floats
-    errors: Floats | None
+    std_errors: Floats | None
     n_failed: int
 
 
@@ -38,7 +38,7 @@ def compute_replicates(
     workers = threads_that_fit(workers, 2 * resample_bytes(source.size, source.series))
     _let_buffers_be_reused()
     values = np.empty(shape)
-    errors = None if job.standard_error is None else np.empty(shape)
+    std_errors = None if job.standard_error is None else np.empty(shape)
     failed: list[int] = []
     reasons: dict[int, tuple[str, Exception | None]] = {}
 
@@ -47,9 +47,11 @@ def compute_replicates(
         rows = slice(first, first + len(outcome.values))
         values[rows] = outcome.values
         bad = not_finite(outcome.values)
-        if errors is not None and outcome.errors is not None:
-            errors[rows] = outcome.errors
-            bad = sorted({*bad, *not_finite(np.where(outcome.errors < 0, np.nan, outcome.errors))})
+        if std_errors is not None and outcome.std_errors is not None:
+            std_errors[rows] = outcome.std_errors
+            bad = sorted(
+                {*bad, *not_finite(np.where(outcome.std_errors < 0, np.nan, outcome.std_errors))}
+            )
         if bad:
             failed.extend(first + row for row in bad)
             reason, cause = reasons[index] = _explain(job, outcome, bad[0], first)
@@ -70,14 +72,14 @@ def compute_replicates(
 
             run_on_executor(job, executor, keep_and_count, workers)
     if not failed:
-        return Replicates(values, errors, 0)
+        return Replicates(values, std_errors, 0)
     reason, cause = reasons[min(reasons)]
     tally = f"{len(failed):,} of {source.count:,} replicates failed"
     if source.count - len(failed) < 2:
         raise ReplicateError(f"{tally}. The first: {reason}") from cause
     warn(f"{tally} and are left out, which can bias the result. The first: {reason}")
-    kept_errors = None if errors is None else np.delete(errors, failed, axis=0)
-    return Replicates(np.delete(values, failed, axis=0), kept_errors, len(failed))
+    kept = None if std_errors is None else np.delete(std_errors, failed, axis=0)
+    return Replicates(np.delete(values, failed, axis=0), kept, len(failed))
 
 
 @functools.cache
@@ -94,6 +96,6 @@ def _explain(job: Job, outcome: Outcome, row: int, first: int) -> tuple[str, Exc
     subject = f"replicate {first + row} of {job.statistic.name!r}"
     if (cause := outcome.causes.get(row)) is not None:
         return f"{subject} raised {cause!r}", cause
-    if outcome.errors is not None and np.isfinite(outcome.values[row]).all():
-        return f"{subject} has the standard error {outcome.errors[row]}", None
+    if outcome.std_errors is not None and np.isfinite(outcome.values[row]).all():
+        return f"{subject} has the standard error {outcome.std_errors[row]}", None
     return f"{subject} is not finite: {outcome.values[row]}", None

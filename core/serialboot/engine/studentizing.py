@@ -5,18 +5,18 @@ import numpy as np
 from serialboot import checks
 from serialboot.adapters.function import Function
 from serialboot.arrays import Floats
-from serialboot.contracts.resampler import Plan
 from serialboot.contracts.statistic import Statistic
 from serialboot.contracts.studentizer import Studentizer
+from serialboot.engine.setup import Setup
 from serialboot.engine.source import Source
 from serialboot.errors import InputError, InputTypeError
-from serialboot.inputs.data import Data
 
 
-def error_method(
-    studentize: object, plan: Plan, source: Source, data: Data, *, vectorized: bool
+def std_error_method(
+    studentize: object, setup: Setup, source: Source, *, vectorized: bool
 ) -> Studentizer | Function | None:
     """Return what computes standard errors, or `None` if the run is not studentized."""
+    plan, data, statistic = setup.plan, setup.data, setup.statistic
     name, produces = source.resampler.name, source.resampler.produces
     if isinstance(studentize, type):
         raise InputTypeError(f"studentize is the class {studentize.__name__}. Call it first.")
@@ -31,15 +31,25 @@ def error_method(
     wanted = plan.studentize if studentize is None else studentize
     if given is None and not checks.flag("studentize", wanted):
         return None
+    if data.parts or data.holes is not None:
+        raise InputError(
+            "there is no built-in standard error for series that are resampled apart, or that "
+            "keep missing values. Pass a function that returns one, or leave studentize out."
+        )
     if not source.like_series:
         raise InputError(
             f"{name!r} produces {produces}, for which there is no built-in standard error. Leave "
             "studentize out; band(method='studentized') then scales by the bootstrap's own."
         )
+    if isinstance(statistic, Function) and not statistic.works_on_numbers():
+        raise InputError(
+            f"the built-in standard error sees numbers alone, and {statistic.name} needs text or "
+            "dates too. Pass a function that returns one, or leave studentize out."
+        )
     return given or plan.studentizer or source.sampler.studentizer()
 
 
-def error_on_data(
+def std_error_on_data(
     method: Studentizer | Function | None,
     statistic: Statistic,
     series: Floats,
@@ -49,13 +59,13 @@ def error_on_data(
     if method is None:
         return None
     if isinstance(method, Function):
-        error = method.estimate
+        std_error = method.estimate
     else:
         with np.errstate(all="ignore"):
-            error = np.asarray(method.standard_error(statistic, series[None])[0])
-    if error.shape != shape or not (np.isfinite(error) & (error >= 0)).all():
+            std_error = np.asarray(method.standard_error(statistic, series[None])[0])
+    if std_error.shape != shape or not (np.isfinite(std_error) & (std_error >= 0)).all():
         raise InputError(
-            f"studentize gives {error} on the data; expected standard errors of shape {shape}, "
+            f"studentize gives {std_error} on the data; expected standard errors of shape {shape}, "
             "finite and not negative. Mend it, or pass studentize=False."
         )
-    return error
+    return std_error

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from serialboot.adapters.function import value_at
 from serialboot.arrays import Floats
 from serialboot.contracts.statistic import Statistic
 from serialboot.errors import InputError
@@ -50,11 +51,12 @@ class Jackknife(Storable):
                 "defined at the top of a module."
             )
         edges = np.linspace(0, len(self._series), blocks + 1).round().astype(int)
+        positions = np.arange(len(self._series))
         failure = f"'bca' needs {statistic.name!r} on the data less one block, where it"
         try:
             with np.errstate(all="ignore"):
                 rows = [
-                    statistic.compute(np.delete(self._series, slice(*block), axis=0)[None]).ravel()
+                    value_at(statistic, self._series, np.delete(positions, slice(*block))).ravel()
                     for block in itertools.pairwise(edges)
                 ]
         except Exception as error:

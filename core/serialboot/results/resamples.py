@@ -9,19 +9,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from serialboot import manager
-from serialboot.arrays import Integers
 from serialboot.contracts.batch import Batch
 from serialboot.engine.source import Source
+from serialboot.inputs.containers import Apart, Array
 from serialboot.inputs.data import Data
 from serialboot.inputs.table import Table
 from serialboot.limits import require_memory
 from serialboot.results.display import describe_scheme
+from serialboot.stored import Storable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class Resamples:
+class Resamples(Storable):
     """The resamples of one seed. `resample` makes it.
 
     Iterating gives each resample in the data's own type, in bounded memory. Every reading draws
@@ -32,6 +33,12 @@ class Resamples:
         width: The width as used.
         size: The length of each resample.
         seed: Pass it as `rng` to draw the same again.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> resamples = sb.resample(sb.datasets.nile(), "moving_block", width=10, n_resamples=5)
+        >>> resamples.values.shape, [len(each) for each in resamples]
+        ((5, 100), [100, 100, 100, 100, 100])
     """
 
     def __init__(self, source: Source, data: Data, width: float | None) -> None:
@@ -47,16 +54,16 @@ class Resamples:
 
     def __iter__(self) -> Iterator[Any]:
         for part in self._parts():
-            yield from map(self._wrap, part.values)
+            yield from self._typed(part)
 
     def __getitem__(self, position: int) -> Any:
         index, row = divmod(range(len(self))[operator.index(position)], self._source.rows)
-        return self._wrap(self._source.chunk(index)[row : row + 1].values[0])
+        return next(self._typed(self._source.chunk(index)[row : row + 1]))
 
     def arrays(self) -> Iterator[NDArray[Any]]:
         """Each resample as a plain array, whatever the data's type."""
         for part in self._parts():
-            yield from self._data.decode(part.values.copy())
+            yield from self._plain(part).copy()
 
     @property
     def data(self) -> Table:
@@ -75,18 +82,26 @@ class Resamples:
         return describe_scheme(self.resampler, self.width)
 
     @property
-    def values(self) -> NDArray[Any]:
-        """All resamples, `(n_resamples, size[, columns])`."""
-        return self._data.decode(self._stack("values", (part.values for part in self._parts())))
+    def values(self) -> Any:
+        """All resamples, `(n_resamples, size[, ...])`; a tuple of those for unpaired series."""
+        stacked = self._stack("values", map(self._plain, self._parts()))
+        container = self._data.container
+        return tuple(container.split(stacked)) if isinstance(container, Apart) else stacked
 
     @property
-    def indices(self) -> Integers | None:
-        """Their positions in the data, `(n_resamples, size)`; `None` for new values."""
+    def indices(self) -> Any:
+        """Their positions in the data, `(n_resamples, size)`; `None` for new values.
+
+        Omitted rows are not counted. Unpaired series have an array each.
+        """
         parts = self._parts()
         if not (first := next(parts)).by_position:
             return None
         indices = (part.indices for part in itertools.chain([first], parts))
-        return self._stack("indices", indices).astype(np.int64, copy=False)
+        stacked = self._stack("indices", indices).astype(np.int64, copy=False)
+        if not isinstance(container := self._data.container, Apart):
+            return stacked
+        return tuple(stacked[:, a:b] - a for a, b in itertools.pairwise(container.edges))
 
     def plot(self, ax: "Axes | None" = None, *, count: int = 3) -> "Axes":
         """Plot the data above the first `count` resamples, and return the first panel.
@@ -96,9 +111,25 @@ class Resamples:
         axes: Axes = manager.plot(self, ax, count=count)
         return axes
 
-    def _wrap(self, resample: NDArray[Any]) -> Any:
-        own = resample.copy()
-        return self._data.wrap(own) if self._source.like_series else own
+    def _typed(self, part: Batch) -> Iterator[Any]:
+        data, container = self._data, self._data.container
+        if not self._source.like_series:
+            return (each.copy() for each in part.values)
+        if isinstance(container, Array) and container.kinds == "i":  # Floats do not overflow.
+            return (each.copy() for each in self._plain(part))
+        if data.typed and (positions := part.indices) is not None:
+            return map(container.take, positions)
+        others = self._source.resampler.traits.keeps_positions
+        return (data.wrap(each.copy(), others=others) for each in part.values)
+
+    def _plain(self, part: Batch) -> NDArray[Any]:
+        data, container = self._data, self._data.container
+        values = data.decode(part.values)
+        if data.holes is not None:
+            values = np.where(data.holes[part.indices], np.nan, values)
+        if isinstance(container, Array) and container.array.ndim > 2 and self._source.like_series:
+            return values.reshape(*values.shape[:2], *container.array.shape[1:])
+        return values
 
     def _parts(self) -> Iterator[Batch]:
         for index in range(self._source.n_chunks):

@@ -350,7 +350,7 @@ class Result(Storable):
             )
         if (convention, method) == ("boot", "bca") and self._jackknife.span > 1:
             raise InputError(
-                "boot has 'bca' for independent data alone. Use resampler='iid', another method, "
+                "boot has no 'bca' for time series. Use resampler='iid', another method, "
                 "or serialboot's own 'bca', which deletes blocks, by leaving convention out."
             )
         usual = self.method if self.method in offered else own
