@@ -20,7 +20,9 @@ from serialboot_crosscheck.harness import formats, runner
 from serialboot_crosscheck.harness.rows import Row, settle
 from serialboot_crosscheck.harness.settings import Settings
 from serialboot_crosscheck.report import write_report
-from serialboot_tools.cli.arguments import READING, add_reading, in_flags
+from serialboot_tools.cli import data
+from serialboot_tools.cli.arguments import add_reading
+from serialboot_tools.cli.wording import in_flags
 
 _PROGRAM = "serialboot-crosscheck"
 _COMMANDS = {
@@ -150,13 +152,12 @@ def _rows(args: argparse.Namespace) -> Iterator[Row]:
 
 
 def _read(args: argparse.Namespace) -> Any:
-    options = {name: getattr(args, name) for name in READING}
     if args.source is None:
-        if given := [name for name, value in options.items() if value]:
+        if given := data.given_flags(args):
             raise sb.InputError(f"--{given[0].replace('_', '-')} needs a FILE to read")
         return None
     try:
-        table = sb.read(args.source, **options)
+        table = data.load(args)
     except sb.InputError as error:
         raise sb.InputError(in_flags(str(error))) from error
     return runner.own_data(Path(args.source).name, table)
