@@ -23,6 +23,8 @@ from serialboot_plugins.blocks.stationary import Stationary
 from serialboot_plugins.blocks.tapered_block import TaperedBlock
 from serialboot_plugins.blocks.tapered_plugin import TaperedPlugin
 from serialboot_plugins.density.marginal_density import MarginalDensity, marginal_density
+from serialboot_plugins.forecasting.forecast import forecast
+from serialboot_plugins.forecasting.result import Forecast
 from serialboot_plugins.independent.bickel_sakov import BickelSakov
 from serialboot_plugins.independent.delete_d_jackknife import DeleteDJackknife
 from serialboot_plugins.independent.independent import IID, SmoothedIID
@@ -104,6 +106,7 @@ __all__ = [
     "FixedPoint",
     "FlatTop",
     "FlatTopStudentizer",
+    "Forecast",
     "FractionalBIC",
     "FractionalSieve",
     "GarchResidual",
@@ -161,6 +164,7 @@ __all__ = [
     "WildRegression",
     "WindowMean",
     "arch_indices",
+    "forecast",
     "long_run_variance",
     "marginal_density",
     "supremum_test",
