@@ -4,6 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 import serialboot as sb
+from serialboot_plugins import Forecast
+from serialboot_tools.plots.forecast import plot_forecast
 from serialboot_tools.plots.resamples import plot_resamples
 from serialboot_tools.plots.result import plot_result
 from serialboot_tools.plots.width import plot_width
@@ -12,4 +14,5 @@ PLOTS: dict[type, Callable[..., Any]] = {
     sb.Result: plot_result,
     sb.Resamples: plot_resamples,
     sb.Width: plot_width,
+    Forecast: plot_forecast,
 }
