@@ -36,6 +36,7 @@ nav:
       - Limits: limits.md
   - Extending it:
       - Plugins: plugins.md
+      - Toolkit for plugins: toolkit.md
       - Architecture: architecture.md
       - API reference: api.md
       - Bibliography: bibliography.md
