@@ -60,6 +60,24 @@ class Sampler:
         """Likewise for a deviation that is already divided by its own standard error."""
         return 1.0
 
+    def rescale_bias(self, n: int, size: int) -> float | None:
+        """Likewise for the replicates' mean less the centre, if not the square of `rescale`."""
+        return None
+
+    @property
+    def correction(self) -> Callable[[list[Floats], bool], Floats] | None:
+        """Replaces the replicates' own law in intervals, bands and p-values. It must pickle.
+
+        It gets a list of the rescaled deviations `(replicates, components)`, this sampler's and
+        then any `companion`'s, and whether they are studentized. It returns any number of rows.
+        """
+        return None
+
+    @property
+    def companion(self) -> "Sampler | None":
+        """A second sampler, such as one of another size, whose replicates `correction` needs."""
+        return None
+
     @property
     def degrees_of_freedom(self) -> float | None:
         """How well the data pin down the resamples' spread, if intervals should allow for it.
