@@ -39,6 +39,10 @@ class Distribution(Storable):
     degrees_of_freedom: float | None = None
     # The parameter's least and greatest possible values, `(2, p)`, if it has any.
     bounds: Floats | None = None
+    # What the sampler declares under these names, with the companion's replicates.
+    rescale_bias: float | None = None
+    correction: Callable[[list[Floats], bool], Floats] | None = None
+    companion: "Distribution | None" = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         new_names = {"error": "std_error", "errors": "replicate_std_errors"}
@@ -48,7 +52,19 @@ class Distribution(Storable):
     def deviations(self) -> Floats:
         """`replicates - center`, rescaled to length n. It approximates `estimate - parameter`."""
         factor = self.rescale if self.widening is None else self.rescale * self.widening
-        return factor * (self.replicates - self.center)
+        return self._corrected(factor * (self.replicates - self.center), studentized=False)
+
+    @property
+    def count(self) -> int:
+        """The number of deviations."""
+        return len(self.replicates if self.correction is None else self.deviations)
+
+    def _corrected(self, roots: Floats, *, studentized: bool) -> Floats:
+        if self.correction is None:
+            return roots
+        other = self.companion
+        more = [] if other is None else [other.pivots()[0] if studentized else other.deviations]
+        return self.correction([roots, *more], studentized)
 
     def standard_error(self, ddof: int = 1) -> Floats:
         deviations = self.rescale * (self.replicates - self.replicates[0])
@@ -63,9 +79,8 @@ class Distribution(Storable):
                 "a studentized method needs a standard error for each replicate. "
                 "Run bootstrap with studentize=True, or with a standard error function."
             )
-        return self.rescale_pivot * ratio(
-            self.replicates - self.center, self.replicate_std_errors
-        ), self.std_error
+        roots = self.rescale_pivot * ratio(self.replicates - self.center, self.replicate_std_errors)
+        return self._corrected(roots, studentized=True), self.std_error
 
     def rows(self, chosen: Integers | slice) -> "Distribution":
         """The same run with only these replicates."""
@@ -82,7 +97,9 @@ class Distribution(Storable):
         names = ("estimate", "replicates", "center", "std_error", "replicate_std_errors", "bounds")
         parts = {name: getattr(self, name) for name in names}
         return dataclasses.replace(
-            self, **{name: part[..., chosen] for name, part in parts.items() if part is not None}
+            self,
+            companion=self.companion and self.companion.components(chosen),
+            **{name: part[..., chosen] for name, part in parts.items() if part is not None},
         )
 
     def clipped(self, limits: Floats) -> Floats:
@@ -114,6 +131,7 @@ class Distribution(Storable):
                 center=center,
                 std_error=_delta(forward, self.estimate, self.std_error),
                 replicate_std_errors=_delta(forward, self.replicates, self.replicate_std_errors),
+                companion=self.companion and self.companion.transformed(transform)[0],
             )
         return moved, functools.partial(_back, inverse, estimate)
 
