@@ -240,7 +240,8 @@ class Result(Storable):
         """
         run = self._run
         origin = run.center if self._bias_from_center else run.estimate
-        return self._shaped(run.rescale**2 * (run.replicates - origin).mean(axis=0))
+        factor = run.rescale_bias or run.rescale**2
+        return self._shaped(factor * (run.replicates - origin).mean(axis=0))
 
     def covariance(self) -> Floats:
         """The covariance matrix of the flattened estimate, at the data's length."""
@@ -284,7 +285,7 @@ class Result(Storable):
         run, inverse = self._run.transformed(transform)
         tail = (1 - level) / sides
         if method != "normal":
-            warn_if_too_few(len(run.replicates), level, tail, exhaustive=self._exhaustive)
+            warn_if_too_few(run.count, level, tail, exhaustive=self._exhaustive)
         low, high = self._limits(run, method, tail, convention)
         clipped = np.asarray if convention else run.clipped
         low = np.full_like(low, -np.inf) if alternative == "less" else clipped(inverse(low))
@@ -323,6 +324,13 @@ class Result(Storable):
         )
         return intervals.limits(run, method, [tail, 1 - tail], convention, acceleration)
 
+    def _require_plain_replicates(self, convention: str) -> None:
+        if self._run.correction is not None:
+            raise InputError(
+                f"{convention} reads its limits from the replicates as they are, which is wrong "
+                f"for {self.resampler!r} here. Leave convention out."
+            )
+
     def _own_convention(self, method: str) -> str | None:
         offered = intervals.PEER_METHODS.get(self._convention or "", ())
         return self._convention if method == "auto" or method in offered else None
@@ -348,6 +356,7 @@ class Result(Storable):
                 f"{convention} has no {method!r} interval for time series. "
                 f"Leave convention out, or use one of: {', '.join(offered)}."
             )
+        self._require_plain_replicates(convention)
         if (convention, method) == ("boot", "bca") and self._jackknife.span > 1:
             raise InputError(
                 "boot has no 'bca' for time series. Use resampler='iid', another method, "
@@ -379,10 +388,11 @@ class Result(Storable):
         level, method = _check_level(level), checks.choice("method", method, bands.METHODS)
         if convention is not None:
             checks.choice("convention", convention, ("boot",))
+            self._require_plain_replicates(convention)
             low, high = bands.envelope(self._run.replicates, level)
             return self._shaped(low), self._shaped(high)
         run, inverse = self._run.transformed(transform)
-        warn_if_too_few(len(run.replicates), level, (1 - level) / 2, exhaustive=self._exhaustive)
+        warn_if_too_few(run.count, level, (1 - level) / 2, exhaustive=self._exhaustive)
         if method == "studentized":
             bands.warn_if_scales_are_noisy(run, self._blocks_of_terms)
         low, high = bands.band(run, method, level)
