@@ -4,6 +4,7 @@ from typing import Any
 
 import serialboot as sb
 from serialboot_plugins.auto.auto import Auto
+from serialboot_plugins.blocks.block_jackknife import BlockJackknife
 from serialboot_plugins.blocks.blocks_of_blocks import BlocksOfBlocks
 from serialboot_plugins.blocks.dependent_wild import DependentWild
 from serialboot_plugins.blocks.fixed_blocks import (
@@ -22,6 +23,13 @@ from serialboot_plugins.blocks.politis_white import PolitisWhite
 from serialboot_plugins.blocks.stationary import Stationary
 from serialboot_plugins.blocks.tapered_block import TaperedBlock
 from serialboot_plugins.blocks.tapered_plugin import TaperedPlugin
+from serialboot_plugins.comparison.model_confidence_set import (
+    ConfidenceSetResult,
+    model_confidence_set,
+)
+from serialboot_plugins.comparison.outcome import Comparison
+from serialboot_plugins.comparison.spa_test import SPAResult, spa_test
+from serialboot_plugins.comparison.stepm import StepMResult, stepm
 from serialboot_plugins.density.marginal_density import MarginalDensity, marginal_density
 from serialboot_plugins.forecasting.forecast import forecast
 from serialboot_plugins.forecasting.result import Forecast
@@ -93,9 +101,12 @@ __all__ = [
     "Autocorrelation",
     "Autocovariance",
     "BickelSakov",
+    "BlockJackknife",
     "BlocksOfBlocks",
     "CappedReference",
     "CircularBlock",
+    "Comparison",
+    "ConfidenceSetResult",
     "ContinuousPath",
     "Correlation",
     "CrossSpectrum",
@@ -142,6 +153,7 @@ __all__ = [
     "Quantile",
     "RegressionResidual",
     "Replay",
+    "SPAResult",
     "SeasonalBlock",
     "SharpeRatio",
     "Silverman",
@@ -150,6 +162,7 @@ __all__ = [
     "SpectralDensity",
     "Stationary",
     "Std",
+    "StepMResult",
     "Subsampling",
     "SupremumTest",
     "TaperedBlock",
@@ -167,6 +180,9 @@ __all__ = [
     "forecast",
     "long_run_variance",
     "marginal_density",
+    "model_confidence_set",
+    "spa_test",
+    "stepm",
     "supremum_test",
     "tsboot",
     "tsboot_indices",
