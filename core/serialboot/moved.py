@@ -25,6 +25,7 @@ _FOLDERS = {
 }
 # An old file, and the files that now hold its classes.
 _FILES = {
+    "serialboot_crosscheck.interop": ["serialboot_crosscheck.rbridge.statistic"],
     "serialboot.inputs.functions": ["serialboot.adapters.function"],
     "serialboot_plugins.resamplers.fixed_blocks": ["serialboot_plugins.toolkit.blocks"],
     "serialboot_plugins.resamplers.stationary": ["serialboot_plugins.toolkit.blocks"],
