@@ -41,8 +41,11 @@ def envelope(replicates: Floats, level: float) -> tuple[Floats, Floats]:
     depths = np.sort(np.minimum(ranks, count + 1 - ranks).min(axis=1))
     pointwise = max(1, int((count + 1) * (1 - level) / 2 + 1e-10))
     crossing = np.searchsorted(depths, np.arange(1, pointwise + 1), "right") / (count + 1)
-    k = max(1, int((crossing <= 1 - level + 1e-10).sum()))
-    if crossing[0] > 1 - level + 1e-10:
+    # As in boot, a tie with 1 - level falls to rounding, and a pointwise band that is wide enough
+    # gives way to the widest.
+    enough = crossing <= 1 - level
+    k = 1 if crossing[-1] < 1 - level else max(1, int(enough[:-1].sum()))
+    if not enough[0]:
         warn(
             f"even the widest envelope covers only {1 - crossing[0]:.1%} of the replicates' "
             "curves. Use more resamples, or leave convention out."
