@@ -2,6 +2,7 @@
 
 import itertools
 import pickle
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -32,14 +33,15 @@ class Jackknife(Storable):
         """How many neighbours the scheme treats as dependent."""
         return self._span
 
-    def acceleration(self, *, one_at_a_time: bool = False) -> Floats:
-        """A sixth of the skewness of the deletion effects' sum."""
+    def acceleration(self, convention: str | None, estimate: Floats) -> Floats:
+        """A sixth of the skewness of the deletion effects' sum.
+
+        Both peers delete single observations, and boot measures the effects from the estimate.
+        """
         n = len(self._series)
         blocks = min(n, max(_FEWEST_BLOCKS, min(n // self._span, _MOST_BLOCKS)))
-        estimates = self._leave_out(n if one_at_a_time else blocks)
-        effects = estimates.mean(axis=0) - estimates
-        effects = ratio(effects, np.abs(effects).max(axis=0))
-        return ratio((effects**3).sum(axis=0), 6 * (effects**2).sum(axis=0) ** 1.5)
+        estimates = self._leave_out(blocks if convention is None else n)
+        return _acceleration((estimate if convention == "boot" else estimates.mean(0)) - estimates)
 
     def _leave_out(self, blocks: int) -> Floats:
         if blocks in self._estimates:
@@ -72,3 +74,21 @@ class Jackknife(Storable):
         except Exception:
             return self.__dict__ | {"_statistic": None}
         return self.__dict__
+
+
+class GivenInfluence(Jackknife):
+    """Stands in for the deletions, where the replicates were computed elsewhere."""
+
+    def __init__(self, influence: Callable[[], Floats]) -> None:
+        super().__init__(None, np.empty(0), 1)
+        self._influence = influence
+
+    def acceleration(self, convention: str | None, estimate: Floats) -> Floats:
+        if 0 not in self._estimates:
+            self._estimates[0] = np.reshape(self._influence(), (-1, estimate.size))
+        return _acceleration(self._estimates[0])
+
+
+def _acceleration(effects: Floats) -> Floats:
+    effects = ratio(effects, np.abs(effects).max(axis=0))
+    return ratio((effects**3).sum(axis=0), 6 * (effects**2).sum(axis=0) ** 1.5)
