@@ -2,7 +2,7 @@
 
 import dataclasses
 import functools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -20,7 +20,7 @@ from serialboot.results.distribution import (
     given_distribution,
     transform_functions,
 )
-from serialboot.results.jackknife import Jackknife
+from serialboot.results.jackknife import GivenInfluence, Jackknife
 from serialboot.results.quantiles import warn_if_too_few
 from serialboot.stored import Storable
 
@@ -115,6 +115,7 @@ class Result(Storable):
         width: float | None = None,
         size: int | None = None,
         labels: Sequence[str] = (),
+        influence: Callable[[], Floats] | None = None,
     ) -> "Result":
         """Make a result from replicates that were computed elsewhere. Its centre is the estimate.
 
@@ -130,9 +131,11 @@ class Result(Storable):
             width: The scheme's width.
             size: The length of each resample, if it is not `n`.
             labels: A name for each component of a vector.
+            influence: A function that returns each observation's influence value, as rows of the
+                estimate's shape. It is called only for "bca", which needs them.
 
         Returns:
-            A result with every interval but "bca", which needs the data.
+            A result with every interval.
 
         Examples:
             >>> import serialboot as sb
@@ -146,7 +149,7 @@ class Result(Storable):
         run = given_distribution(estimate, replicates, std_error, replicate_std_errors, size / n)
         return cls(
             run,
-            Jackknife(None, np.empty(0), 1),
+            Jackknife(None, np.empty(0), 1) if influence is None else GivenInfluence(influence),
             np.shape(estimate),
             _bias_from_center=True,
             _exhaustive=False,
@@ -320,7 +323,7 @@ class Result(Storable):
         self, run: Distribution, method: str, tail: float, convention: str | None
     ) -> Floats:
         acceleration = functools.partial(
-            self._jackknife.acceleration, one_at_a_time=convention is not None
+            self._jackknife.acceleration, convention, self._run.estimate
         )
         return intervals.limits(run, method, [tail, 1 - tail], convention, acceleration)
 
