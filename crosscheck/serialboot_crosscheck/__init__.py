@@ -10,7 +10,10 @@ from serialboot_crosscheck.harness.rows import Row, settle
 from serialboot_crosscheck.harness.runner import check_papers, check_references
 from serialboot_crosscheck.harness.settings import Settings
 from serialboot_crosscheck.peers.compare import compare_with_r
-from serialboot_crosscheck.rbridge.interop import as_boot, from_ts, r_statistic
+from serialboot_crosscheck.peers.same_seed import compare_tsboot
+from serialboot_crosscheck.rbridge.from_boot import from_boot
+from serialboot_crosscheck.rbridge.interop import as_boot, from_ts
+from serialboot_crosscheck.rbridge.statistic import r_statistic
 from serialboot_crosscheck.report import write_report
 
 __all__ = [
@@ -23,7 +26,9 @@ __all__ = [
     "check_coverage",
     "check_papers",
     "check_references",
+    "compare_tsboot",
     "compare_with_r",
+    "from_boot",
     "from_ts",
     "parametrize_with_checks",
     "r",
