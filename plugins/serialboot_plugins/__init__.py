@@ -153,6 +153,7 @@ __all__ = [
     "Quantile",
     "RegressionResidual",
     "Replay",
+    "Replay",
     "SPAResult",
     "SeasonalBlock",
     "SharpeRatio",
