@@ -1,60 +1,77 @@
 """Each library's 95% intervals, with its own automatic settings."""
 
+import contextlib
 import importlib.util
 import warnings
 from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_crosscheck.coverage.estimands import ESTIMANDS
+from serialboot_crosscheck.coverage.estimands import Estimand
 
 PEERS = ("arch", "tsbootstrap")
+REFUSALS = (sb.InputError, sb.ReplicateError)
 
 
 def is_missing(contender: str) -> bool:
     return contender in PEERS and importlib.util.find_spec(contender) is None
 
 
-def intervals(
-    contender: str, data: dict[bool, Floats], names: list[str], count: int, seed: int
-) -> Floats:
-    """Limits `(statistics, 2)` from a peer, or from the resampler of that name."""
-    if contender not in PEERS:
-        return np.array([_ours(contender, data, name, count, seed) for name in names])
-    found: dict[str, Floats] = {}
-    for paired, series in data.items():
-        # A peer's block length depends on the data alone, so one run serves all statistics.
-        if together := [name for name in names if ESTIMANDS[name].paired == paired]:
-            peer = _arch if contender == "arch" else _tsbootstrap
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")
-                limits = peer(series, _stacked(together), count, seed)
-            found |= zip(together, limits.T, strict=True)
-    return np.array([found[name] for name in names])
+@dataclass(frozen=True)
+class Contender:
+    """A resampler at a width or, without a resampler, the peer of this name."""
 
+    label: str
+    resampler: Any = None
+    width: Any = "auto"
 
-def _stacked(names: list[str]) -> Callable[..., Floats]:
-    functions = [ESTIMANDS[name].function for name in names]
-    return lambda series, indices=None: np.array([function(series) for function in functions])
+    @classmethod
+    def named(cls, name: str) -> "Contender":
+        return cls(name, None if name in PEERS else name)
 
+    def intervals(
+        self, data: dict[bool, Floats], estimands: list[Estimand], count: int, seed: int
+    ) -> Floats:
+        """Limits `(statistics, 2)`. A refusal gives NaN, which counts as a miss."""
+        limits = np.full((len(estimands), 2), np.nan)
+        if self.resampler is not None:
+            for row, estimand in enumerate(estimands):
+                with contextlib.suppress(*REFUSALS):
+                    limits[row] = self.interval(data, estimand, count, seed)
+            return limits
+        peer = _arch if self.label == "arch" else _tsbootstrap
+        for paired, series in data.items():
+            # A peer's block length depends on the data alone, so one run serves all statistics.
+            if rows := [row for row, each in enumerate(estimands) if each.paired == paired]:
+                together = _stacked([estimands[row].function for row in rows])
+                with warnings.catch_warnings():
+                    warnings.simplefilter("ignore")
+                    limits[rows] = peer(series, together, count, seed).T
+        return limits
 
-def _ours(resampler: str, data: dict[bool, Floats], name: str, count: int, seed: int) -> Floats:
-    estimand = ESTIMANDS[name]
-    try:
+    def interval(
+        self, data: dict[bool, Floats], estimand: Estimand, count: int, seed: int
+    ) -> Floats:
+        """The resampler's limits for the statistic's last component."""
         with sb.muted():
             result = sb.bootstrap(
                 data[estimand.paired],
                 estimand.ours,
-                resampler=resampler,
+                resampler=self.resampler,
+                width=self.width,
                 n_resamples=count,
                 rng=seed,
                 workers=1,
             )
             return np.reshape(result.interval(), (2, -1))[:, -1]
-    except (sb.InputError, sb.ReplicateError):  # A refusal counts as a miss, and is reported.
-        return np.full(2, np.nan)
+
+
+def _stacked(functions: list[Callable[[Floats], float]]) -> Callable[..., Floats]:
+    return lambda series, indices=None: np.array([function(series) for function in functions])
 
 
 def _arch(series: Floats, function: Callable[..., Floats], count: int, seed: int) -> Floats:
