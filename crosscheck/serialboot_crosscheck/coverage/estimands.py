@@ -1,7 +1,7 @@
 """The statistics whose intervals are judged, and their true values."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -68,11 +68,16 @@ def sample(process: Process, rng: np.random.Generator, n: int) -> dict[bool, Flo
     return {False: series, True: np.column_stack([_TRUE_SLOPE * series + errors, series])}
 
 
-@functools.cache
-def truths(process: Process) -> dict[str, float]:
+def from_long_path(process: Process, estimands: Mapping[str, Estimand]) -> dict[str, float]:
     """Each parameter, from one very long path."""
     path = process.simulate(np.random.default_rng(0), _TRUTH_LENGTH)
     return {
         name: _TRUE_SLOPE if estimand.paired else estimand.function(path)
-        for name, estimand in ESTIMANDS.items()
+        for name, estimand in estimands.items()
     }
+
+
+@functools.cache
+def truths(process: Process) -> dict[str, float]:
+    """The parameters of all the study's own statistics."""
+    return from_long_path(process, ESTIMANDS)
