@@ -66,6 +66,8 @@ class Auto(sb.Resampler):
             return _long_blocks(series, statistic, "the series is too short to fit a model to")
         if n > _PLENTY_OF_BLOCKS**2 and n >= _PLENTY_OF_BLOCKS * long_block_length(values):
             return _long_blocks(series, statistic, "the series is long enough for many of them")
+        if not isinstance(statistic, Mean) and statistic.influence(series[None]) is None:
+            return _long_blocks(series, statistic, "the statistic has no influence values")
         order = max(1, _order(values))
         residuals = fit_autoregression(standardize(values)[0], order, "least_squares").residuals
         if not _noisy_throughout(residuals):
@@ -116,7 +118,7 @@ def _studentized_sieve(
     block = round(max(n ** (1 / 3), min(volatility, n / 12)))
     influence = statistic.influence(standardize(series)[0][None])
     assert influence is not None
-    components = influence.reshape(n, -1).T
+    components = influence.reshape(influence.shape[1], -1).T
     lags = max(_order(components[k]) for k in {0, len(components) - 1})
     reason += f" Residual blocks of {block} keep its changes in volatility."
     scheme = _Debiased(residuals="circular_block", residual_width=block)
