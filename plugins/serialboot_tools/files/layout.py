@@ -93,9 +93,11 @@ def _next_table(grid: Grid, before: _Table) -> _Table | None:
             table = _table(grid, before.rest, None) if before.rest else None
     except InputError:
         return None
-    return (
-        table if table and table.data and 2 * len(table.shape.places) >= table.shape.width else None
-    )
+    if table is None or not table.data:
+        return None
+    # A note may hold a number too.
+    several = len(table.data) > 1 and 2 * len(table.shape.places) >= table.shape.width
+    return table if several or before.shape.fits(grid.rows[table.data[0]]) else None
 
 
 def _table(grid: Grid, filled: list[int], header: bool | None) -> _Table:

@@ -121,8 +121,9 @@ def _role(column: Column, *, first: bool) -> str | None:
     counts = cells.is_counter(sample)
     if first and counts and sum(c.isdecimal() and int(c[:9]) in cells.YEARS for c in sample) > 1:
         return "year"
-    if first and named in ("row", "time") and counts and all(map(COMPACT_DATE.fullmatch, sample)):
-        return "date" if len(set(sample)) == len(sample) else "row"
+    compact = all(c.isdecimal() and COMPACT_DATE.fullmatch(c) for c in sample)
+    if first and named and compact and sorted(set(sample)) in (list(sample), list(sample)[::-1]):
+        return "date"
     if named == "row" and first:
         return named if counts or not any(map(cells.is_number, sample)) else _if_steady(sample)
     # "T" may be a temperature and "time" a duration, so these have to look the part.
@@ -181,7 +182,7 @@ def _is_part(column: Column, part: str) -> bool:
     if numbers is None or not ((name[:1] in initial and len(name) < 4) or name == part):
         return False
     steps = np.diff(numbers)
-    counting = bool(name) or np.isin(np.abs(steps), (0, 1)).mean() > 0.7
+    counting = bool(name) or ((np.abs(steps) <= 1) | (numbers[1:] == low)).mean() > 0.7
     return bool(counting and np.isin(numbers, range(low, high + 1)).all())
 
 
