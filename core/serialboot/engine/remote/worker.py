@@ -108,7 +108,7 @@ def run_chunks(key: str, chunks: range, payload: Payload) -> Report | None:
             with diverted(report.warnings.add):
                 outcome = job.run(index, held.tick)
             causes = {row: PackedError(cause) for row, cause in outcome.causes.items()}
-            report.chunks.append((outcome.values, outcome.errors, causes))
+            report.chunks.append((outcome.values, outcome.std_errors, causes))
     except Abandoned:
         return None
     except Exception as error:
