@@ -96,20 +96,45 @@ _QUICK: list[_Line] = [
 ]
 
 
+# Cells of Table 4 whose errors do not fall with n.
+_PLATEAUS = [("Gaussian", -0.8), ("skewed", -0.8), ("bimodal", 0.5), ("bimodal", -0.2)]
+
+
+def _plain(x: Floats) -> Floats:
+    width = silverman_bandwidth(x)
+    return np.asarray(_ERRORS["Gaussian"].density((GRID[:, None] - x) / width).mean(axis=1) / width)
+
+
+def _plain_trial(rng: np.random.Generator, process: Process, truth: Floats) -> float:
+    return float(STEP * ((_plain(process.simulate(rng, 400)) - truth) ** 2).sum())
+
+
+def _plateau(errors: str, coefficient: float, settings: Settings) -> Row:
+    """The paper's figure appears if the arctangent series is scored against the wrong density."""
+    what = f"Table 4, {errors}, arctan {coefficient}, n = 400: plain, against the AR(1) density"
+    process, linear = (Process(kind, (coefficient,), _ERRORS[errors]) for kind in ("arctan", "ar"))
+    count = settings.pick(200, 10)
+    found = settings.trials(_plain_trial, count, process, linear.density(), stream=what)
+    ours, error = mean_and_error(found)
+    printed = _TABLES[4, errors, (coefficient,)][-1][1]
+    return Row.reported(what, ours, printed and printed / 1e5, error=error, reference=_PAPER)
+
+
 def _trial(
     rng: np.random.Generator, process: Process, n: int, truth: Floats, size: int | None
 ) -> Floats:
-    """The integrated squared errors at known mean, at estimated mean, and of the plain estimate."""
+    """Integrated squared errors: at known and estimated mean, plain, and by convolution."""
     x = process.simulate(rng, n)
     known: Any = process.kind
     free = known
     if process.kind == "arctan":
         known, free = lambda x, a: a * np.arctan(x), lambda x, a, b: a * np.arctan(x) + b
-    order, width = len(process.coefficients), silverman_bandwidth(x)
+    order = len(process.coefficients)
     estimates = [
         marginal_density(x, known, order=order, mean=0, size=size, rng=rng)(GRID),
         marginal_density(x, free, order=order, size=_DRAWS * n, rng=rng)(GRID),
-        _ERRORS["Gaussian"].density((GRID[:, None] - x) / width).mean(axis=1) / width,
+        _plain(x),
+        marginal_density(x, known, order=order, mean=0, method="convolution")(GRID),
     ]
     return np.asarray(STEP * ((np.array(estimates) - truth) ** 2).sum(axis=1))
 
@@ -124,7 +149,7 @@ def _rows(line: _Line, settings: Settings) -> Iterator[Row]:
         size = None if judged and not settings.quick else _DRAWS * n
         count = settings.pick(200 if judged else 100, 15)
         found = settings.trials(_trial, count, process, n, truth, size, stream=what)
-        (known, free, plain), noise = mean_and_error(found)
+        (known, free, plain, convolved), noise = mean_and_error(found)
         printed = [figure and figure / 1e5 for figure in cell]
         shown: dict[str, Any] = {"error": noise[0], "reference": _PAPER}
         if judged:
@@ -135,8 +160,11 @@ def _rows(line: _Line, settings: Settings) -> Iterator[Row]:
             yield Row.reported(f"{what}: known mean", known, printed[0], **shown)
         yield Row.reported(f"{what}: estimated mean", free, error=noise[1])
         yield Row.reported(f"{what}: plain", plain, printed[1], error=noise[2], reference=_PAPER)
+        yield Row.reported(f"{what}: known mean, by convolution", convolved, error=noise[3])
 
 
 def study(settings: Settings) -> Iterator[Row]:
     for line in settings.pick(list(_TABLES), _QUICK):
         yield from _rows(line, settings)
+    for errors, coefficient in settings.pick(_PLATEAUS, _PLATEAUS[:1]):
+        yield _plateau(errors, coefficient, settings)

@@ -13,17 +13,27 @@ _BINS_PER_BANDWIDTH = 4
 # Bins on either side of the origin that are counted in an array. Those beyond are listed.
 _NEAR = 2**13
 # A kernel is below 1e-14 of its peak beyond this many bandwidths.
-_REACH = 8
+_CUTOFF = 8
 
 
 @dataclass(frozen=True)
-class BinnedDensity:
-    """Occupied bins, in bandwidths from `origin` and in order, with their shares of the values."""
+class BinnedDensity(sb.Storable):
+    """A mixture of normal laws, one about each occupied bin.
+
+    Attributes:
+        origin: The point from which `positions` count.
+        bandwidth: The kernel's standard deviation.
+        positions: The bins in rising order, in bandwidths.
+        shares: Each bin's share of the values.
+        binning_variance: What binning added to the values' variance, in squared bandwidths. The
+            kernel is narrowed by as much. Rounding adds a twelfth of a bin's squared width.
+    """
 
     origin: float
     bandwidth: float
     positions: Floats
     shares: Floats
+    binning_variance: float = 1 / (12 * _BINS_PER_BANDWIDTH**2)
 
     @classmethod
     def of(cls, parts: Iterable[Floats], origin: float, bandwidth: float) -> "BinnedDensity":
@@ -44,13 +54,31 @@ class BinnedDensity:
     def __call__(self, points: Floats) -> Floats:
         with np.errstate(over="ignore"):
             at = (points - self.origin) / self.bandwidth
-        first, stop = np.searchsorted(self.positions, [at - _REACH, at + _REACH])
-        return _smooth(self.positions, self.shares, at, first, stop) / self.bandwidth
+        first, stop = np.searchsorted(self.positions, [at - _CUTOFF, at + _CUTOFF])
+        variance = 1 - self.binning_variance
+        return _smooth(self.positions, self.shares, variance, at, first, stop) / self.bandwidth
 
-    def quantiles(self, levels: Floats) -> Floats:
-        """Quantiles of the binned values."""
+    @property
+    def sd(self) -> float:
+        """The density's standard deviation."""
+        gaps = self.positions - self.shares @ self.positions
+        return self.bandwidth * math.sqrt(1 + self.shares @ gaps**2)
+
+    def bin_quantiles(self, levels: Floats) -> Floats:
+        """Quantiles of the bins, before smoothing."""
         found = self.positions[np.searchsorted(np.cumsum(self.shares)[:-1], levels)]
         return np.asarray(self.origin + self.bandwidth * found)
+
+    def quantile(self, level: float) -> float:
+        """A quantile of the smooth density."""
+        from scipy.optimize import brentq
+        from scipy.special import ndtr
+
+        # Smoothing moves a quantile by less than the kernel's cutoff.
+        start = self.positions[np.searchsorted(np.cumsum(self.shares)[:-1], level)]
+        gaps, sd = self.positions - start, math.sqrt(1 - self.binning_variance)
+        shift = brentq(lambda x: self.shares @ ndtr((x - gaps) / sd) - level, -_CUTOFF, _CUTOFF)
+        return float(self.origin + self.bandwidth * (start + shift))
 
 
 @sb.kernel
@@ -68,10 +96,13 @@ def _count(values: Floats, origin: float, scale: float, near: Floats) -> Floats:
 
 @sb.kernel
 def _smooth(
-    positions: Floats, shares: Floats, at: Floats, first: sb.Integers, stop: sb.Integers
+    positions: Floats,
+    shares: Floats,
+    variance: float,
+    at: Floats,
+    first: sb.Integers,
+    stop: sb.Integers,
 ) -> Floats:
-    # Rounding to a bin has already added a twelfth of its squared width to the variance.
-    variance = 1 - 1 / (12 * _BINS_PER_BANDWIDTH**2)
     density = np.empty(len(at))
     for i in range(len(at)):
         total = 0.0

@@ -1,4 +1,4 @@
-"""The three models of Chang and Politis (2011): their residuals, and their one long resample."""
+"""The three models of Chang and Politis (2011): their fits, resamples and convolutions."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -9,6 +9,8 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
+from serialboot_plugins.density.binned_density import BinnedDensity
+from serialboot_plugins.density.convolution import convolve
 from serialboot_plugins.density.innovations import SmoothedResiduals
 from serialboot_plugins.linear.arma import arma_residuals, fit_arma, root_radius
 from serialboot_plugins.nonlinear.mean_function import MeanFunction, fit_mean_function
@@ -45,7 +47,7 @@ class LinearModel:
         """One stationary path of `size` values, in parts."""
         matrices, state = self.ar.reshape(-1, 1, 1), np.zeros((1, len(self.ar)))
         weights, held = np.append(1, self.ma), np.zeros(len(self.ma))
-        burn_in = _BURN_IN + len(self.coefficients) + _memory(root_radius(self.ar))
+        burn_in = _BURN_IN + len(self.coefficients) + _mixing_time(root_radius(self.ar))
         for total, kept in ((burn_in, False), (size, True)):
             for first in range(0, total, PART):
                 shocks = np.append(held, innovations.draw(min(PART, total - first), rng))
@@ -54,6 +56,20 @@ class LinearModel:
                 recurse(matrices, state, values[None], np.zeros(()))
                 if kept:
                     yield values
+
+    def convolution(self, innovations: SmoothedResiduals, centred: Floats) -> BinnedDensity:
+        """Formula (6) for an autoregression, and (8) with a term per lag for a moving average."""
+        if len(self.ar):
+            return _one_step(np.convolve(centred, self.ar, "valid"), innovations)
+        factors = np.append(1, self.ma)
+        terms = [(factor * innovations.residuals, innovations.weights) for factor in factors]
+        return convolve(terms, innovations.bandwidth * math.hypot(*factors))
+
+
+def _one_step(means: Floats, innovations: SmoothedResiduals) -> BinnedDensity:
+    """The density of an innovation plus the conditional mean at a random observed state."""
+    states = means, np.full(len(means), 1 / len(means))
+    return convolve([states, (innovations.residuals, innovations.weights)], innovations.bandwidth)
 
 
 def fit_ar(centred: Floats, order: int) -> LinearModel:
@@ -106,9 +122,9 @@ class NonlinearModel:
     def simulate(
         self, innovations: SmoothedResiduals, size: int, rng: np.random.Generator
     ) -> Iterator[Floats]:
-        """`size` values, in parts, from many chains: Python's cost is then paid once a step."""
+        """`size` values, in parts, from many chains, so that one Python call advances all."""
         persistence = abs(autocovariances(standardize(self.series)[0], 1)[1])
-        burn_in = max(math.ceil(math.log(len(self.series)) ** 2), _memory(persistence))
+        burn_in = max(math.ceil(math.log(len(self.series)) ** 2), _mixing_time(persistence))
         burn_in = min(burn_in, _LONGEST_CHAIN_BURN_IN)
         chains = min(max(size // (2 * burn_in), 1), _MOST_CHAINS)
         state, span = rng.choice(self.series, chains), PART // chains * chains
@@ -124,11 +140,17 @@ class NonlinearModel:
                 if kept:
                     yield values[:wanted]
 
+    def convolution(self, innovations: SmoothedResiduals, centred: Floats) -> BinnedDensity:
+        """Formula (6)."""
+        means = self.function(centred[:, None]).astype(np.float64)
+        if not np.isfinite(means[-1]):  # The fit has seen every other state.
+            raise sb.InputError("model is not finite at the last observation. Mend it.")
+        return _one_step(means, innovations)
+
     def _require_bounded(self, values: Floats) -> None:
-        reach = _EXPLODED * np.ptp(self.series)
-        if not (
-            self.series.min() - reach < values.min() and values.max() < self.series.max() + reach
-        ):
+        margin = _EXPLODED * np.ptp(self.series)
+        low, high = self.series.min() - margin, self.series.max() + margin
+        if not (low < values.min() and values.max() < high):
             raise sb.InputError(
                 "the resample exploded or was not finite, so the fitted model has no marginal "
                 "density. model must be defined everywhere, and pull large values back."
@@ -142,6 +164,6 @@ def fit_function(series: Floats, function: Callable[..., Any], guess: object) ->
     return NonlinearModel(fitted, series, responses - fitted(states))
 
 
-def _memory(radius: float) -> int:
+def _mixing_time(radius: float) -> int:
     """The steps after which the start has a thousandth of its effect left."""
     return math.ceil(math.log(1e-3) / math.log(min(max(radius, 1e-9), _LARGEST_RADIUS)))

@@ -38,6 +38,7 @@ class SmoothedResiduals:
     bandwidth: float
 
     def draw(self, count: int, rng: np.random.Generator) -> Floats:
+        """`count` independent values."""
         n, edges = len(self.residuals), np.cumsum(self.weights)
         edges[-1] = np.inf
         guide = np.searchsorted(edges, np.arange(n) / n, "right")

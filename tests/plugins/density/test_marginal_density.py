@@ -89,6 +89,54 @@ def test_a_function_gives_the_stationary_law_of_its_transition_density(mean):
     assert_mean(found, transitions(GRID, np.hypot(width, one.bandwidth)) @ law)
 
 
+def exact(x, model, at=GRID, **options):
+    return marginal_density(x, model, method="convolution", **options)(at)
+
+
+@pytest.mark.parametrize("mean", [0, None])
+@pytest.mark.parametrize("model", ["ar", "function"])
+def test_formula_6_is_the_papers_double_sum(model, mean):
+    level = AR.mean() if (model, mean) == ("ar", None) else 0
+    y = AR - level
+    states = np.column_stack([y[1:], y[:-1]]) if model == "ar" else np.arctan(y)[:, None]
+    order = states.shape[1]
+    means = states @ np.linalg.lstsq(states[:-1], y[order:])[0]
+    residuals = y[order:] - means[:-1]
+    residuals -= residuals.mean() if level else 0
+    weights = np.ones(60 - order) / (60 - order) if mean is None else slow_weights(residuals)
+    centres, width = means[:, None] + residuals, silverman_bandwidth(residuals)
+    expected = (stats.norm.pdf(GRID[:, None, None], centres, width) @ weights).mean(axis=1)
+    given = "ar" if model == "ar" else lambda x, a: a * np.arctan(x)
+    found = exact(AR, given, GRID + level, order=order, mean=mean)
+    np.testing.assert_allclose(found, expected, atol=1e-5)
+
+
+@pytest.mark.parametrize("order", [1, 3])
+def test_formula_8_is_the_product_of_characteristic_functions(order):
+    density = marginal_density(MA, "ma", order=order, mean=0, method="convolution")
+    response = np.r_[1, density.coefficients]
+    residuals = density_models.fit_ma(MA, order).residuals
+    expected = convolved(residuals, slow_weights(residuals), response, 0)
+    np.testing.assert_allclose(density(GRID), expected, atol=1e-5)
+    assert density.size == 0
+
+
+@given(st.integers(0, 1000), st.sampled_from(["ar", "ma"]), st.floats(0.001, 0.999))
+def test_a_quantile_has_its_share_of_the_convolution_below_it(seed, model, q):
+    with sb.muted():
+        density = marginal_density(ar1(40, 0.2, seed), model, method="convolution")
+    grid = np.linspace(-15, density.quantile(q), 1001)
+    assert np.trapezoid(density(grid), grid) == pytest.approx(q, abs=1e-4)
+
+
+def test_an_outlier_that_a_convolution_refuses_is_served_by_the_bootstrap():
+    x = np.r_[ar1(50), 1e9]
+    with sb.muted():
+        with pytest.raises(sb.InputError, match="method='bootstrap'"):
+            exact(x, np.tanh)
+        assert marginal_density(x, np.tanh, size=5000, rng=0, method="bootstrap")(0) > 0.1
+
+
 def test_the_parts_of_a_resample_join_into_one_path(monkeypatch):
     class Counting:
         drawn = 0
@@ -128,11 +176,12 @@ def test_binning_gives_the_plain_kernel_estimate_even_of_far_values():
 
 
 @pytest.mark.parametrize("model", ["ar", "ma"])
+@pytest.mark.parametrize("options", [{"size": 2000, "rng": 0}, {"method": "convolution"}])
 @given(st.sampled_from([1e-150, 1.0, 1e150]), st.sampled_from([0.0, 1e6]))
-def test_it_is_a_density_in_any_units(model, unit, shift):
+def test_it_is_a_density_in_any_units(model, options, unit, shift):
     grid = np.linspace(-10, 20, 601)
-    plain = marginal_density(MA, model, size=2000, rng=0)(grid)
-    moved = marginal_density((MA + shift) * unit, model, size=2000, rng=0)((grid + shift) * unit)
+    plain = marginal_density(MA, model, **options)(grid)
+    moved = marginal_density((MA + shift) * unit, model, **options)((grid + shift) * unit)
     assert np.trapezoid(plain, grid) == pytest.approx(1, abs=1e-6)
     np.testing.assert_allclose(moved * unit, plain, atol=1e-4)
 
@@ -197,6 +246,9 @@ def test_a_doubtful_fit_warns(x, options, message):
         (AR, {"model": "arma"}, "model"),
         (AR, {"order": 0}, "order"),
         (AR, {"size": 10**12}, "size"),
+        (AR, {"method": "convolve"}, "Did you mean 'convolution'"),
+        (AR, {"method": "convolution", "size": 100}, "draws nothing"),
+        (np.r_[AR + 5, -1], {"model": np.log, "method": "convolution"}, "last observation"),
         (AR, {"rng": "a"}, "rng"),
         (AR, {"rng": True}, "rng"),
         (AR, {"mean": np.nan}, "mean"),
