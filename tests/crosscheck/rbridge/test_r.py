@@ -42,6 +42,44 @@ def test_lists_text_and_missing_values():
 
 
 @needs_r
+def test_names_and_factors():
+    vector = pickle.loads(pickle.dumps(r.evaluate("c(m = 1, s = 2)")))
+    assert (vector["s"], vector[0], vector.sum(), vector.names) == (2, 1, 3, ("m", "s"))
+    assert r.call("names", vector) == ["m", "s"]
+    assert r.call("names", vector[::-1]) is r.call("names", vector + 1) is None
+    assert r.evaluate("factor(c('b', NA, 'a'))") == ["b", None, "a"]
+
+
+@needs_r
+@pytest.mark.parametrize(
+    ("dtype", "value", "kind"),
+    [
+        ("Int64", 3, "double"),
+        ("Float64", 0.5, "double"),
+        ("boolean", True, "logical"),
+        ("string", "a", "character"),
+        ("category", "a", "character"),
+    ],
+)
+def test_nullable_columns_arrive_with_na(dtype, value, kind):
+    column = pd.Series([value, None], dtype=dtype)
+    code = "list(typeof(x), x[1], is.na(x[2]) && !is.nan(x[2]))"
+    assert r.evaluate(code, x=column) == [kind, value, True]
+    frame = pd.DataFrame({"a": column, "b": [1.5, 2]})
+    assert r.evaluate("list(x[[1, 'a']], is.na(x[[2, 'a']]))", x=frame) == [value, True]
+
+
+@needs_r
+def test_dates_and_polars_frames():
+    import polars
+
+    days = np.array(["2020-02-29", "NaT"], "datetime64[D]")
+    for frame in (pd.DataFrame({"day": days, "y": 1}), polars.DataFrame({"day": days, "y": 1})):
+        assert r.evaluate("format(x$day)", x=frame) == ["2020-02-29", None]
+        assert r.evaluate("is.matrix(x) && colnames(x) == 'y'", x=frame[["y"]])
+
+
+@needs_r
 @pytest.mark.parametrize("value", [object(), 1j, np.ma.masked_equal([1, 2], 2)])
 def test_what_r_cannot_hold_is_refused(value):
     with pytest.raises(sb.InputTypeError, match="can go to R"):
@@ -107,9 +145,11 @@ def test_threads_get_their_own_values_seeds_and_errors():
 
 
 @needs_r
-def test_threads_may_race_to_start_r_and_ctrl_c_stops_it():
+def test_threads_may_race_to_start_r_which_keeps_the_environment_and_stops_on_ctrl_c():
     script = """
-import signal
+import os, signal
+os.environ["LINES"] = "a\\nb=c\\n"
+before = dict(os.environ)
 signal.signal(signal.SIGINT, signal.default_int_handler)
 from concurrent.futures import ThreadPoolExecutor
 from serialboot_crosscheck import r
@@ -123,6 +163,8 @@ for press in lambda: signal.raise_signal(signal.SIGINT), lambda: r.evaluate(in_r
     except KeyboardInterrupt:
         print("stopped")
 print(r.call("sum", [4, 1]))
+assert dict(os.environ) == before and r.call("Sys.getenv", "LINES") == before["LINES"]
+assert r.evaluate("file.exists(R.home('share')) && nzchar(Sys.getenv('R_HOME'))")
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=120)
     assert done.stdout.split() == b"1.0 2.0 3.0 4.0 RError stopped stopped 5.0".split(), done.stderr
