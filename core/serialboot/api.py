@@ -124,7 +124,9 @@ def bootstrap(
         # Centre and infer
         center = find_center(job, bound, estimate, found.values, threads)
         diagnose(setup, fitted, job, estimate, found.values, center[0])
-        result = assemble(setup, fitted, job, found, (estimate, std_error), center)
+        result = assemble(
+            setup, fitted, job, found, (estimate, std_error), center, (threads, executor)
+        )
         setup.asked.check_result(series, bound, result)
         if scheme is not setup.asked:
             scheme.check_result(series, bound, result)

@@ -213,8 +213,8 @@ def _holes(
         else "Fill or trim it first"
     )
     raise InputError(
-        f"data has a missing value (NaN, null or masked) {place(int(holes.argmax()), names)}. Nothing is dropped "
-        f"unasked, since that would join distant times. {remedy}."
+        f"data has a missing value (NaN, null or masked) {place(int(holes.argmax()), names)}. "
+        f"Nothing is dropped unasked, since that would join distant times. {remedy}."
     )
 
 

@@ -1,5 +1,7 @@
 """Make a `Result` from a finished run."""
 
+from typing import Any
+
 import numpy as np
 
 from serialboot.arrays import Floats
@@ -10,6 +12,7 @@ from serialboot.engine.job import Job
 from serialboot.engine.replicates import Replicates
 from serialboot.engine.setup import Fitted, Setup
 from serialboot.inputs.containers import Array
+from serialboot.results.companion import with_correction
 from serialboot.results.display import describe_subject
 from serialboot.results.distribution import Distribution
 from serialboot.results.jackknife import Jackknife
@@ -23,16 +26,18 @@ def assemble(
     found: Replicates,
     estimate: tuple[Floats, Floats | None],
     center: tuple[Floats, str],
+    workers: tuple[int, Any],
 ) -> Result:
-    """`estimate` comes with its standard error, and `center` with its method."""
+    """Pairs: the estimate and its std. error, the centre and its method, threads and executor."""
     data, statistic, plan, source = setup.data, setup.statistic, setup.plan, fitted.source
     scheme, sampler = plan.resampler, source.sampler
     span = scheme.dependence_span(len(data.series), fitted.width)
     studentized = job.standard_error is not None
     usual = "studentized" if studentized else "basic"
     shape, axes = _layout(setup, job.shape)
+    run = _distribution(setup, fitted, found, *estimate, center[0])
     return Result(
-        _distribution(setup, fitted, found, *estimate, center[0]),
+        with_correction(run, job, statistic, *workers),
         Jackknife(statistic, data.series, span),
         shape,
         _bias_from_center=center[1] != "average" or job.statistic.linear,

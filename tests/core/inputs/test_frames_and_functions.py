@@ -95,7 +95,7 @@ def test_numpy_s_functions_are_the_built_ins_for_a_single_series(function, name)
     assert sb.bootstrap(XY, function, **BLOCKS).estimate == function(XY)
 
 
-@pytest.mark.parametrize("value", [None, "1.5", 1j, {"a": 1}, [1, [2, 3]], [], np.nan])
+@pytest.mark.parametrize("value", [None, "1.5", 1j, {"a": "b"}, {}, [1, [2, 3]], [], np.nan])
 def test_a_function_must_give_finite_real_numbers(value):
     with pytest.raises(sb.SerialbootError, match="<lambda> must"):
         sb.bootstrap(X, lambda x: value, **BLOCKS)

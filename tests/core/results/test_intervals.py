@@ -314,6 +314,7 @@ def test_limits_that_do_not_exist_are_refused():
         with pytest.raises(sb.InputError, match="infinite"):
             call()
     assert "none: the studentized limits are infinite" in repr(rare)
-    distinct = sb.bootstrap(X, lambda x: len(set(x)), resampler="iid", n_resamples=99, rng=0)
+    with pytest.warns(sb.SerialbootWarning, match="centre lies outside"):
+        distinct = sb.bootstrap(X, lambda x: len(set(x)), resampler="iid", n_resamples=99, rng=0)
     with pytest.raises(sb.InputError, match="one side of the centre"):
         distinct.interval(method="bc")
