@@ -5,12 +5,15 @@ from typing import Any
 
 import serialboot as sb
 from serialboot_plugins import Forecast
+from serialboot_plugins.density.marginal_density import MarginalDensity
+from serialboot_tools.plots.density import plot_density
 from serialboot_tools.plots.forecast import plot_forecast
 from serialboot_tools.plots.resamples import plot_resamples
 from serialboot_tools.plots.result import plot_result
 from serialboot_tools.plots.width import plot_width
 
 PLOTS: dict[type, Callable[..., Any]] = {
+    MarginalDensity: plot_density,
     sb.Result: plot_result,
     sb.Resamples: plot_resamples,
     sb.Width: plot_width,
