@@ -19,6 +19,8 @@ nav:
       - Plots: plots.md
       - Seeds, threads and executors: parallel.md
       - R and arch: r-and-arch.md
+      - Calling R from Python: calling-r.md
+      - Using serialboot from R: from-r.md
   - Schemes:
       - Blocks and subsamples: blocks.md
       - Markov schemes: markov.md
