@@ -31,7 +31,7 @@ settings.load_profile("quick")
 
 PROBES = {
     "r": "from rpy2.robjects.packages import importr\n"
-    "for package in 'boot', 'tseries', 'sandwich', 'urca': importr(package)",
+    "for package in 'boot', 'tseries', 'sandwich', 'urca', 'fracdiff': importr(package)",
     "arch": "import importlib.util; assert importlib.util.find_spec('arch')",
 }
 
