@@ -138,7 +138,8 @@ def _level(column: Floats, seasons: Seasons) -> str:
     times = np.arange(1.0, n)
     ones, waves = np.ones(n - 1), seasons.terms(times)
     fixed = np.column_stack([ones, waves, times / n, column[:-1]])
-    lags = _best_lags(changes[:, None], fixed, (), 0, math.log(n))
+    # With too few lags, a wandering level under noise passes for a trend.
+    lags = _best_lags(changes[:, None], fixed, (), min(n // 40, 4), math.log(n))
     start = len(lags)
     others = np.column_stack([waves[start:], lag_columns(changes, lags, start)])
     one, time, last = ones[start:], times[start:] / n, column[start:-1]
@@ -148,7 +149,7 @@ def _level(column: Floats, seasons: Seasons) -> str:
 
     if t(last, one, time) < -math.sqrt(2 * math.log(n) + 6) and abs(t(time, one, last)) > _TREND_T:
         return "trend"
-    if t(last, one) < -math.sqrt(2 * math.log(max(n / 7, 4))):
+    if t(last, one) < -math.sqrt(2 * math.log(max(n / 4, 4))):
         return "mean"
     # Many lags, as for a random cycle, cost the regression its power, but not this ratio.
     if np.mean(column.cumsum() ** 2) / n**2 < _LEAST_VARIANCE_RATIO:

@@ -19,8 +19,7 @@ _FEWEST_KNOWN_CYCLES = 2
 _LAGS = 3
 # A period that no calendar explains is more often a random cycle, so it must beat more lags.
 _LAGS_AGAINST_FRACTIONS = 12
-# In units of log(n): the price of a period that was searched for, and of one with a fraction.
-_SEARCH_PENALTY, _FRACTION_PENALTY = 2.0, 2.0
+_COMMON_PERIODS = (4.0, 7.0, 12.0, 24.0, 52.0, 168.0, 365.25)
 _PADDING = 16
 
 
@@ -62,14 +61,14 @@ def find_seasons(
         return found
     for _ in range(_MOST_PERIODS):
         penalties = {
-            period: _SEARCH_PENALTY + _FRACTION_PENALTY * (period % 1 > 0)
+            period: _penalty(period)
             for column in scores.T
             for period in _peaks(column, found)
             if 2 <= period <= n / _FEWEST_CYCLES
         } | {period: 0.0 for period in likely if period <= n / _FEWEST_KNOWN_CYCLES}
         best_gain, best = 0.0, found
         for period in sorted(penalties.keys() - set(found.periods)):
-            lags = _LAGS_AGAINST_FRACTIONS if period % 1 and penalties[period] else _LAGS
+            lags = _LAGS_AGAINST_FRACTIONS if period % 1 and penalties[period] > 1 else _LAGS
             gain, seasons = _best_harmonics(scores, found, period, lags)
             if (gain := gain - penalties[period] * math.log(n)) > best_gain:
                 best_gain, best = gain, seasons
@@ -77,6 +76,11 @@ def find_seasons(
             break
         found = best
     return found
+
+
+def _penalty(period: float) -> float:
+    """The price of having searched for a period, in units of log(n)."""
+    return 1.0 if period in _COMMON_PERIODS else 4.0 if period % 1 else 2.0
 
 
 def _regressors(scores: Floats, seasons: Seasons, lags: int) -> Floats:
@@ -107,7 +111,7 @@ def _best_harmonics(
         best_gain = max(best_gain, float((gains - sizes * math.log(n)).max()))
         # A harmonic that is left out costs more than one too many, so AIC counts them.
         count = max(count, 1 + int((gains - 2 * sizes).argmax()))
-    if period <= _LONGEST_SATURATED and n >= _FEWEST_SATURATED_CYCLES * period and count > 1:
+    if period <= _LONGEST_SATURATED and n >= _FEWEST_SATURATED_CYCLES * period:
         count = len(sizes)
     return best_gain, Seasons(full.periods, full.frequencies[: known + count])
 
@@ -126,11 +130,12 @@ def _peaks(column: Floats, found: Seasons) -> set[float]:
     periods: set[float] = set()
     lowest = math.ceil(_FEWEST_CYCLES * padded / (n + 2))
     peak = lowest + int(power[lowest:-1].argmax())
-    if max(power[peak], power[-1]) > math.log(n) + 2:
+    if max(power[peak], power[-1]) > math.log(n) + 1:
         below, top, above = power[peak - 1 : peak + 2]
         shift = np.clip((above - below) / (2 * (2 * top - below - above) + 1e-300), -0.5, 0.5)
         period = 2.0 if power[-1] > top else float(padded / (peak + shift))
         periods |= {period, *(float(round(k * period)) for k in (1, 2, 3))}
+        periods |= {each for each in _COMMON_PERIODS if abs(1 / each - 1 / period) < 0.5 / n}
     correlations = np.fft.irfft(power)[2 : n // _FEWEST_CYCLES + 2]
     if correlations.max() > 3.5 / math.sqrt(n):
         # By chance the highest peak may be at a multiple of the period.

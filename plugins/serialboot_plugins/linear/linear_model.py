@@ -1,5 +1,6 @@
 """A regression on fixed terms with ARMA errors, fitted to many series at once."""
 
+import dataclasses
 import functools
 from dataclasses import dataclass, field
 
@@ -8,6 +9,7 @@ import numpy as np
 from serialboot import Floats, Integers
 from serialboot_plugins.linear import recursions
 from serialboot_plugins.linear.arma import fit_arma, refit_arma
+from serialboot_plugins.toolkit.recursion import recurse
 
 # Relative to the variance. It makes constant and collinear columns solvable.
 _RIDGE = 1e-13
@@ -28,10 +30,6 @@ class Estimates:
     ar: Floats
     ma: Floats
     intercept: Floats
-
-    def repeat(self, count: int) -> "Estimates":
-        """Copies of a single fit."""
-        return Estimates(*(np.repeat(each, count, axis=0) for each in vars(self).values()))
 
 
 @dataclass(frozen=True)
@@ -72,7 +70,8 @@ class LinearModel:
         """
         count, columns, n = batch.shape
         slopes = (batch.reshape(-1, n) @ self._projection).reshape(count, columns, -1)
-        errors = batch - _combine(slopes, self.terms)
+        errors = _combine(slopes, self.terms)
+        np.subtract(batch, errors, out=errors)
         means = np.zeros((count, 1 + len(self.lags), columns))
         if self.q:
             ar, ma = self._fit_arma(errors[:, 0], start)
@@ -93,30 +92,43 @@ class LinearModel:
         recursions.innovations(self.lags, fits.ar, fits.ma, errors, found)
         return found - fits.intercept[..., None]
 
-    def simulate(self, fits: Estimates, series: Floats, shocks: Floats) -> Floats:
-        """Resamples that begin as `series` does. `shocks` is shaped like `residuals`."""
-        first = series[..., : self.span] - _combine(fits.slopes, self.terms[: self.span])
-        return self._run(fits, first, shocks) + _combine(fits.slopes, self.terms)
+    def refit(
+        self, fit: Estimates, series: Floats, shocks: Floats, bias: Estimates | None
+    ) -> Estimates:
+        """Fit the resamples that begin as `series` does, and go on under one `fit`.
+
+        `shocks` is `(count, time, columns)`, with the times of `residuals`. It is overwritten.
+        """
+        (count, length, columns), q, span = shocks.shape, self.q, self.span
+        if q:
+            taps = enumerate(fit.ma[0], 1)
+            shocks = shocks[:, q:] + sum(ma * shocks[:, q - k : length - k] for k, ma in taps)
+        if self.intercept:
+            shocks += fit.intercept[0]
+        first = (series[..., :span] - _combine(fit.slopes, self.terms[:span]))[0]
+        matrices = np.zeros((span, columns, columns))
+        matrices[self.lags - 1] = fit.ar[0]
+        recurse(matrices, np.tile(first.T.ravel(), (count, 1)), shocks, np.zeros(columns))
+        errors = np.empty((count, columns, len(self.terms)))
+        errors[..., :span], errors[..., span:] = first, shocks.swapaxes(1, 2)
+        # Least squares is linear, so the fixed part can be added after the fit.
+        found = self.fit(errors, fit, bias)
+        return dataclasses.replace(found, slopes=found.slopes + fit.slopes)
 
     def extend(self, fits: Estimates, series: Floats, shocks: Floats) -> Floats:
         """Go on from the end of `series` under each fit, with one shock for each future time."""
         end = slice(len(self.terms) - self.span, None)
-        last = series[..., end] - _combine(fits.slopes, self.terms[end])
+        errors = np.empty((*shocks.shape[:2], self.span + shocks.shape[2]))
+        errors[..., : self.span] = series[..., end] - _combine(fits.slopes, self.terms[end])
         if self.q:
             shocks = np.concatenate([self.residuals(fits, series)[..., -self.q :], shocks], axis=2)
-        errors = self._run(fits, last, shocks)[..., self.span :]
-        return errors + _combine(fits.slopes, self.future_terms)
+        shocks = np.ascontiguousarray(shocks)
+        recursions.simulate(self.lags, fits.ar, fits.ma, fits.intercept, shocks, errors)
+        return errors[..., self.span :] + _combine(fits.slopes, self.future_terms)
 
     @functools.cached_property
     def _projection(self) -> Floats:
         return np.ascontiguousarray(np.linalg.pinv(self.terms, 1e-10).T)
-
-    def _run(self, fits: Estimates, first: Floats, shocks: Floats) -> Floats:
-        values = np.empty((*shocks.shape[:2], self.span + shocks.shape[2] - self.q))
-        values[..., : self.span] = first
-        shocks = np.ascontiguousarray(shocks)
-        recursions.simulate(self.lags, fits.ar, fits.ma, fits.intercept, shocks, values)
-        return values
 
     def _fit_ar(self, errors: Floats, means: Floats) -> Floats:
         """The coefficients. With an intercept, `means` is filled with the mean at each lag."""

@@ -137,7 +137,8 @@ class _Paths(sb.Sampler):
         shocks = self._shocks(sampler if sampler and sampler.extendable else None, count, size, rng)
         # The residuals' spread is an estimate too, so the paths get Student's wider tails.
         shocks *= np.sqrt(self.freedom / rng.chisquare(self.freedom, (count, 1, 1)))
-        return sb.Values(self.scale.restore(self.model.extend(fits, self.scale.scores, shocks)))
+        paths = self.model.extend(fits, self.scale.scores, shocks.swapaxes(1, 2))
+        return sb.Values(self.scale.restore(paths))
 
     def estimate_bias(self) -> Estimates:
         """The mean error of `ar` and `ma`. A fixed seed makes it depend on the data alone."""
@@ -152,11 +153,9 @@ class _Paths(sb.Sampler):
 
     def _refit(self, count: int, rng: np.random.Generator) -> Estimates:
         shocks = self._shocks(self.residual_sampler, count, self.model.q + len(self.pool), rng)
-        resamples = self.model.simulate(self.fit.repeat(count), self.scale.scores, shocks)
-        return self.model.fit(resamples, self.fit, self.bias)
+        return self.model.refit(self.fit, self.scale.scores, shocks, self.bias)
 
     def _shocks(
         self, sampler: sb.Sampler | None, count: int, size: int, rng: np.random.Generator
     ) -> Floats:
-        drawn = draw_residuals(self.pool, sampler, count, size, rng)
-        return drawn.reshape(count, size, -1).swapaxes(1, 2)
+        return draw_residuals(self.pool, sampler, count, size, rng).reshape(count, size, -1)

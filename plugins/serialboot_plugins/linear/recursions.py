@@ -12,7 +12,7 @@ from serialboot import Floats, Integers
 _BISECTIONS = 30
 
 
-@sb.summing_kernel
+@sb.kernel
 def simulate(
     lags: Integers, ar: Floats, ma: Floats, intercept: Floats, shocks: Floats, values: Floats
 ) -> None:
@@ -20,19 +20,17 @@ def simulate(
     count, columns, length = values.shape
     q = ma.shape[1]
     start = length - (shocks.shape[2] - q)
-    # Each step waits for the one before, so a few series run side by side.
-    for first in range(0, count, 8):
+    for row in range(count):
         for t in range(start, length):
             now = t - start + q
-            for row in range(first, min(first + 8, count)):
-                for i in range(columns):
-                    total = intercept[row, i] + shocks[row, i, now]
-                    for k in range(q):
-                        total += ma[row, k] * shocks[row, i, now - 1 - k]
-                    for j in range(columns):
-                        for k in range(len(lags)):
-                            total += ar[row, k, i, j] * values[row, j, t - lags[k]]
-                    values[row, i, t] = total
+            for i in range(columns):
+                total = intercept[row, i] + shocks[row, i, now]
+                for k in range(q):
+                    total += ma[row, k] * shocks[row, i, now - 1 - k]
+                for j in range(columns):
+                    for k in range(len(lags)):
+                        total += ar[row, k, i, j] * values[row, j, t - lags[k]]
+                values[row, i, t] = total
 
 
 @sb.kernel
