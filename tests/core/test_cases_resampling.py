@@ -16,13 +16,21 @@ every_resampler = pytest.mark.parametrize("name", RESAMPLERS)
 TUNED = [name for name in RESAMPLERS if sb.get_resampler(name).width_kind]
 BLOCKWISE = resamplers_where(width_kind="block_length")
 FOR_NONSTATIONARY = ["continuous_path", "local_block"]
+EXHAUSTIVE = ["block_jackknife", "subsampling"]
+OF_FIXED_SIZE = {
+    *EXHAUSTIVE,
+    *("delete_d_jackknife", "dependent_wild", "local_block", "phase_scramble"),
+    *resamplers_where(keeps_positions=True),
+    *resamplers_where(produces="pairs"),
+    *resamplers_where(produces="periodogram"),
+}
 
 
 @quiet
 @every_resampler
 def test_there_are_as_many_resamples_as_were_asked_for(name):
     drawn = sb.resample(np.arange(1, 21), name, n_resamples=7, rng=0)
-    expected = 20 - drawn.width + 1 if name == "subsampling" else 7
+    expected = 20 - drawn.width + 1 if name in EXHAUSTIVE else 7
     assert len(drawn) == len(drawn.values) == len(list(drawn)) == expected
     assert np.isfinite(drawn.values).all()
 
@@ -63,14 +71,10 @@ def test_the_remainder_of_the_series_can_be_drawn(name):
 @quiet
 @pytest.mark.parametrize("name", [*BLOCKWISE, "subsampling", "delete_d_jackknife"])
 def test_a_block_as_long_as_the_data_never_gives_a_zero_standard_error(name):
-    if name in ("stationary", "gaussian", "linear_process", "dependent_wild"):
-        try:  # Their width is no fixed block, so they may go on.
-            result = sb.bootstrap(np.arange(1, 7), resampler=name, width=6, n_resamples=99, rng=0)
-        except sb.InputError:
-            pass
-        else:
-            assert result.standard_error > 0.01
-            return
+    if name == "stationary":  # Its width is only the mean length, so it goes on.
+        result = sb.bootstrap(np.arange(1, 7), resampler=name, width=6, n_resamples=99, rng=0)
+        assert result.standard_error > 0.01
+        return
     with pytest.raises(sb.InputError, match=r"got 6.* length 6"):
         sb.bootstrap(np.arange(1, 7), resampler=name, width=6)
 
@@ -124,7 +128,7 @@ def test_one_seed_gives_one_answer_and_leaves_the_global_state(name):
     for other in others:
         np.testing.assert_array_equal(other.replicates, first.replicates)
         np.testing.assert_array_equal(other.interval(), first.interval())
-    assert np.array_equal(different.replicates, first.replicates) == (name == "subsampling")
+    assert np.array_equal(different.replicates, first.replicates) == (name in EXHAUSTIVE)
     assert pickle.dumps(np.random.get_state()) == before  # noqa: NPY002
 
 
@@ -150,7 +154,7 @@ def test_a_trend_never_explodes(name):
     assert np.abs(values - 13).max() < 10 * 25
 
 
-@pytest.mark.parametrize("name", resamplers_where(width_kind="order"))
+@pytest.mark.parametrize("name", resamplers_where(width_kind="order", keeps_positions=False))
 def test_an_autoregression_of_a_trend_warns_and_is_stable(name):
     with pytest.warns(sb.SerialbootWarning):
         values = sb.resample(np.arange(1, 26), name, width=3, size=5000, rng=0).values
@@ -161,7 +165,13 @@ def test_an_autoregression_of_a_trend_warns_and_is_stable(name):
 @pytest.mark.parametrize("name", sorted(set(RESAMPLERS) - set(FOR_NONSTATIONARY)))
 def test_a_random_walk_is_warned_of(name):
     walk = np.round(np.cumsum(ar1(300, phi=0)), 0 if name == "markov_chain" else 9)
-    with pytest.warns(sb.SerialbootWarning, match="nonstationary.*continuous_path"):
+    # A scheme that keeps a fitted part judges its residuals, and advises differences.
+    remedy = (
+        "differences"
+        if hasattr(sb.get_resampler(name), "residuals") and name in OF_FIXED_SIZE
+        else "continuous_path"
+    )
+    with pytest.warns(sb.SerialbootWarning, match=f"nonstationary.*{remedy}"):
         sb.bootstrap(walk, statistic_for(name), resampler=name, n_resamples=5, rng=0)
 
 
@@ -187,22 +197,24 @@ def test_the_default_width_spans_the_cycle_of_lynx(name):
 @pytest.mark.parametrize(
     "name", [s for s in SELECTORS if "block_length" in sb.get_selector(s).kinds]
 )
-def test_no_selector_gives_a_block_shorter_than_one(name):
-    assert sb.select_width(np.log10(sb.datasets.lynx()), "stationary", name, rng=0).value >= 1
+def test_each_selector_finds_blocks_for_lynx_that_need_no_clipping(name):
+    x = np.log10(sb.datasets.lynx())
+    width = sb.select_width(x, "stationary", name, rng=0)
+    assert 2 <= width.raw <= len(x) / 2  # Neighbours correlate at 0.79.
+    assert width.value == width.raw
 
 
 @quiet
 @every_resampler
-def test_a_size_is_obeyed_or_refused(name):
-    for size in (15, 90):
-        try:
-            drawn = sb.resample(series_for(name), name, size=size, n_resamples=2, rng=0)
-        except sb.InputError as error:
-            refusal = str(error)
-        else:
-            refusal = "size"
-            assert drawn.values.shape[:2] == (2, size)
-        assert "size" in refusal
+@pytest.mark.parametrize("size", [15, 90])
+def test_a_size_is_obeyed_unless_the_scheme_fixes_it(name, size):
+    x = series_for(name)
+    if name in OF_FIXED_SIZE:
+        with pytest.raises(sb.InputError, match=f"size is {size}, but '{name}' fixes the length"):
+            sb.resample(x, name, size=size)
+    else:
+        drawn = sb.resample(x, name, size=size, n_resamples=2, rng=0)
+        assert drawn.values.shape[:2] == (2, size)
 
 
 def test_a_small_size_is_rescaled_to_the_data():

@@ -101,6 +101,17 @@ def kinds(subject: Subject) -> None:
 
 
 @on_chosen
+def sign(chosen: Chosen) -> None:
+    """its own answer is not negative, which the core's clipping would hide"""
+    lowest = min(chosen.scheme.width_range(chosen.series).low, 0)
+    require(
+        chosen.width.raw >= lowest,
+        f"gives the width {chosen.width.raw:g} for {chosen.scheme.name!r}, which is clipped to "
+        f"{chosen.width.value:g}. Look for a lost absolute value.",
+    )
+
+
+@on_chosen
 def selection(chosen: Chosen) -> str | None:
     """candidates and scores match, and a rule gives positive widths"""
     found = chosen.width.selection
@@ -182,6 +193,7 @@ def awkward_series(subject: Subject) -> None:
 CHECKS: tuple[Check, ...] = (
     declarations,
     kinds,
+    sign,
     selection,
     seeding,
     no_state,

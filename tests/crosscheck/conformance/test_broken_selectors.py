@@ -25,6 +25,7 @@ def choosing(select, **members):
 
 
 FAULTS = [
+    ("sign", "gives the width -5", choosing(lambda x: -5)),
     ("declarations", "Give a tuple of names", variant(Sound, kinds="block_length")),
     ("kinds", "'block_size'.*Mend the name", variant(Sound, kinds=("block_length", "block_size"))),
     ("kinds", "expected a finite number", choosing(lambda x: None)),

@@ -42,7 +42,8 @@ def test_every_resampler_has_a_row(capsys):
 def test_other_parts_report_figures(part, capsys):
     rows = rows_of(capsys, part)
     assert {row["verdict"] for row in rows} == {"reported"}
-    assert all(row["ours"] >= 0 for row in rows)
+    # A small run may add no memory. test_stopwatch.py checks how times become figures.
+    assert all(0 < row["ours"] < np.inf or (part, row["ours"]) == ("memory", 0) for row in rows)
 
 
 def test_a_missed_target_fails():

@@ -33,7 +33,7 @@ def test_the_width_is_in_range_and_follows_the_units(selector, series, data):
         for x in (series.plain, series.scaled)
     )
     for width in filter(None, (plain, scaled)):
-        assert np.isfinite(width.raw)
+        assert 0 <= width.raw < np.inf  # The core would clip any answer into range.
         assert scheme.check_width(series.plain, width.value) == width.value
     if plain is None or scaled is None or not np.ptp(series.plain, axis=0).any():
         return

@@ -125,4 +125,6 @@ def test_the_most_dependent_column_decides(name):
 
 @given(st.sampled_from(NAMES), st.lists(st.integers(0, 2), min_size=2, max_size=12))
 def test_any_short_series_gets_a_usable_width(name, x):
-    assert 1 <= sb.select_width(x, "moving_block", name).value < len(x)
+    width = sb.select_width(x, "moving_block", name)
+    assert width.raw >= 0  # The core would clip any answer into range.
+    assert 1 <= width.value < len(x)

@@ -247,7 +247,7 @@ def test_awkward_series_give_finite_resamples(name, width):
         with sb.muted():
             drawn = sb.resample(x, scheme, width=width, n_resamples=3, rng=0)
         assert np.isfinite(drawn.values).all()
-        assert 0 < drawn.width < np.inf
+        assert np.finfo(float).tiny < drawn.width < np.inf  # Less would be a clipped answer.
 
 
 @pytest.mark.parametrize("name", ["markov_local", "markov_smoothed", "markov_chain"])
