@@ -58,14 +58,14 @@ class Function(Statistic):
 
     def _value(self, data: Data, positions: Integers) -> Floats:
         return outputs.to_numbers(
-            self._call(self._rows(data, positions)), self.name, self.vectorized
+            self._call(self._rows(data, positions)), self.name, int(self.vectorized)
         )
 
     def _on_data(self) -> Floats:
         given = self._rows(self._data, np.arange(len(self._data.series)))
         times = given.axes[0] if hasattr(given, "axes") else None
         returned = self._call(given)
-        value = outputs.to_numbers(returned, self.name, self.vectorized)
+        value = outputs.to_numbers(returned, self.name, int(self.vectorized))
         if self.vectorized:
             if value.shape[:1] != (1,):
                 raise InputError(
@@ -74,7 +74,7 @@ class Function(Statistic):
                     "Reduce over axis 1."
                 )
             value = np.asarray(value[0])
-        self._axes = outputs.axes_of(returned, self.vectorized)
+        self._axes = outputs.axes_of(returned, int(self.vectorized))
         self._keys = tuple(outputs.named_parts(returned) or ())
         axes = enumerate(() if self.vectorized else getattr(returned, "axes", ()))
         self._labels = {k: labels for k, labels in axes if not outputs.among(labels, times)}
@@ -165,7 +165,7 @@ class Function(Statistic):
         def value(data: Data, _: Integers) -> Floats:
             series = data.series[None] if self.vectorized else data.series
             returned = self._call(self._wrap(series.copy(), like, others))
-            return outputs.to_numbers(returned, self.name, self.vectorized).reshape(
+            return outputs.to_numbers(returned, self.name, int(self.vectorized)).reshape(
                 self.estimate.shape
             )
 

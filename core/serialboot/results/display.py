@@ -79,7 +79,9 @@ def as_dict(result: "Result", level: float, method: str) -> dict[str, Any]:
     numbers = _columns(result, *result.interval(level, method=method)) | {"center": result.center}
     errors = _monte_carlo_error(result, level, method, _DICT_NUMBERS)
     numbers |= dict(zip(("low_monte_carlo_error", "high_monte_carlo_error"), errors, strict=True))
-    settings = "statistic resampler width selector reason n size n_resamples n_failed seed"
+    settings = (
+        "statistic resampler width selector reason n size n_resamples n_failed n_missing seed"
+    )
     return (
         {key: getattr(result, key) for key in settings.split()}
         | {"level": float(level), "method": method, "labels": row_labels(result)}
@@ -183,6 +185,7 @@ def _settings(result: "Result") -> dict[str, str]:
     notes = {
         "resampler": scheme + (f" (chosen by {result.selector})" if result.selector else ""),
         "reason": result.reason,
+        "missing": f"{result.n_missing:,} rows had a missing value" if result.n_missing else "",
         "resamples": drawn,
         "seed": str(result.seed),
     }
