@@ -238,6 +238,7 @@ def test_a_p_value_counts_the_roots_that_are_as_extreme(run):
 def test_a_test_rejects_exactly_outside_the_interval(options, alternative):
     result = sb.bootstrap(X, **{"n_resamples": 999, "rng": 0} | options)
     limits = result.interval(0.9, alternative=alternative)
+    assert np.isfinite(limits).sum() == 1 + (alternative == "two-sided")
     for limit, outward in zip(limits, (-1e-7, 1e-7), strict=True):
         if np.isfinite(limit):
             assert result.pvalue(limit + outward, alternative) <= 0.1
