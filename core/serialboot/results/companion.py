@@ -39,6 +39,8 @@ def with_correction(
             center=np.ravel(center[0]),
             rescale=other.rescale(n, size),
             rescale_pivot=other.rescale_pivot(n, size),
-            replicate_std_errors=None if found.errors is None else found.errors.reshape(flat),
+            replicate_std_errors=None
+            if found.std_errors is None
+            else found.std_errors.reshape(flat),
         )
     return dataclasses.replace(run, correction=correction, companion=companion)
