@@ -93,6 +93,10 @@ class SeasonalBlock(NonstationaryResampler):
     def width_range(self, series: Floats) -> sb.WidthRange:
         return sb.WidthRange(1, len(series) - self._period(series))
 
+    @property
+    def traits(self) -> sb.Traits:
+        return sb.Traits(seasonal=True)
+
     def fit(self, series: Floats, width: int) -> sb.Sampler:
         blocks = _WrappedSameSeason if self.circular else _SameSeason
         return blocks(len(series), width, stride=self._period(series))
