@@ -75,8 +75,9 @@ def to_r(value: Any) -> Any:
         return as_list(list(value.values()), [str(key) for key in value])
     if hasattr(value, "columns"):
         return _from_frame(value)
+    nullable = _is_pandas_na(getattr(getattr(value, "dtype", None), "na_value", None))
     try:
-        array = np.asarray(value)
+        array = np.asarray(value, object if nullable else None)
     except ValueError:  # Ragged.
         return as_list(list(value), None)
     if array.dtype.kind in "OU" and isinstance(value, list | tuple) and not _texts(value):
@@ -104,7 +105,7 @@ def _vector(flat: NDArray[Any]) -> Any:
         return interface.FloatSexpVector.from_memoryview(memoryview(flat.astype(np.float64).data))
     if kind == "M":
         seconds = (flat - np.datetime64(0, "s")) / np.timedelta64(1, "s")
-        return interface.baseenv[".POSIXct"](_vector(seconds), "UTC")
+        return interface.baseenv[".POSIXct"](_vector(np.where(np.isnat(flat), _NA, seconds)), "UTC")
     if kind != "O":
         return None
     # Nullable columns and text arrive as objects.
@@ -121,13 +122,18 @@ def _vector(flat: NDArray[Any]) -> Any:
 
 def _is_missing(item: Any) -> bool:
     nan = isinstance(item, float) and item != item
-    return nan or item is None or type(item).__name__ == "NAType"
+    return nan or item is None or _is_pandas_na(item)
+
+
+def _is_pandas_na(item: Any) -> bool:
+    return type(item).__name__ == "NAType"
 
 
 def _from_frame(frame: Any) -> Any:
     """A matrix, as `tsboot` gives its statistic; but a data frame if there is text or a date."""
     names = list(map(str, frame.columns))
-    if all(getattr(dtype, "kind", "") in tuple("biuf") for dtype in getattr(frame, "dtypes", [""])):
+    dtypes = getattr(frame, "dtypes", [None])
+    if all(isinstance(dtype, np.dtype) and dtype.kind in "iuf" for dtype in dtypes):
         matrix = to_r(np.asarray(frame))
         matrix.do_slot_assign("dimnames", as_list([None, names], None))
         return matrix

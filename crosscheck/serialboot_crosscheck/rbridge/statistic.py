@@ -1,9 +1,12 @@
 """An R function as a statistic, in this process or another."""
 
+import contextlib
 import os
 import re
 from collections.abc import Callable
 from typing import Any
+
+import numpy as np
 
 import serialboot as sb
 from serialboot_crosscheck import r
@@ -85,7 +88,7 @@ class _RStatistic:
         rng = sb.current_rng()
         own_seed = {} if rng is None else {"seed": int(rng.integers(2**31))}
         try:
-            return r.call(self._function, *series, **own_seed | self._options)
+            value = r.call(self._function, *series, **own_seed | self._options)
         except RError as error:
             missing = re.search("not found|could not find function", str(error))
             if missing and self._home not in (None, os.getpid()):
@@ -95,6 +98,10 @@ class _RStatistic:
                     "r_statistic."
                 ) from None
             raise
+        if isinstance(value, str) or (isinstance(value, list) and str in map(type, value)):
+            with contextlib.suppress(TypeError, ValueError):  # A factor's labels may be numbers.
+                return np.array(value, np.float64)
+        return value
 
     def __getstate__(self) -> dict[str, Any]:
         if vars(self).get("_packed", True):

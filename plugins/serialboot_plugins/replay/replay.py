@@ -10,6 +10,7 @@ from serialboot import Floats, Integers
 
 # Fewer positions than this may all lie early in the series by chance.
 _FEWEST_JUDGED = 200
+_MOST_MEASURED = 100
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,6 +66,12 @@ class Replay(sb.Resampler):
                 f"resamples of length {size}. If each column is a resample, pass indices.T."
             )
         return _Listed(self.indices)
+
+    def dependence_span(self, n: int, width: Any) -> int:
+        """The mean length of the runs of consecutive positions, beyond what chance gives."""
+        steps = np.diff(self.indices[:_MOST_MEASURED], axis=1) % n
+        jumps = np.mean(steps != 1) + 1 / n if steps.size else 1.0
+        return max(1, min(n, round(1 / float(jumps))))
 
 
 def _positions(given: Any) -> Integers:

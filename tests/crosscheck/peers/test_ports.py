@@ -124,20 +124,31 @@ def test_tsbootstrap_of_any_function_of_pairs():
 
 
 @pytest.mark.r
-@pytest.mark.parametrize(
-    ("fft", "scheme"), [(False, lambda x, size, rng: rng.permutation(x)), (True, "phase_scramble")]
-)
-def test_surrogate(fft, scheme):
-    code = "tseries::surrogate(x, 1000, fft, statistic = function(x) mean(x[-1]^2 * x[-99]))"
+def test_surrogates_by_permutation():
+    code = "tseries::surrogate(x, 1000, statistic = function(x) mean(x[-1]^2 * x[-99]))"
     x = ar1(99, 0.7) + 2
-    theirs = r.evaluate(code, x=x, fft=fft, seed=1)
+    theirs = r.evaluate(code, x=x, seed=1)
     ours = sb.bootstrap(
-        x, lambda x: np.mean(x[1:] ** 2 * x[:-1]), resampler=scheme, n_resamples=1000, rng=1
+        x,
+        lambda x: np.mean(x[1:] ** 2 * x[:-1]),
+        resampler=lambda x, size, rng: rng.permutation(x),
+        n_resamples=1000,
+        rng=1,
     )
     assert_same_law(ours.replicates, theirs["statistic"])
     assert theirs["bias"] == pytest.approx(theirs["statistic"].mean() - ours.estimate)
-    # The series is dependent, but linear and Gaussian.
-    assert (ours.pvalue(ours.center) < 0.01) == (not fft)
+    assert ours.pvalue(ours.center) < 0.01
+
+
+@pytest.mark.r
+def test_fourier_surrogates_of_tseries_lose_the_scale_that_ours_keep():
+    if r.versions("tseries")["tseries"] != "0.10-53":
+        pytest.skip("the manual describes tseries 0.10-53")
+    x = ar1(100) + 2
+    theirs = r.evaluate("tseries::surrogate(x, 50, fft = TRUE)", x=x, seed=1)
+    ours = sb.resample(x, "phase_scramble", n_resamples=50, rng=1).values
+    np.testing.assert_allclose(ours.std(axis=1), x.std())
+    assert 50 < theirs.std(axis=0).mean() / x.std() < 100
 
 
 @pytest.mark.arch
@@ -164,14 +175,13 @@ def test_archs_regression_with_resampled_residuals():
     y = design @ [1, 2, -1] + np.random.default_rng(1).exponential(size=60)
     found = []
 
-    def refit(y, design, params=None):
+    def refit(y, rows, params=None):
         # arch hands over resampled rows, whose residuals go back on the fixed design.
         if params is not None:
-            y, design = fixed @ params + (y - design @ params), fixed
+            y = design @ params + (y - rows @ params)
         found.append(np.linalg.lstsq(design, y)[0])
         return found[-1]
 
-    fixed = design
     limits = IIDBootstrap(y, design, seed=1).conf_int(refit, 1000, sampling="semi-parametric")
     scheme = sb.get_resampler("regression_residual", residuals="iid")
     ours = sb.bootstrap((y, design[:, 1:]), "ols", resampler=scheme, n_resamples=1000, rng=1)

@@ -55,7 +55,7 @@ def test_a_frame_with_text_and_a_pair_of_series_reach_r_as_such():
     )
 
 
-def test_rng_seeds_r_and_leaves_its_own_stream_alone():
+def test_rng_seeds_the_estimate_the_replicates_and_their_errors():
     noisy = r_statistic("function(x) runif(1)")
     first, again, other = (
         sb.bootstrap(X, noisy, studentize=noisy, **BLOCKS | options)

@@ -28,6 +28,12 @@ def test_every_row_is_served_once_and_in_order(size):
     np.testing.assert_array_equal(sb.resample(x, replay).indices, indices)
 
 
+@pytest.mark.parametrize(("kind", "length"), [("iid", None), ("circular", 2), ("stationary", 5)])
+def test_bca_deletes_blocks_as_long_as_the_runs(kind, length):
+    replay = Replay(arch_indices(500, 99, kind=kind, block_size=length, seed=0))
+    assert replay.dependence_span(500, None) == (length or 1)
+
+
 def test_the_positions_are_copied_and_may_be_whole_floats():
     given = np.array([[0.0, 2, 2], [1, 1, 0]])
     replays = Replay(given), Replay(pd.DataFrame(given))
