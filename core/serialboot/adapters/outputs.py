@@ -45,7 +45,9 @@ def to_numbers(returned: Any, name: str, leading: int = 0) -> Floats:
 
 
 def axes_of(returned: Any, leading: int = 0) -> tuple[Axis, ...]:
-    """The labels that a pandas object, a dict or a named tuple brings."""
+    """The labels that a pandas object, a dict, a named tuple or an array with `names` brings."""
+    if isinstance(returned, np.ndarray) and (names := getattr(returned, "names", ())):
+        return (Axis("", tuple(name or str(k) for k, name in enumerate(names))),)
     if not (parts := named_parts(returned)):
         return tuple(Axis(str(a.name or ""), tuple(a)) for a in getattr(returned, "axes", ()))
     shapes = [np.shape(part)[leading:] for part in parts.values()]
