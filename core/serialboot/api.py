@@ -17,6 +17,7 @@ from serialboot.engine.diagnostics import diagnose
 from serialboot.engine.forms import adapt, require_length, require_match
 from serialboot.engine.job import Job
 from serialboot.engine.replicates import compute_replicates
+from serialboot.engine.seeding import Purpose, lazy_stream
 from serialboot.engine.setup import fit_apart, fit_scheme, plan_run, require_positions
 from serialboot.engine.source import check_amounts
 from serialboot.engine.studentizing import std_error_method, std_error_on_data
@@ -97,7 +98,10 @@ def bootstrap(
     show_progress = None if progress is None else checks.flag("progress", progress)
     vectorized, seed = checks.flag("vectorized", vectorized), checks.seed(rng)
     checked = check_data(data, missing=missing, paired=paired)
-    with context.setting(context.column_names, checked.columns):
+    with (
+        context.setting(context.column_names, checked.columns),
+        context.setting(context.chunk_rng, lazy_stream(seed, Purpose.ESTIMATE)),
+    ):
         # Plan
         setup = plan_run(checked, statistic, resampler, width, vectorized=vectorized)
         setup = fit_apart(setup, size, seed) if checked.parts else setup
