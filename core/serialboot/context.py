@@ -50,10 +50,10 @@ def describe_column(series: Floats, index: int) -> str:
 def current_rng() -> np.random.Generator | None:
     """The generator for a statistic that draws random numbers of its own.
 
-    Each chunk of replicates has one, spawned from the run's seed, so workers change no result.
+    The estimate and each chunk have one, spawned from the run's seed, so workers change no result.
 
     Returns:
-        The generator, or `None` where no replicate is being computed.
+        The generator, or `None` outside `bootstrap`.
 
     Examples:
         >>> import serialboot as sb
