@@ -1,6 +1,5 @@
 """Compute the replicates of one chunk. A job pickles, so this can run in any process."""
 
-import functools
 import math
 import time
 from collections.abc import Callable, Iterator
@@ -15,7 +14,7 @@ from serialboot.arrays import Floats
 from serialboot.contracts.batch import Batch
 from serialboot.contracts.statistic import Statistic
 from serialboot.contracts.studentizer import Studentizer
-from serialboot.engine.seeding import Purpose, stream
+from serialboot.engine.seeding import Purpose, lazy_stream
 from serialboot.engine.source import Source
 from serialboot.errors import PluginError
 
@@ -52,19 +51,20 @@ class Job:
         batch = self.source.chunk(index)
         with np.errstate(all="ignore"):  # Failures are reported by replicate instead.
             if self.fast_path is None or not batch.by_position:
-                rng = functools.cache(lambda: stream(self.source.seed, Purpose.STATISTIC, index))
-                with context.setting(context.chunk_rng, rng):
-                    return self._plain(batch, tick)
+                return self._plain(batch, index, tick)
             outcome = Outcome(self._shaped(self.fast_path(batch), len(batch)), None)
             for row in not_finite(outcome.values):
-                again = self._plain(batch[row : row + 1], lambda done: None)
+                again = self._plain(batch[row : row + 1], index, lambda done: None)
                 outcome.values[row] = again.values[0]
                 if again.causes and not outcome.causes:
                     outcome.causes[int(row)] = again.causes[0]
         tick(len(batch))
         return outcome
 
-    def _plain(self, batch: Batch, tick: Tick) -> Outcome:
+    def _plain(self, batch: Batch, index: int, tick: Tick) -> Outcome:
+        # Two streams, because the parts, and so the turns of the two functions, depend on timing.
+        for_values = lazy_stream(self.source.seed, Purpose.STATISTIC, index)
+        for_std_errors = lazy_stream(self.source.seed, Purpose.STD_ERROR, index)
         values = np.full((len(batch), *self.shape), np.nan)
         std_errors = None if self.standard_error is None else values.copy()
         outcome, first = Outcome(values, std_errors), 0
@@ -72,9 +72,11 @@ class Job:
             rows = slice(first, first + len(part))
             causes: Causes = {}
             if std_errors is not None:
-                std_errors[rows], causes = self._std_errors(part)
+                with context.setting(context.chunk_rng, for_std_errors):
+                    std_errors[rows], causes = self._std_errors(part)
             # Last, because the user's function may overwrite the resamples.
-            values[rows], more = self._values(self.statistic, part)
+            with context.setting(context.chunk_rng, for_values):
+                values[rows], more = self._values(self.statistic, part)
             causes |= more
             if causes and not outcome.causes:
                 outcome.causes[first + min(causes)] = causes[min(causes)]
