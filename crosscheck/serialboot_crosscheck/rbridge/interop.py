@@ -73,6 +73,3 @@ def as_boot(result: sb.Result, *, recenter: bool = True) -> RObject:
         estimate = np.concatenate([estimate, np.ravel(result.estimate_error) ** 2])
         replicates = np.hstack([replicates, errors**2])
     return r.keep(_MAKE_BOOT, estimate, replicates, result.size, result.width, result.resampler)
-
-
-from serialboot_crosscheck.rbridge.statistic import r_statistic as r_statistic  # noqa: E402
