@@ -84,8 +84,10 @@ def _detect(lines: list[str], decimal: str | None, skip: int) -> str:
     if not any(is_data):
         return max(viable, key=scores.__getitem__)
     first = is_data.index(True)
-    body, above = sample[first:], sample[:first] or top[: top.index(sample[0])]
-    header = above[-1].lstrip("# ") if above else ""
+    body = sample[first:]
+    # The header is the line above the data, or the last one that is no comment.
+    above = [*top[: top.index(body[0])][-1:], *sample[:first][-1:]]
+    header = max(above, key=lambda line: line.count(viable[0]), default="").lstrip("# ")
     for delimiter in viable[:-1]:
         rows = [_fields(line, delimiter) for line in body]
         names = _fields(header, delimiter)

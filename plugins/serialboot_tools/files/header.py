@@ -51,6 +51,11 @@ def find_header(grid: Grid, body: list[int], shape: Shape, top: int) -> tuple[Ro
     # pandas numbers the columns that have no names.
     if len(rows[0]) > 1 and rows[0] == ("", *map(str, range(len(rows[0]) - 1))):
         return rows[0], 1
+    # A short row above an empty line, such as "Station,17", ends a preamble.
+    for k in itertools.takewhile(lambda k: len(rows[k]) != shape.width, range(len(rows) - 2)):
+        apart = not grid.rows[body[k] + 1] and body[k + 2] - body[k + 1] < body[k + 1] - body[k]
+        if apart and not cells.is_value(rows[k][0]):
+            rows[k] = tuple(map(Word, rows[k]))
     whole = (k for k, row in enumerate(rows) if all(map(cells.is_value, shape.pick(row))))
     start = next(itertools.chain(whole, (k for k, row in enumerate(rows) if shape.fits(row))), 0)
     while start and _continues(rows[start - 1], rows[start], shape):
@@ -67,19 +72,22 @@ def find_header(grid: Grid, body: list[int], shape: Shape, top: int) -> tuple[Ro
             f"{_skip(lines[start])}header=True if it names the columns, or "
             f"{_skip(lines[start])}header=False. Time must run down the rows."
         )
-    if above:
-        _check_not_data(above, lines[:start], first, shape)
     data = body[start : start + cells.SAMPLE]
-    comment = next((k for k in range(data[0] - 1, top - 1, -1) if grid.rows[k][:1]), None)
-    names = _block_names(grid, body[:start], data) if above else ()
-    if comment is not None and comment not in body[:start] and len(names) < shape.width:
-        names = _comment_names(grid, comment, data) or names
-    return names, start
+    widest = max(grid.widths[k] for k in data)
+    heads = {k: _fitted(grid, k, widest) for k in body[:start]}
+    last_two = [k for k in range(top, data[0]) if grid.rows[k]][-2:]
+    for k in last_two:
+        if k not in heads and cells.is_comment(grid.rows[k]):
+            heads[k] = _comment_names(grid, k, data)
+    heads = {k: heads[k] for k in sorted(heads) if heads[k]}
+    if above and (max(heads) == body[start - 1]):
+        _check_not_data(above, lines[:start], first, shape)
+    return (_block_names(grid, heads, data) if heads else ()), start
 
 
 def uncommented(row: Row, delimiter: str | None) -> Row:
     """A header without its comment mark. Alone in a cell, "#" names the row numbers."""
-    first = row[0].lstrip("#%!/ ")
+    first = re.sub(r"^([#%!/])\1*\s*", "", row[0])
     return (first or row[0], *row[1:]) if first or delimiter != " " else row[1:]
 
 
@@ -166,24 +174,31 @@ def _check_not_data(above: list[Row], lines: list[int], first: Row, shape: Shape
 
 def _words(row: Row) -> list[str]:
     """The cells that could be names: no units in brackets, numbers or dashes."""
-    return [c for c in row if not (cells.is_value(c) or _DASHES.fullmatch(c) or c[:1] in "([")]
+    return [
+        c
+        for c in row
+        if not (cells.is_value(c) or _DASHES.fullmatch(c) or c[:1] in "([") or c[-1:] == "%"
+    ]
 
 
-def _block_names(grid: Grid, above: list[int], data: list[int]) -> Row:
+def _block_names(grid: Grid, heads: dict[int, Row], data: list[int]) -> Row:
     """The names in the header block: the unbroken rows above the data that are no wider."""
-    rows = [grid.rows[k] for k in data]
+    rows, above = [grid.rows[k] for k in data], list(heads)
     width, widest = cells.usual_width(rows), max(grid.widths[k] for k in data)
-    block = [_fitted(grid, above[-1], widest)]
+    block = [heads[above[-1]]]
     for upper, lower in reversed(list(itertools.pairwise(above))):
-        row = _fitted(grid, upper, widest)
-        apart = len(data) > 1 and lower - upper > data[1] - data[0]
+        row = heads[upper]
+        apart = grid.rows[upper:lower].count(()) > (len(data) > 1 and data[1] - data[0] > 1)
         if apart or not min(width, len(block[-1])) <= len(row) <= widest or len(row) == 1 < width:
             break
         block.append(row)
     # Under several rows of names, pandas gives the name of the index a row of its own.
-    index = block.pop(0) if len(block) > 1 and len(block[0]) == 1 < len(block[1]) else ()
+    indexed = len(block) > 1 and len(block[0]) == 1 < len(block[1]) and grid.delimiter != " "
+    index = block.pop(0) if indexed else ()
     used = max(map(len, rows))
     names = max(block[::-1] if index else block, key=lambda row: _merit(row, used))
+    if cells.is_comment(grid.rows[above[-1]]) and _is_prose(block[0]):
+        names = next((row for row in block if len(row) == len(names) and not _is_prose(row)), names)
     if len(set(names)) < len(names) and index:
         names = tuple(map(" ".join, itertools.zip_longest(*block[::-1], fillvalue="")))
     if len(names) == width - 1 > 0 and _starts_with_row_names(rows, grid.delimiter):
@@ -202,11 +217,15 @@ def _block_names(grid: Grid, above: list[int], data: list[int]) -> Row:
     return (*index, *names[len(index) :])
 
 
+def _is_prose(row: Row) -> bool:
+    return any(" " in cell for cell in row)
+
+
 def _merit(row: Row, width: int) -> tuple[int, ...]:
     """Names cover the data, call a time a time, differ from one another and start with letters."""
     words = _words(row)
     timed = sum(roles.named_role(word) is not None for word in _words(row[:width]))
-    digits = sum(word[0].isdigit() for word in words)
+    digits = all(word[0].isdigit() for word in words)
     return len(_words(row[1:width])), timed, len(_words(row[1:])), len(set(words)), -digits
 
 
@@ -233,7 +252,11 @@ def _comment_names(grid: Grid, k: int, data: list[int]) -> Row:
         names = _fitted(grid, k, max(widths))
         names = () if names is row else names
     directive = row[0][0] == "@" and (marked or grid.delimiter == " ")
-    return names if len(names) in widths and _words(names) and not directive else ()
+    return (
+        names
+        if len(names) in widths and not all(map(cells.is_entry, names)) and not directive
+        else ()
+    )
 
 
 def _starts_with_row_names(rows: list[Row], delimiter: str | None) -> bool:
@@ -241,6 +264,6 @@ def _starts_with_row_names(rows: list[Row], delimiter: str | None) -> bool:
     first = [row[0] for row in rows]
     if first[0] == "1" and cells.is_counter(first):
         return delimiter != ","
-    if delimiter == " " and len(set(first)) < len(first):
+    if delimiter == " " and len(set(first)) < len(first) and not cells.is_time(first[0]):
         return False
     return not any(map(cells.is_value if delimiter == "," else cells.is_number, first))

@@ -127,7 +127,7 @@ def _role(column: Column, *, first: bool) -> str | None:
     if named == "row" and first:
         return named if counts or not any(map(cells.is_number, sample)) else _if_steady(sample)
     # "T" may be a temperature and "time" a duration, so these have to look the part.
-    if named is None and _ABOUT_TIME.search(column.name):
+    if named is None and _ABOUT_TIME.search(column.name) and len(sample) >= _FEWEST_STEADY:
         numbers = as_numbers(sample)
         named = "time" if numbers is not None and (np.diff(numbers) > 0).all() else None
     return _if_steady(sample) if named == "time" else None
