@@ -33,7 +33,9 @@ class Fitted:
     @classmethod
     def of(cls, subject: Subject, series: Floats) -> "Fitted":
         plugin, seed = subject.plugin, subject.settings.seed
-        width = sb.resample(series, plugin, width=subject.width, rng=seed).width
+        if (key := series.tobytes()) not in subject.widths:
+            subject.widths[key] = sb.resample(series, plugin, width=subject.width, rng=seed).width
+        width = subject.widths[key]
         scheme = plugin.plan(series, sb.get_statistic("mean"), subject.width).resampler
         return cls(subject, series, scheme, width, scheme.fit(series, width))
 

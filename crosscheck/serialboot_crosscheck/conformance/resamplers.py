@@ -195,4 +195,5 @@ CHECKS: tuple[Check, ...] = (
     *map(on_fitted, resemblance.CLAIMS),
     *map(on_fitted, sampler_claims.CLAIMS),
     *map(on_fitted, trait_claims.CLAIMS),
+    trait_claims.keeps_positions,
 )

@@ -3,7 +3,7 @@
 import contextlib
 import functools
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -34,6 +34,8 @@ class Subject:
     own_data: Floats | None
     width: Any
     settings: Settings
+    # A resampler's width by the bytes of each example, since selecting takes most of the time.
+    widths: dict[bytes, float | None] = field(default_factory=dict)
 
     @classmethod
     def of(

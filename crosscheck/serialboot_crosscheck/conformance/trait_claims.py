@@ -1,5 +1,6 @@
 """A resampler's traits, each held against its draws. Selectors and other schemes trust them."""
 
+import functools
 import math
 import numbers
 
@@ -9,7 +10,7 @@ import serialboot as sb
 from serialboot import Floats
 from serialboot_crosscheck.conformance.common import Z, brief, close
 from serialboot_crosscheck.conformance.fitted import Fitted
-from serialboot_crosscheck.conformance.subject import refusal_allowed, require
+from serialboot_crosscheck.conformance.subject import Subject, refusal_allowed, require
 
 _DRAWS = 400
 _BLOCK = 8
@@ -83,11 +84,24 @@ def rate(fitted: Fitted) -> str | None:
     return None
 
 
-def keeps_positions(fitted: Fitted) -> str | None:
+def keeps_positions(subject: Subject) -> str | None:
     """a scheme that keeps positions leaves a level, or a volatility, where the data have it"""
+    verdicts = subject.each(functools.partial(Fitted.of, subject), _keeps_positions)
+    if all(verdict is None for verdict in verdicts):
+        return "it does not claim that a resample of the data's length keeps positions"
+    # One example is enough: a regression of a single column has nothing to keep.
+    require(
+        any(verdicts),
+        "declares keeps_positions=True, but neither the level nor the size of row t of its "
+        "resamples follows time t of the data. Remove the trait.",
+    )
+    return None
+
+
+def _keeps_positions(fitted: Fitted) -> bool | None:
     n = len(fitted.series)
     if not fitted.scheme.traits.keeps_positions or not fitted.like_series or fitted.size != n:
-        return "it does not claim that a resample of the data's length keeps positions"
+        return None
     # A trend, and a cycle that divides nearly any period, give a fitted part something to keep.
     pattern = np.linspace(-3, 3, n) + sum(
         np.cos(2 * np.pi * np.arange(n) / p) for p in (2, 3, 5, 7)
@@ -96,12 +110,7 @@ def keeps_positions(fitted: Fitted) -> str | None:
     kept = _follows_the_data(fitted)
     with refusal_allowed():
         kept = kept or _follows_the_data(fitted.refit(series=sb.as_series(planted)))
-    require(
-        kept,
-        "declares keeps_positions=True, but neither the level nor the size of row t of its "
-        "resamples follows time t of the data. Remove the trait.",
-    )
-    return None
+    return kept
 
 
 def _follows_the_data(fitted: Fitted) -> bool:
@@ -162,4 +171,4 @@ def at_times(fitted: Fitted) -> str | None:
     return None
 
 
-CLAIMS = (block_traits, rate, keeps_positions, integrated, selector_series, at_times)
+CLAIMS = (block_traits, rate, integrated, selector_series, at_times)
