@@ -87,4 +87,5 @@ def test_the_headline_is_the_worst_verdict(page_of, verdicts, headline):
 def test_any_numbers_can_be_drawn(page_of, ours, error, theirs):
     page = page_of(Row.exact("", ours, theirs), Row.figure("", ours, error, theirs))
     places = [value for name, value in page.attributes if name in ("cx", "cy", "x1", "x2", "x")]
+    assert places or not np.isfinite(ours)
     assert all(0 <= float(place) <= 480 for place in places)
