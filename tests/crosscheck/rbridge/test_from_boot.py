@@ -59,6 +59,7 @@ def test_a_result_survives_the_round_trip():
     back = from_boot(as_boot(result))
     np.testing.assert_allclose(back.interval(0.9), result.interval(0.9))
     assert "tsboot" in repr(back)
+    assert "seed" not in repr(back)
 
 
 def test_refusals(tmp_path):

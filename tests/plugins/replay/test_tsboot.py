@@ -107,6 +107,14 @@ def test_a_function_of_a_frame_gets_the_rows_of_tsboot_indices():
     np.testing.assert_allclose(result.interval(), expected.interval(convention="boot"))
 
 
+def test_a_method_that_boot_lacks_is_ours():
+    result = tsboot(X, "mean", 199, l=5, sim="fixed", seed=1)
+    low, high = result.interval(0.8, method="bca")
+    assert low < result.estimate < high
+    with pytest.raises(sb.InputError, match="leaving convention out"):
+        result.interval(0.8, method="bca", convention="boot")
+
+
 def test_arguments_that_r_ignores_are_named():
     result = tsboot(X, "median", 9, l=5, n_sim=9, sim="scramble", seed=1)
     assert "l and n_sim had no effect" in result.reason
