@@ -137,7 +137,7 @@ class FittedPartResampler(sb.Resampler):
         fitted = series.copy()
         fitted.reshape(len(series), -1)[:, : len(residuals)] -= residuals.T
         partials, rows = burg(residuals, width)
-        partials = np.array([debiased(row, design) for row in partials])
+        partials = np.array([debiased(*each, design) for each in zip(partials, rows, strict=True)])
         used = np.ones(len(series), dtype=bool)
         if self._adjusts_for_leverage:
             rows, used = leverage_adjusted(rows, design), informative(design)

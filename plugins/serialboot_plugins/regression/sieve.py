@@ -11,11 +11,13 @@ import serialboot as sb
 from serialboot import Floats
 from serialboot_plugins.regression.design import Design
 from serialboot_plugins.toolkit.autoregression import order_scores
-from serialboot_plugins.toolkit.moments import to_rows
+from serialboot_plugins.toolkit.moments import lagged_products, standardize, to_rows
 from serialboot_plugins.toolkit.recursion import recurse
 
 # Between AIC's 2, which picks chance lags, and BIC's, which misses weak ones.
-_ORDER_PENALTY = 3.0
+_ORDER_PENALTY = 4.0
+# A lag that gains this much is 3.5 standard errors from zero.
+_CLEAR_GAIN = 12.0
 # The bias is simulated from 200 series, or from fewer long ones, where it is small.
 _MOST_SERIES, _FEWEST_SERIES, _SIMULATED_VALUES = 200, 4, 400_000
 
@@ -27,8 +29,23 @@ def highest_error_order(design: Design) -> int:
 
 def choose_error_order(residuals: Floats, design: Design) -> int:
     """The highest order that any row of residuals asks for, and at least 1."""
-    orders = [int(order_scores(row, _ORDER_PENALTY).argmin()) for row in residuals]
-    return min(max(1, *orders), highest_error_order(design))
+    return min(max(map(_order, residuals)), highest_error_order(design))
+
+
+def _order(residuals: Floats) -> int:
+    """The best order that includes every clear lag, such as a season's.
+
+    A changing variance makes chance correlations larger, by the factor E[e[t]^2 e[t-j]^2] / s^4.
+    Unless the penalty grows with it, chance lags are fitted and intervals cover too little.
+    """
+    squares = burg(standardize(residuals)[0][None], 1)[1] ** 2
+    if not squares.any():
+        return 1
+    inflation = max(1.0, lagged_products(squares / squares.mean(), np.arange(1, 6)).mean())
+    scores = order_scores(residuals, 0.0) / inflation
+    lowest = 1 + int(np.flatnonzero(-np.diff(scores) > _CLEAR_GAIN).max(initial=0))
+    penalized = scores[lowest:] + _ORDER_PENALTY * np.arange(len(scores) - lowest)
+    return lowest + (int(penalized.argmin()) if len(penalized) else 0)
 
 
 def burg(rows: Floats, order: int) -> tuple[Floats, Floats]:
@@ -61,17 +78,18 @@ def recolor(partials: Floats, innovations: Floats) -> Floats:
     return values
 
 
-def debiased(partials: Floats, design: Design) -> Floats:
+def debiased(partials: Floats, innovations: Floats, design: Design) -> Floats:
     """Put back the persistence that fitting the regressors takes out of the residuals.
 
-    The bias is that of the same two fits to series from the fitted model (Kilian 1998). For an
-    AR(1) about a line it is near (2 + 4 phi) / n. The correction stops halfway to a unit root.
+    The bias is that of the same two fits to series from the fitted model (Kilian 1998), driven by
+    its innovations with random signs. For an AR(1) about a line it is near (2 + 4 phi) / n. The
+    correction stops halfway to a unit root.
     """
     if not partials.any():
         return partials
     count = min(_MOST_SERIES, max(_FEWEST_SERIES, _SIMULATED_VALUES // design.n))
     # `fit` has no generator, and the model must be the same for every seed.
-    noise = np.random.default_rng(0).standard_normal((count, design.n))
+    noise = innovations * np.random.default_rng(0).choice([-1.0, 1.0], (count, design.n))
     refitted = burg(design.residuals(recolor(partials, noise)), len(partials))[0]
     return np.clip(2 * partials - refitted.mean(axis=0), (partials - 1) / 2, (partials + 1) / 2)
 

@@ -81,8 +81,14 @@ class OLS(sb.Statistic):
         return np.column_stack([constant, slopes]) if self.intercept else slopes
 
     def compute(self, batch: Floats) -> Floats:
-        _, slopes, _, origin, unit = self._fit(batch)
-        return self._unscaled(slopes, origin, unit)
+        if not _share_regressors(batch):
+            _, slopes, _, origin, unit = self._fit(batch)
+            return self._unscaled(slopes, origin, unit)
+        # The coefficients are linear in the response, so one fit serves every resample.
+        scores, slopes, inverse, origin, unit = self._fit(batch[:1])
+        gains = self._gains(scores[:, :, 1:].mT, inverse, origin, unit)[0] / batch.shape[1]
+        changes = np.einsum("ct,kt->ck", batch[:, :, 0] - batch[0, :, 0], gains)
+        return np.asarray(self._unscaled(slopes, origin, unit) + changes)
 
     def influence(self, batch: Floats) -> Floats:
         scores, slopes, inverse, origin, unit = self._fit(batch)
@@ -129,6 +135,13 @@ class OLS(sb.Statistic):
     def _precise(self, frame: tuple[Floats, Floats], means: Floats) -> NDArray[np.bool_]:
         second = self._moments(frame, means)[1]
         return np.asarray(_smallest_eigenvalue(second[:, 1:, 1:]) > _IMPRECISE)
+
+
+def _share_regressors(batch: Floats) -> bool:
+    regressors = batch[:, :, 1:]
+    return len(batch) > 1 and all(
+        (part == batch[0, :, 1:]).all() for part in (regressors[1], regressors)
+    )
 
 
 def _smallest_eigenvalue(matrices: Floats) -> Floats:
