@@ -11,6 +11,7 @@ from serialboot_plugins.regression.trend import SmoothTrend, Trend
 from serialboot_plugins.regression.trend_residual import residual_scheme_for
 from serialboot_plugins.statistics.ols import OLS
 from serialboot_plugins.toolkit.moments import standardize
+from serialboot_plugins.toolkit.stationarity import warn_if_unit_root
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,10 @@ class Wild(sb.Resampler):
     @property
     def traits(self) -> sb.Traits:
         return sb.Traits(keeps_positions=True)
+
+    def check_statistic(self, series: Floats, statistic: sb.Statistic) -> None:
+        # Not in `check`: a regression or a trend hands over to a scheme that judges residuals.
+        warn_if_unit_root(series)
 
     def plan(self, series: Floats, statistic: sb.Statistic, width: Any) -> sb.Plan:
         if not (width is None or (isinstance(width, str) and width == "auto")):
