@@ -21,6 +21,8 @@ _ORDER_PENALTY = 3.0
 _ROWS_PER_COEFFICIENT = 5
 _DRIFT_T = 1.65
 _TREND_T = 2.5
+# The 10% point of the Dickey-Fuller test with a trend.
+_LIKELY_TREND = -3.13
 # About the 1% point of Breitung's (2002) variance ratio for a random walk.
 _LEAST_VARIANCE_RATIO = 0.005
 # Several columns get no lag longer than this over their number, since stability costs its cube.
@@ -138,23 +140,29 @@ def _level(column: Floats, seasons: Seasons) -> str:
     times = np.arange(1.0, n)
     ones, waves = np.ones(n - 1), seasons.terms(times)
     fixed = np.column_stack([ones, waves, times / n, column[:-1]])
+    order = len(_best_lags(changes[:, None], fixed, (), 0, math.log(n)))
+
+    def t(lags: int, regressor: Floats, *beside: Floats) -> float:
+        past = lag_columns(changes, range(1, lags + 1), lags)
+        others = np.column_stack([np.column_stack([waves, *beside])[lags:], past])
+        return t_ratio(others, regressor[lags:], changes[lags:])
+
+    last, time = column[:-1], times / n
+    # A trend that is left out distorts the seasons too, so with them it needs less evidence.
+    sloping = abs(t(order, time, ones, last)) > (_DRIFT_T if seasons.periods else _TREND_T)
     # With too few lags, a wandering level under noise passes for a trend.
-    lags = _best_lags(changes[:, None], fixed, (), min(n // 40, 4), math.log(n))
-    start = len(lags)
-    others = np.column_stack([waves[start:], lag_columns(changes, lags, start)])
-    one, time, last = ones[start:], times[start:] / n, column[start:-1]
-
-    def t(regressor: Floats, *beside: Floats) -> float:
-        return t_ratio(np.column_stack([others, *beside]), regressor, changes[start:])
-
-    if t(last, one, time) < -math.sqrt(2 * math.log(n) + 6) and abs(t(time, one, last)) > _TREND_T:
+    more = max(order, min(n // 40, 4))
+    if sloping and t(more, last, ones, time) < -math.sqrt(2 * math.log(n) + 6):
         return "trend"
-    if t(last, one) < -math.sqrt(2 * math.log(max(n / 4, 4))):
+    # The mean difference understates the evidence for a line that the series may return to.
+    if sloping and t(order, last, ones, time) < _LIKELY_TREND:
+        return "drift"
+    if t(order, last, ones) < -math.sqrt(2 * math.log(max(n / 4, 4))):
         return "mean"
     # Many lags, as for a random cycle, cost the regression its power, but not this ratio.
     if np.mean(column.cumsum() ** 2) / n**2 < _LEAST_VARIANCE_RATIO:
         return "mean"
-    return "drift" if abs(t(one)) > _DRIFT_T else "none"
+    return "drift" if abs(t(order, ones)) > _DRIFT_T else "none"
 
 
 def _best_lags(

@@ -117,9 +117,14 @@ def forecast(
 
 @dataclass(frozen=True)
 class _Reader(sb.Resampler):
-    """It draws nothing. `sb.resample` reads the data's names and labels for it."""
+    """A scheme with no checks of its own, for which `sb.resample` reads names and labels."""
 
     accepts_labels = True
+
+    def draw(
+        self, series: Floats, width: None, *, count: int, size: int, rng: np.random.Generator
+    ) -> sb.Indices:
+        return sb.Indices(np.zeros((count, size), np.int64))
 
 
 def _read(data: Any, scheme: sb.Resampler) -> tuple[Floats, tuple[str, ...], NDArray[Any] | None]:

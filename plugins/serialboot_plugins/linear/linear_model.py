@@ -46,6 +46,7 @@ class LinearModel:
         q: The number of moving-average coefficients, for a single series.
         method: "least_squares" or "yule_walker", for a pure autoregression.
         intercept: Whether least squares gives the recursion an intercept.
+        diagonal: Whether each column depends on its own past alone.
     """
 
     terms: Floats
@@ -54,6 +55,7 @@ class LinearModel:
     q: int = 0
     method: str = "least_squares"
     intercept: bool = False
+    diagonal: bool = False
 
     @property
     def span(self) -> int:
@@ -144,6 +146,8 @@ class LinearModel:
         if self.intercept:
             moments -= averages[:, :, None] * averages[:, None]
             means[:] = averages.reshape(means.shape)
+        if self.diagonal:
+            moments *= np.subtract.outer(np.arange(size), np.arange(size)) % columns == 0
         past = moments[:, columns:, columns:] + ridge * np.eye(size - columns)
         solved = np.linalg.solve(past, moments[:, columns:, :columns])
         return np.ascontiguousarray(solved.reshape(count, -1, columns, columns).swapaxes(2, 3))

@@ -53,7 +53,9 @@ def linear_forecaster(
     plain = model.fit(scores)
     _, columns, n = scores.shape
     equations = n - model.span
-    parameters = model.terms.shape[1] + len(model.lags) * columns + model.q
+    parameters = (
+        model.terms.shape[1] + len(model.lags) * (1 if model.diagonal else columns) + model.q
+    )
     freedom = max(1, equations - parameters)
 
     def paths_from(fit: Estimates, bias: Estimates | None, scheme: object) -> _Paths:
