@@ -9,10 +9,6 @@ import serialboot as sb
 from serialboot_tools.cli import options
 from serialboot_tools.cli.wording import in_flags as in_flags
 
-READING = (
-    *("column", "time", "header", "skip", "skip_blank"),
-    *("delimiter", "decimal", "encoding", "sheet"),
-)
 _SWITCH = argparse.BooleanOptionalAction
 
 

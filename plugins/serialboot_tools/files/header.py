@@ -45,17 +45,10 @@ def find_header(grid: Grid, body: list[int], shape: Shape, top: int) -> tuple[Ro
 
     `body` lists the grid's rows from `top` on that are neither empty nor comments.
     """
-    rows = [grid.rows[k] for k in body[: 2 * cells.SAMPLE]]
-    if "%" not in "".join(rows[-1]):  # Above plain numbers, "95%" is a name.
-        rows = [tuple(Word(c) if c.endswith("%") else c for c in row) for row in rows]
+    rows = _with_words(grid, body[: 2 * cells.SAMPLE], shape)
     # pandas numbers the columns that have no names.
     if len(rows[0]) > 1 and rows[0] == ("", *map(str, range(len(rows[0]) - 1))):
         return rows[0], 1
-    # A short row above an empty line, such as "Station,17", ends a preamble.
-    for k in itertools.takewhile(lambda k: len(rows[k]) != shape.width, range(len(rows) - 2)):
-        apart = not grid.rows[body[k] + 1] and body[k + 2] - body[k + 1] < body[k + 1] - body[k]
-        if apart and not cells.is_value(rows[k][0]):
-            rows[k] = tuple(map(Word, rows[k]))
     whole = (k for k, row in enumerate(rows) if all(map(cells.is_value, shape.pick(row))))
     start = next(itertools.chain(whole, (k for k, row in enumerate(rows) if shape.fits(row))), 0)
     while start and _continues(rows[start - 1], rows[start], shape):
@@ -83,6 +76,19 @@ def find_header(grid: Grid, body: list[int], shape: Shape, top: int) -> tuple[Ro
     if above and (max(heads) == body[start - 1]):
         _check_not_data(above, lines[:start], first, shape)
     return (_block_names(grid, heads, data) if heads else ()), start
+
+
+def _with_words(grid: Grid, top: list[int], shape: Shape) -> list[Row]:
+    """The first rows, with those numbers marked as words that cannot be observations."""
+    rows = [grid.rows[k] for k in top]
+    if 2 * sum("%" in "".join(row) for row in rows) < len(rows):  # Such as the name "95%".
+        rows = [tuple(Word(c) if c.endswith("%") else c for c in row) for row in rows]
+    # A row of another length above an empty line, such as "Station,17", is part of a preamble.
+    for k in itertools.takewhile(lambda k: len(rows[k]) != shape.width, range(len(rows) - 2)):
+        apart = not grid.rows[top[k] + 1] and top[k + 2] - top[k + 1] < top[k + 1] - top[k]
+        if apart and not cells.is_value(rows[k][0]):
+            rows[k] = tuple(map(Word, rows[k]))
+    return rows
 
 
 def uncommented(row: Row, delimiter: str | None) -> Row:
@@ -222,11 +228,11 @@ def _is_prose(row: Row) -> bool:
 
 
 def _merit(row: Row, width: int) -> tuple[int, ...]:
-    """Names cover the data, call a time a time, differ from one another and start with letters."""
-    words = _words(row)
+    """Names cover the data, differ from one another, call a time a time and start with letters."""
+    words, covering = _words(row), _words(row[1:width])
     timed = sum(roles.named_role(word) is not None for word in _words(row[:width]))
-    digits = all(word[0].isdigit() for word in words)
-    return len(_words(row[1:width])), timed, len(_words(row[1:])), len(set(words)), -digits
+    letters = not all(word[0].isdigit() for word in words)
+    return len(covering), len(set(covering)), timed, len(_words(row[1:])), len(words), letters
 
 
 def _fitted(grid: Grid, k: int, width: int) -> Row:

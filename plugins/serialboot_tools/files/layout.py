@@ -105,7 +105,7 @@ def _table(grid: Grid, filled: list[int], header: bool | None) -> _Table:
     rows = grid.rows
     names = uncommented(rows[filled[0]], grid.delimiter) if header else ()
     body = [k for k in filled[bool(header) :] if not cells.is_comment(rows[k])]
-    shape = Shape.of([rows[k] for k in body[: cells.SAMPLE]])
+    shape = Shape.of(_first_block(grid, body[: cells.SAMPLE]))
     if len(body) < len(filled) - bool(header):
         body = _with_marked_data(grid, filled[bool(header) :], body, shape)
     if shape.width > 1:  # In a lone column, a row of dashes may be a missing value.
@@ -128,22 +128,30 @@ def _table(grid: Grid, filled: list[int], header: bool | None) -> _Table:
     return _Table(names, body[:end], rest, shape)
 
 
+def _first_block(grid: Grid, top: list[int]) -> list[Row]:
+    """The rows before the first break in the values, since a later table may have another shape."""
+    rows, run = [grid.rows[k] for k in top], 0
+    for position, (k, row) in enumerate(zip(top, rows, strict=True)):
+        values = sum(map(cells.is_value, row))
+        if run > 1 and not grid.rows[k - 1] and not values and any(map(_is_word, row)):
+            return rows[:position]
+        run = run + 1 if 2 * values > len(row) else 0
+    return rows
+
+
 def _with_marked_data(grid: Grid, filled: list[int], body: list[int], shape: Shape) -> list[int]:
     """Take back the rows that only look like comments."""
     found, plain = list(body), set(body)
     data = [k for k in body if not plain.issuperset((k - 1, k + 1)) and shape.fits(grid.rows[k])]
     for k in (k for k in filled if k not in plain):
         row = grid.rows[k]
-        inside = bool(data) and data[0] < k < body[-1]
-        if (
-            inside
-            and _CAPITALS.fullmatch(row[0])
-            and len(row) == shape.width
-            and (shape.places[0] == 0 and all(map(cells.is_entry, shape.pick(row)[1:])))
-        ):  # A spreadsheet's error in a language that is not known here.
-            grid.rows[k] = (Missing(row[0]), *row[1:])
-            found.append(k)
-        elif row[0][0] != "#" and len(row) == shape.width and shape.fits(row):  # A label.
+        if len(row) != shape.width:
+            continue
+        if data and data[0] < k < body[-1] and _CAPITALS.fullmatch(row[0]):
+            # A spreadsheet's error in a language that is not known here.
+            row = (Missing(row[0]), *row[1:])
+        if (row[0][0] != "#" or type(row[0]) is Missing) and shape.fits(row):
+            grid.rows[k] = row
             found.append(k)
     return sorted(found)
 
@@ -229,10 +237,11 @@ def _check_rows(
     misfits = [k for k, row in enumerate(rows) if not fewest <= len(row) <= width]
     for k in misfits:
         row = rows[k]
-        if len(row) > width and _is_word(row[width]) and table.shape.fits(row):
+        remark = len(row) > width and (_is_word(row[width]) or row[width] == "#")
+        if remark and table.shape.fits(row):
             rows[k] = row[:width]
             if k == misfits[0]:
-                warn(f"line {lines[k]}: remarks such as {row[width]!r} are left out")
+                warn(f"line {lines[k]}: remarks such as {row[-1]!r} are left out")
             continue
         remedy = "Name every column, and put quotes round a value that holds the delimiter."
         if len(row) < width:

@@ -179,7 +179,7 @@ def _is_part(column: Column, part: str) -> bool:
     initial, low, high = _PARTS[part]
     name, sample = column.name.casefold(), column.cells[: cells.SAMPLE]
     numbers = as_numbers(sample)
-    if numbers is None or not ((name[:1] in initial and len(name) < 4) or name == part):
+    if numbers is None or not ((name[:1] in initial and len(name) < 4) or part in name):
         return False
     steps = np.diff(numbers)
     counting = bool(name) or ((np.abs(steps) <= 1) | (numbers[1:] == low)).mean() > 0.7

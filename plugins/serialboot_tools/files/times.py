@@ -175,7 +175,7 @@ def _with_seasons(years: NDArray[Any], labels: Sequence[str]) -> NDArray[Any]:
     codes = np.array([order[label] for label in labels])
     new_year = np.argmax(years != years[0])
     shares: NDArray[Any] = (codes - codes[new_year]) % len(order) / len(order)
-    return years + (shares if years[-1] >= years[0] else shares.max() - shares)
+    return np.asarray(years + (shares if years[-1] >= years[0] else shares.max() - shares))
 
 
 def _unwound(times: NDArray[Any]) -> NDArray[Any]:

@@ -82,6 +82,23 @@ def test_rows_are_counted_through_all_tables(rows, values):
     assert read(TWO, rows=rows).values.tolist() == values
 
 
+def test_a_longer_and_wider_second_table_does_not_hide_the_first():
+    with pytest.warns(sb.SerialbootWarning, match="second table starts at line 5"):
+        table = read("x,y\n1,2.5\n7,3.5\n\na,b,c\n4,5,6\n7,1,9\n1,2,2\n5,5,5\n")
+    assert table.values.tolist() == [[1, 2.5], [7, 3.5]]
+
+
+@pytest.mark.parametrize("remark", ["provisional", "# new gauge"])
+def test_a_remark_after_the_last_column_is_left_out(remark):
+    with pytest.warns(sb.SerialbootWarning, match="line 5: remarks"):
+        assert read(f"date x\n{SPACED.rstrip()} {remark}").values.tolist() == VALUES
+
+
+def test_years_that_repeat_evenly_are_read_as_they_stand():
+    with pytest.warns(sb.SerialbootWarning, match="each year has several rows"):
+        assert read("year,x\n" + body(keys=[1990, 1990, 1991, 1991])).values.tolist() == VALUES
+
+
 def test_rows_may_join_tables_with_the_same_names():
     assert read("x,y\n1,7\n5,2\n\nx,y\n3,9\n4,1\n", "x", rows="2:4").values.tolist() == [5, 3, 4]
 
