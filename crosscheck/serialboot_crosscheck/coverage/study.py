@@ -14,7 +14,7 @@ from serialboot_crosscheck.coverage.contenders import REFUSALS, Contender
 from serialboot_crosscheck.coverage.estimands import ESTIMANDS, Estimand, sample, truths
 from serialboot_crosscheck.coverage.panel import Process
 from serialboot_crosscheck.harness.settings import Settings
-from serialboot_plugins.auto.diagnostics import doubt_about
+from serialboot_plugins.auto.diagnostics import stationarity_warning
 
 
 @dataclass(frozen=True)
@@ -142,4 +142,4 @@ def warned(process: Process, n: int, *, trials: int, settings: Settings) -> Floa
 
 
 def _warns(rng: np.random.Generator, process: Process, n: int) -> bool:
-    return doubt_about(process.simulate(rng, n)) is not None
+    return stationarity_warning(process.simulate(rng, n)) is not None

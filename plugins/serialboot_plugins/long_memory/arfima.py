@@ -67,8 +67,16 @@ def fit_arfima(series: Floats, order: int) -> Arfima:
     return Arfima(float(mean), d, coefficients, spread, weights / weights.sum(), residuals)
 
 
-def whittle(scores: Floats, d: Floats, max_order: int) -> tuple[Floats, Floats, Floats]:
-    """Fit autoregressions to a standardized series after differencing it by each `d`.
+def whittle(
+    scores: Floats, d: Floats, max_order: int, theta: Floats | float = 0.0
+) -> tuple[Floats, Floats, Floats]:
+    """Fit autoregressions to a standardized series after each of several filters.
+
+    Args:
+        scores: The series.
+        d: Each filter's fractional difference.
+        max_order: The highest order of autoregression.
+        theta: Each filter also undoes the moving average `1 - theta B`.
 
     Returns:
         Minus twice the log likelihood, `(len(d), 1 + max_order)`. Then the coefficients and the
@@ -76,8 +84,9 @@ def whittle(scores: Floats, d: Floats, max_order: int) -> tuple[Floats, Floats, 
     """
     n = len(scores)
     frequencies, power = _shares_of_variance(scores)
-    differenced = power * np.exp(np.outer(2 * d, np.log(2 * np.sin(frequencies / 2))))
-    covariances = differenced @ np.cos(np.outer(frequencies, np.arange(max_order + 1)))
+    gain, theta = (2 * np.sin(frequencies / 2)) ** 2, np.reshape(theta, (-1, 1))
+    filtered = power * np.exp(np.outer(d, np.log(gain))) / ((1 - theta) ** 2 + theta * gain)
+    covariances = filtered @ np.cos(np.outer(frequencies, np.arange(max_order + 1)))
     variance = covariances[:, 0] + _RIDGE
     coefficients, partials = np.zeros((len(d), max_order)), np.zeros((len(d), 1 + max_order))
     variances = np.tile(variance[:, None], 1 + max_order)
@@ -88,8 +97,8 @@ def whittle(scores: Floats, d: Floats, max_order: int) -> tuple[Floats, Floats, 
         coefficients[:, p] = partials[:, p + 1] = partial
         variances[:, p + 1] = variance = variance * (1 - partial**2)
     # The log spectrum sums to zero over all frequencies, but the mean has taken frequency 0.
-    without_zero = 2 * np.log1p(-partials).cumsum(axis=1) - 2 * d[:, None] * math.log(n)
-    return (n - 1) * np.log(variances) + without_zero, coefficients, variance
+    at_zero = d[:, None] * math.log(n) + np.log1p(-theta) - np.log1p(-partials).cumsum(axis=1)
+    return (n - 1) * np.log(variances) - 2 * at_zero, coefficients, variance
 
 
 def _shares_of_variance(scores: Floats) -> tuple[Floats, Floats]:

@@ -41,6 +41,9 @@ class SpectralDensity(SpectralEstimate):
         frequency = sb.Axis("frequency", tuple(self.grid.tolist()), log_scale=positive)
         return (frequency, *column_axes(columns))
 
+    def parameter_range(self, series: Floats) -> tuple[float, float]:
+        return 0.0, np.inf
+
     def products(self, coefficients: Complexes) -> Complexes:
         return coefficients.conj() * coefficients
 
@@ -94,6 +97,9 @@ class CrossSpectrum(SpectralEstimate):
                 "coherence is always 1. Use a smaller length or step."
             )
         return bound
+
+    def parameter_range(self, series: Floats) -> tuple[float, float]:
+        return (0.0, 1.0) if self.coherence else (-np.inf, np.inf)
 
     def axes(self, columns: Sequence[str]) -> tuple[sb.Axis, ...]:
         part = () if self.coherence else (sb.Axis("part", ("real", "imaginary")),)

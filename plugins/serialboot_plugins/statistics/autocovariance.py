@@ -102,6 +102,10 @@ class Autocovariance(_Lagged):
     def from_moments(self, mean: Floats, correlations: Correlations) -> Floats:
         return self._of_correlations(correlations)
 
+    def parameter_range(self, series: Floats) -> tuple[Any, Any]:
+        lowest = np.where(lag_array(self.lags) == 0, 0.0, -np.inf)
+        return lowest if series.ndim == 1 else lowest[:, None], np.inf
+
     def of(self, products: Floats, variance: Floats, sd: Floats) -> Floats:
         return products * sd**2
 

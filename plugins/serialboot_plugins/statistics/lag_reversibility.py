@@ -40,6 +40,9 @@ class LagReversibility(sb.Statistic):
         require_pairs(self.name, n, int(lags.max()), 1)
         return lags
 
+    def parameter_range(self, series: Floats) -> tuple[float, float]:
+        return 0.0, 1.0
+
     def axes(self, columns: Sequence[str]) -> tuple[sb.Axis, ...]:
         lags = tuple(lag_array(self.lags).tolist())
         return (sb.Axis("lag", lags, reference=0.5), *column_axes(columns))

@@ -28,10 +28,11 @@ class Garch:
         sd: The series' standard deviation.
         alpha: Each model's reaction to the last shock.
         beta: The share of the last variance that each model keeps.
-        weights: Each model's probability, in proportion to its likelihood.
+        weights: Each model's probability, its likelihood times a prior.
         next_variance: Each model's `h` for the step after the series ends.
         residuals: `e / sqrt(h)` under the likeliest model, with mean 0 and variance 1.
         likelihood_ratio: Twice the log likelihood that this model gains over a constant variance.
+        likeliest: Its alpha and beta: the quasi-maximum likelihood estimates, on the grid.
     """
 
     sd: float
@@ -41,12 +42,7 @@ class Garch:
     next_variance: Floats
     residuals: Floats
     likelihood_ratio: float
-
-    @property
-    def likeliest(self) -> tuple[float, float]:
-        """The quasi-maximum likelihood estimates of alpha and beta, to the grid's precision."""
-        best = self.weights.argmax()
-        return float(self.alpha[best]), float(self.beta[best])
+    likeliest: tuple[float, float]
 
     @property
     def memory(self) -> float:
@@ -75,9 +71,12 @@ def fit_garch(shocks: Floats) -> Garch:
         if np.diff(smaller).prod() > np.diff(box).prod() / 2:
             break
         box = smaller
-    weights = np.exp(log_weights)
+    # The prior leans to persistence, which is usual in returns and hard to see in a short series.
+    weights = np.exp(log_weights) * np.sqrt(alpha / (1 - persistence))
     ratio = float(squares.sum() - deviance[best]) / dispersion if sd > 0 else 0.0
-    return Garch(float(sd), alpha, beta, weights / weights.sum(), next_variance, residuals, ratio)
+    weights /= weights.sum()
+    likeliest = float(alpha[best]), float(beta[best])
+    return Garch(float(sd), alpha, beta, weights, next_variance, residuals, ratio, likeliest)
 
 
 def _around(plausible: np.ndarray, box: Floats) -> Floats:

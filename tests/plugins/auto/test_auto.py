@@ -26,9 +26,10 @@ def run(x, statistic="mean", **options):
         ("variance", None, "ar_sieve", "studentized"),
         ("autocorrelation", None, "ar_sieve", "symmetric_studentized"),
         ("median", None, "circular_block", "symmetric"),
-        (np.ptp, None, "circular_block", "symmetric"),
+        (lambda x: np.abs(x).mean(), None, "circular_block", "symmetric"),
         ("lag_reversibility", None, "blocks_of_blocks", "symmetric"),
-        ("mean", 3, "circular_block", "symmetric"),
+        ("mean", 3, "ar_sieve", "symmetric_studentized"),
+        ("mean", 13, "circular_block", "symmetric"),
         ("ols", 2, "circular_block", "symmetric"),
     ],
 )
@@ -56,7 +57,8 @@ def test_the_sieve_adds_kendalls_bias_up_to_halfway_to_a_unit_root(phi):
     x = ar1(60, phi)
     fitted = np.polyfit(x[:-1], x[1:], 1)[0]
     expected = min(fitted + (1 + 3 * max(fitted, 0)) / 60, (fitted + 1) / 2)
-    scheme = sb.get_resampler("auto").plan(x, sb.get_statistic("mean"), "auto").resampler
+    with sb.muted():
+        scheme = sb.get_resampler("auto").plan(x, sb.get_statistic("mean"), "auto").resampler
     lag_one = sb.get_statistic("autocorrelation")
     assert scheme.fit(x, 1).center(lag_one, lag_one(x)) == pytest.approx([expected], rel=1e-9)
 

@@ -1,0 +1,76 @@
+"""The default's rule for long memory, under which a mean settles more slowly than 1/sqrt(n)."""
+
+import math
+
+import numpy as np
+
+import serialboot as sb
+from serialboot import Floats
+from serialboot_plugins.auto.case import Case
+from serialboot_plugins.long_memory.arfima import LARGEST_D, whittle
+from serialboot_plugins.long_memory.fractional_sieve import FractionalSieve
+from serialboot_plugins.statistics.moments import Mean
+from serialboot_plugins.statistics.order_statistics import OfSorted
+from serialboot_plugins.toolkit.moments import standardize
+from serialboot_plugins.toolkit.stationarity import block_means
+
+_FEWEST_JUDGED = 50
+# A longer series is judged by the means of its blocks, which have the same d.
+_MOST_JUDGED = 2048
+_D = np.linspace(0, LARGEST_D, 13)
+_THETA = np.linspace(0.1, 0.9, 9)
+# In deviance, as a multiple of log(n): between AIC's and BIC's at the usual lengths.
+_PENALTY_PER_LAG = 0.62
+# Taking short memory for long makes an interval several times too long, so the gain must be clear.
+_CLEAR_GAIN, _GAIN_TO_WARN = 6.0, 10.0
+# One slow autoregression under noise also beats every short autoregression.
+_MOST_LOSS_TO_ARMA = 2.0
+# From here on, variances and correlations settle slowly too (Hosking 1996).
+_SLOW_MOMENTS_D = 0.25
+
+
+def plan_long_memory(case: Case) -> sb.Plan | None:
+    """`fractional_sieve`, if a fractional difference explains a column best."""
+    if not (case.stationary and case.n >= _FEWEST_JUDGED and case.columns):
+        return None
+    found = {k: evidence(column) for k, column in case.columns.items()}
+    column = max(found, key=found.__getitem__)
+    gain, d = found[column]
+    gain -= 2 * math.log(len(found))  # Each column is another chance of a false alarm.
+    if gain < _CLEAR_GAIN:
+        return None
+    finding = f"{case.describe(column)} has long memory, with d near {d:.2f}"
+    of_level = isinstance(case.statistic, Mean | OfSorted)
+    if of_level and case.fits_a_model:
+        reason = f"A fractional autoregression, with d drawn by its likelihood: {finding}."
+        return sb.Plan(FractionalSieve(), interval="symmetric", reason=reason)
+    if gain < _GAIN_TO_WARN:
+        return None
+    if of_level or (case.stretches and case.stretches.follow_level(case.columns[column])):
+        case.warn(
+            f"{finding}, which blocks and short autoregressions cut off, so the interval may be "
+            "far too narrow. Use resampler='fractional_sieve'."
+        )
+    elif d >= _SLOW_MOMENTS_D:
+        case.warn(
+            f"{finding}. Variances and correlations then settle slowly and are biased, so the "
+            "interval may miss. Analyse the series' differences, or a longer series."
+        )
+    return None
+
+
+def evidence(column: Floats) -> tuple[float, float]:
+    """The deviance that a fractional difference gains over any autoregression, and the best d.
+
+    The gain is 0 if a moving-average term explains the series clearly better.
+    """
+    scores = standardize(block_means(column, _MOST_JUDGED))[0]
+    n = len(scores)
+    orders = np.arange(min(math.floor(10 * math.log10(n)), n // 4) + 1)
+    d, theta = np.concatenate([_D, 0 * _THETA]), np.concatenate([0 * _D, _THETA])
+    penalties = _PENALTY_PER_LAG * math.log(n) * orders
+    criterion = (whittle(scores, d, orders[-1], theta)[0] + penalties).min(axis=1)
+    best = criterion[: len(_D)].argmin()
+    if criterion[best] > criterion[len(_D) :].min() + _MOST_LOSS_TO_ARMA:
+        return 0.0, 0.0
+    return float(criterion[0] - criterion[best]), float(d[best])
