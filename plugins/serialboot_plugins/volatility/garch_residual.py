@@ -13,6 +13,7 @@ from serialboot_plugins.toolkit.recursion import recurse
 from serialboot_plugins.toolkit.second_order import second_order_parameter
 from serialboot_plugins.toolkit.stationarity import StationaryResampler
 from serialboot_plugins.volatility.garch import Garch, fit_garch
+from serialboot_plugins.volatility.prediction import garch_forecaster
 
 # A burn-in lasts this many times the memory, after which 2% of the start is left.
 _MEMORIES = 4
@@ -50,6 +51,10 @@ class GarchResidual(StationaryResampler):
         means = tuple(fit_stable(column, width, "least_squares") for column in columns)
         volatilities = tuple(fit_garch(mean.residuals) for mean in means)
         return GarchSampler(means, volatilities, series.shape[1:])
+
+    def fit_forecast(self, series: Floats, width: int, horizon: int) -> sb.Forecaster:
+        sampler = self.fit(series, width)
+        return garch_forecaster(sampler, sampler.volatilities, series, width, horizon)
 
 
 @dataclass(frozen=True)
