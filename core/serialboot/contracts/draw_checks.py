@@ -113,7 +113,7 @@ def _require_shape(what: str, shape: tuple[int, ...], expected: tuple[int, ...])
 
 
 def _require_range(what: str, array: Integers, high: int) -> None:
-    if array.size and (array.min() < 0 or array.max() > high):
+    if array.size and ((array.dtype.kind == "i" and array.min() < 0) or array.max() > high):
         raise _Fault(
             f"{what} from {array.min()} to {array.max()}, out of range: "
             f"they must lie from 0 to {high}"

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from serialboot import checks
-from serialboot.arrays import Floats
+from serialboot.arrays import Floats, Integers
 from serialboot.contracts.draws import Draw
 from serialboot.contracts.statistic import Statistic
 from serialboot.contracts.studentizer import Studentizer
@@ -39,6 +39,14 @@ class Sampler:
     def draw(self, *, count: int, size: int, rng: np.random.Generator) -> Draw:
         """Draw `count` resamples of length `size`."""
         raise NotImplementedError
+
+    def draw_chunks(self, *, counts: Integers, size: int, keys: Integers) -> Draw | None:
+        """Draw many chunks in one call, which spares a small run most of its cost. Optional.
+
+        Chunk c has `counts[c]` resamples, and `keys[c]` holds the first two raw outputs of its
+        generator. The answer must equal the chunks of `draw`, joined; `None` leaves it to `draw`.
+        """
+        return None
 
     def footprint(self, size: int) -> int:
         """About how many numbers per column one resample's draw holds. It sets the chunks."""

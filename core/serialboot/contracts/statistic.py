@@ -58,6 +58,9 @@ class Statistic(Storable):
             `influence`, this opts in to the default's autoregressive sieve.
         fixed_length: Whether its meaning depends on the series' length, as a drawdown's does. It
             is then computed on whole resamples alone, and never rescaled to another length.
+        columnwise: Whether it gives one number for each column, from that column alone, and its
+            term j belongs to column j modulo their count. `bootstrap_each` then serves many
+            series at once.
     """
 
     name: ClassVar[str] = ""
@@ -65,6 +68,7 @@ class Statistic(Storable):
     calls_user_code: ClassVar[bool] = False
     second_order: ClassVar[bool] = False
     fixed_length: ClassVar[bool] = False
+    columnwise: ClassVar[bool] = False
 
     def compute(self, batch: Floats) -> Floats:
         """Map resamples `(count, time[, columns])` to `(count, ...)`. Leave `batch` unchanged."""

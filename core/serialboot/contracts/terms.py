@@ -1,13 +1,12 @@
 """A statistic written as a smooth function of a mean (Politis 1991, section 2)."""
 
-import functools
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from serialboot.arrays import Floats
+from serialboot.arrays import Floats, Integers
 from serialboot.contracts.batch import Batch
 from serialboot.contracts.draws import Blocks
 from serialboot.limits import require_memory
@@ -45,17 +44,7 @@ class Terms:
 
     def fast_path(self) -> Callable[[Batch], Floats]:
         """The statistic of rows drawn by position, or NaN where it would lose digits."""
-        return functools.partial(self._from_sums, TermSums(self.values))
-
-    def _from_sums(self, sums: TermSums, batch: Batch) -> Floats:
-        if isinstance(batch.draw, Blocks):
-            means = sums.means(batch.draw.starts, batch.draw.lengths, batch.size)
-        else:
-            means = sums.means(np.ascontiguousarray(batch.indices, np.uint32), 1, batch.size)
-        values = np.array(self.combine(means), dtype=np.float64)
-        if self.precise is not None:
-            values[~self.precise(means)] = np.nan
-        return values
+        return FromSums(self)
 
     def influence(self, rows: Floats) -> Floats:
         """Influence values `(count, windows, ...)` of resampled rows `(count, windows, terms)`."""
@@ -73,3 +62,27 @@ class Terms:
         )
         flat = (rows - means[:, None]) @ gradient.reshape(*means.shape, -1)
         return np.reshape(flat, rows.shape[:2] + gradient.shape[2:])
+
+
+class FromSums:
+    """The fast path of a statistic that has terms."""
+
+    def __init__(self, terms: Terms) -> None:
+        self._terms, self._sums = terms, TermSums(terms.values)
+
+    def __call__(self, batch: Batch) -> Floats:
+        return self.combine(self.means(batch))
+
+    def means(self, batch: Batch, terms: Integers | None = None, groups: int = 1) -> Floats:
+        """The terms' means on each resample. See `TermSums.means`."""
+        if isinstance(draw := batch.draw, Blocks):
+            return self._sums.means(draw.starts, draw.lengths, batch.size, terms, groups)
+        positions = np.ascontiguousarray(batch.indices, np.uint32)
+        return self._sums.means(positions, 1, batch.size, terms, groups)
+
+    def combine(self, means: Floats) -> Floats:
+        """The statistic of each row of means, or NaN where it would lose digits."""
+        values = np.array(self._terms.combine(means), dtype=np.float64)
+        if self._terms.precise is not None:
+            values[~self._terms.precise(means)] = np.nan
+        return values

@@ -14,6 +14,7 @@ from serialboot.arrays import Floats
 from serialboot.contracts.batch import Batch
 from serialboot.contracts.statistic import Statistic
 from serialboot.contracts.studentizer import Studentizer
+from serialboot.contracts.terms import FromSums
 from serialboot.engine.seeding import Purpose, lazy_stream
 from serialboot.engine.source import Source
 from serialboot.errors import PluginError
@@ -46,6 +47,11 @@ class Job:
     stop_early: bool = True
     fast_path: Callable[[Batch], Floats] | None = None
 
+    @property
+    def sums_terms(self) -> bool:
+        """Whether a replicate costs no more than a lookup for each block."""
+        return isinstance(self.fast_path, FromSums)
+
     def run(self, index: int, tick: Tick = lambda done: None) -> Outcome:
         """Draw chunk `index` and compute the statistic on it."""
         batch = self.source.chunk(index)
@@ -60,6 +66,16 @@ class Job:
                     outcome.causes[int(row)] = again.causes[0]
         tick(len(batch))
         return outcome
+
+    def run_merged(self, first: int, stop: int) -> Outcome | None:
+        """Several chunks by the fast path, or `None` if they have to be run one by one."""
+        source = self.source
+        batch = source.merged(np.array([source.seed], np.uint64), first, stop)
+        if batch is None or self.fast_path is None or not batch.by_position:
+            return None
+        with np.errstate(all="ignore"):
+            values = self._shaped(self.fast_path(batch), len(batch))
+        return Outcome(values, None) if np.isfinite(values).all() else None
 
     def _plain(self, batch: Batch, index: int, tick: Tick) -> Outcome:
         # Two streams, because the parts, and so the turns of the two functions, depend on timing.

@@ -60,9 +60,21 @@ def compute_replicates(
                     f"{reason}. Pass on_failure='omit' to count such replicates and leave them out."
                 ) from cause
 
+    # Only sums cost as little as their draws. Other work is better shared among the threads.
+    span = source.span if job.sums_terms else 1
+
+    def run_task(task: int) -> None:
+        first, stop = task * span, min((task + 1) * span, source.n_chunks)
+        if job.sums_terms and source.merges and (outcome := job.run_merged(first, stop)):
+            values[first * source.rows : stop * source.rows] = outcome.values
+            progress.tick(len(outcome.values))
+        else:
+            for index in range(first, stop):
+                keep(index, job.run(index, progress.tick))
+
     with contextlib.closing(Progress(source.count, show_progress)) as progress:
         if executor is None:
-            run_on_threads(lambda i: keep(i, job.run(i, progress.tick)), source.n_chunks, workers)
+            run_on_threads(run_task, -(-source.n_chunks // span), workers)
         else:
             from serialboot.engine.remote.run import run_on_executor
 

@@ -1,19 +1,26 @@
 """The resamples of one run, as numbered chunks that can be drawn anywhere, in any order."""
 
+import functools
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from serialboot import checks
-from serialboot.arrays import Floats
+from serialboot.arrays import Floats, Integers
 from serialboot.contracts.batch import Batch
+from serialboot.contracts.draws import Draw
 from serialboot.contracts.resampler import ExhaustiveSampler, Resampler, Sampler
 from serialboot.engine.seeding import Purpose, stream
 from serialboot.errors import InputError, PluginError
 from serialboot.limits import MAX_LENGTH, MAX_RESAMPLES, require_memory
+from serialboot.numerics.stream_keys import stream_keys
 
 # These three constants set the chunk boundaries, so changing one changes every seeded result.
 _CHUNK_NUMBERS = 2**18
 _WANTED_CHUNKS = 8
 _FEWEST_ROWS = 32
+# Chunks are joined up to this many numbers, which stay in the processor's cache.
+MERGED_NUMBERS = 2**17
 
 
 @dataclass
@@ -35,6 +42,11 @@ class Source:
         self.rows = max(1, min(_CHUNK_NUMBERS // numbers, shared))
 
     @property
+    def merges(self) -> bool:
+        """Whether the sampler draws several chunks in one call."""
+        return _draws_chunks(type(self.sampler)) and self.seed < 2**64
+
+    @property
     def n_chunks(self) -> int:
         return -(-self.count // self.rows)
 
@@ -50,6 +62,22 @@ class Source:
         draws = stream(self.seed, Purpose.WIDENING).chisquare(freedom, (count, 1))
         return (freedom / draws) ** 0.5
 
+    @property
+    def span(self) -> int:
+        """How many chunks are best drawn in one call: 1 if the sampler draws them singly."""
+        if not self.merges:
+            return 1
+        return max(1, MERGED_NUMBERS // (self.rows * self.sampler.footprint(self.size)))
+
+    def merged(self, seeds: Integers, first: int, stop: int) -> Batch | None:
+        """Chunks `first` to `stop - 1` of each seed's run in turn, if the sampler can join them."""
+        counts = np.full((len(seeds), stop - first), self.rows)
+        counts[:, -1] = min(self.rows, self.count - (stop - 1) * self.rows)
+        keys = stream_keys(seeds, int(self.purpose), first, stop)
+        draw = self.sampler.draw_chunks(counts=counts.ravel(), size=self.size, keys=keys)
+        count = len(seeds) * (min(stop * self.rows, self.count) - first * self.rows)
+        return None if draw is None else self._batch(draw, count)
+
     def chunk(self, index: int) -> Batch:
         """Draw and check one chunk."""
         first = index * self.rows
@@ -59,6 +87,9 @@ class Source:
         else:
             rng = stream(self.seed, self.purpose, index)
             draw = self.sampler.draw(count=count, size=self.size, rng=rng)
+        return self._batch(draw, count)
+
+    def _batch(self, draw: Draw, count: int) -> Batch:
         return Batch(
             draw,
             self.series,
@@ -67,6 +98,13 @@ class Source:
             source=self.resampler.name,
             like_series=self.like_series,
         )
+
+
+@functools.cache
+def _draws_chunks(kind: type) -> bool:
+    """Whether the class has a `draw_chunks` that no later `draw` has overridden."""
+    owner = next(cls for cls in kind.__mro__ if {"draw", "draw_chunks"} & vars(cls).keys())
+    return owner is not Sampler and "draw_chunks" in vars(owner)
 
 
 def check_amounts(n_resamples: object, size: object) -> tuple[int, int | None]:

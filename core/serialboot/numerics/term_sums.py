@@ -3,7 +3,7 @@
 import numpy as np
 
 from serialboot.arrays import Floats, Integers
-from serialboot.compiled import kernel, summing_kernel
+from serialboot.compiled import kernel
 
 
 class TermSums:
@@ -15,21 +15,32 @@ class TermSums:
         # Centred terms keep the running sums small, so that their differences lose no digits.
         self._offsets = columns.mean(axis=1)
         self._running = _running_sums(columns, self._offsets)
+        self._all = np.arange(len(columns))
         self._windows: dict[int, Floats] = {}
 
-    def means(self, starts: Integers, lengths: int | Integers, size: int) -> Floats:
-        """The means of blocks, given as contiguous `uint32`, when joined and cut to `size`."""
-        return np.asarray(self._offsets + self._sums(starts, lengths, size).T / size)
+    def means(
+        self,
+        starts: Integers,
+        lengths: int | Integers,
+        size: int,
+        terms: Integers | None = None,
+        groups: int = 1,
+    ) -> Floats:
+        """The means of blocks, given as contiguous `uint32`, when joined and cut to `size`.
 
-    def _sums(self, starts: Integers, lengths: int | Integers, size: int) -> Floats:
-        if not isinstance(lengths, int):
-            return _ragged_sums(self._running, starts, lengths, size)
-        whole, rest = divmod(size, lengths)
-        sums = _table_sums(self._window_sums(lengths), starts, whole)
-        if rest:
-            last = np.ascontiguousarray(starts[:, whole : whole + 1])
-            sums += _ragged_sums(self._running, last, np.full_like(last, rest), rest)
-        return sums
+        `terms` chooses some of the terms. The rows may be several equal `groups`, one after
+        another, and the k-th chosen term then takes those of group k modulo their number.
+        """
+        terms = self._all if terms is None else terms
+        starts = starts.reshape(groups, -1, starts.shape[1])
+        if isinstance(lengths, int):
+            tables = self._window_sums(lengths), self._running
+            sums = _table_sums(*tables, terms, starts, size // lengths, size % lengths)
+        else:
+            sums = _ragged_sums(self._running, terms, starts, lengths.reshape(starts.shape), size)
+        sums /= size
+        sums += self._offsets[terms, None]
+        return sums.T
 
     def _window_sums(self, length: int) -> Floats:
         table = self._windows.get(length)
@@ -63,36 +74,57 @@ def _window_sums(running: Floats, length: int) -> Floats:
     return table
 
 
-@summing_kernel
-def _table_sums(table: Floats, positions: Integers, used: int) -> Floats:
-    sums = np.empty((len(table), len(positions)))
-    for term in range(len(table)):
-        lookup = table[term]
+@kernel
+def _table_sums(
+    table: Floats, running: Floats, terms: Integers, starts: Integers, whole: int, rest: int
+) -> Floats:
+    n = table.shape[1]
+    sums = np.empty((len(terms), starts.shape[1]))
+    for k in range(len(terms)):
+        lookup, cut, positions = table[terms[k]], running[terms[k]], starts[k % len(starts)]
         for row in range(len(positions)):
-            drawn, total = positions[row], 0.0
-            for j in range(used):
-                total += lookup[drawn[j]]
-            sums[term, row] = total
+            # Four running totals overlap the lookups. Vector gathers are up to six times slower.
+            a = b = c = d = 0.0
+            for j in range(whole // 4):
+                a += lookup[positions[row, np.uint64(4 * j)]]
+                b += lookup[positions[row, np.uint64(4 * j + 1)]]
+                c += lookup[positions[row, np.uint64(4 * j + 2)]]
+                d += lookup[positions[row, np.uint64(4 * j + 3)]]
+            for j in range(whole - whole % 4, whole):
+                a += lookup[positions[row, np.uint64(j)]]
+            sums[k, row] = (a + b) + (c + d)
+        for row in range(len(positions) if rest else 0):
+            start = positions[row, whole]
+            end = start + rest
+            sums[k, row] += (
+                cut[end] - cut[start] if end <= n else cut[n] - cut[start] + cut[end - n]
+            )
     return sums
 
 
 @kernel
-def _ragged_sums(running: Floats, starts: Integers, lengths: Integers, size: int) -> Floats:
+def _ragged_sums(
+    running: Floats, terms: Integers, starts: Integers, lengths: Integers, size: int
+) -> Floats:
     n = running.shape[1] - 1
-    sums = np.empty((len(running), len(starts)))
-    for term in range(len(running)):
-        lookup = running[term]
-        for row in range(len(starts)):
+    sums = np.empty((len(terms), starts.shape[1]))
+    for k in range(len(terms)):
+        lookup, begun, drawn = running[terms[k]], starts[k % len(starts)], lengths[k % len(starts)]
+        for row in range(len(begun)):
             total, left = 0.0, size
-            for j in range(starts.shape[1]):
-                length = min(lengths[row, j], left)
-                end = starts[row, j] + length
+            for j in range(begun.shape[1]):
+                length = min(drawn[row, j], left)
+                end = begun[row, j] + length
+                # Short series wrap too often for a branch to be predicted, but seldom twice.
+                wraps = end > n
+                end -= n * wraps
+                total += lookup[n] * wraps
                 while end > n:
                     total += lookup[n]
                     end -= n
-                total += lookup[np.uint64(end)] - lookup[starts[row, j]]
+                total += lookup[np.uint64(end)] - lookup[begun[row, j]]
                 left -= length
                 if left == 0:
                     break
-            sums[term, row] = total
+            sums[k, row] = total
     return sums

@@ -26,6 +26,7 @@ class Mean(sb.Statistic):
 
     name = "mean"
     linear = True
+    columnwise = True
     second_order = True
 
     def from_moments(self, mean: Floats, correlations: Correlations) -> Floats:
@@ -58,6 +59,7 @@ def _binary(series: Floats) -> NDArray[np.bool_]:
 class _TwoMoments(sb.Statistic):
     """A function of the mean and the standard deviation, whose divisor is n."""
 
+    columnwise = True
     second_order = True
 
     def of(self, mean: Floats, sd: Floats) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats, Integers
-from serialboot_plugins.toolkit.random import integers, new_key, uniform
+from serialboot_plugins.toolkit.random import integers, keyed_integers, new_key, uniform
 from serialboot_plugins.toolkit.studentizers import GotzeKunsch
 
 
@@ -32,7 +32,15 @@ class FixedBlocks(sb.Sampler):
         return -(-size // self.width)
 
     def draw(self, *, count: int, size: int, rng: np.random.Generator) -> sb.Blocks:
-        starts = integers(rng, self._choices, (count, self.footprint(size)))
+        return self.draw_chunks(
+            counts=np.array([count]), size=size, keys=np.array([[new_key(rng)]])
+        )
+
+    def draw_chunks(self, *, counts: Integers, size: int, keys: Integers) -> sb.Blocks:
+        blocks = self.footprint(size)
+        starts = keyed_integers(keys[:, 0].copy(), counts * blocks, self._choices).reshape(
+            -1, blocks
+        )
         if self.stride > 1:
             starts = np.minimum(starts * self.stride, self._last_start)
         return sb.Blocks(starts, self.width, self.wrap)
@@ -76,31 +84,44 @@ class GeometricBlocks(sb.Sampler):
         return min(size, math.ceil(breaks + 5 * math.sqrt(breaks * (1 - 1 / self.width))) + 3)
 
     def draw(self, *, count: int, size: int, rng: np.random.Generator) -> sb.Blocks:
-        lengths = self._lengths(rng, count, self.footprint(size), size)
+        def more(blocks: int) -> Integers:
+            return self._lengths(np.array([new_key(rng)]), np.array([count]), blocks, size)
+
+        lengths = more(self.footprint(size))
         while _shortest_row(lengths) < size:
-            more = self._lengths(rng, count, lengths.shape[1], size)
-            lengths = np.concatenate([lengths, more], axis=1)
+            lengths = np.concatenate([lengths, more(lengths.shape[1])], axis=1)
         return sb.Blocks(integers(rng, self.n, lengths.shape), lengths, wrap=True)
 
-    def _lengths(self, rng: np.random.Generator, count: int, blocks: int, size: int) -> Integers:
+    def draw_chunks(self, *, counts: Integers, size: int, keys: Integers) -> sb.Blocks | None:
+        blocks = self.footprint(size)
+        lengths = self._lengths(keys[:, 0].copy(), counts, blocks, size)
+        if _shortest_row(lengths) < size:  # About one resample in a million needs more blocks.
+            return None
+        starts = keyed_integers(keys[:, 1].copy(), counts * blocks, self.n)
+        return sb.Blocks(starts.reshape(lengths.shape), lengths, wrap=True)
+
+    def _lengths(self, keys: Integers, counts: Integers, blocks: int, size: int) -> Integers:
         scale = 0.0 if self.width == 1 else 1 / math.log1p(-1 / self.width)
-        return _geometric(new_key(rng), count * blocks, scale, size).reshape(count, blocks)
+        return _geometric(keys, counts * blocks, scale, size).reshape(-1, blocks)
 
     def weights(self, size: int) -> Floats:
         return np.full(self.n, 1 / self.n)
 
 
 @sb.kernel
-def _geometric(key: np.uint64, count: int, scale: float, longest: int) -> Integers:
+def _geometric(keys: Integers, amounts: Integers, scale: float, longest: int) -> Integers:
     """Invert the geometric law: a length is 1 + floor(log(u) / log(1 - p))."""
-    lengths, buffer = np.empty(count, np.uint32), np.empty(512)
-    for first in range(0, count, len(buffer)):
-        out = lengths[first : first + len(buffer)]
-        for i in range(len(out)):
-            buffer[i] = 1 - uniform(key, first + i)
-        bits = buffer.view(np.int64)
-        for i in range(len(out)):
-            out[i] = 1 + np.int32(min(scale * _log(buffer[i], bits[i]), longest - 1.0))
+    lengths, buffer, done = np.empty(amounts.sum(), np.uint32), np.empty(512), 0
+    bits = buffer.view(np.int64)
+    for c in range(len(keys)):
+        key, chunk = keys[c], lengths[done : done + amounts[c]]
+        for first in range(0, len(chunk), len(buffer)):
+            out = chunk[first : first + len(buffer)]
+            for i in range(len(out)):
+                buffer[i] = 1 - uniform(key, first + i)
+            for i in range(len(out)):
+                out[i] = 1 + np.int32(min(scale * _log(buffer[i], bits[i]), longest - 1.0))
+        done += len(chunk)
     return lengths
 
 

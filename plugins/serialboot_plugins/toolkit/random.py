@@ -4,6 +4,8 @@ They come from SplitMix64 (Steele, Lea and Flood 2014), keyed by the chunk's gen
 is a hash of the key and i, so loops vectorise, which NumPy's generators do not.
 """
 
+import math
+
 import numpy as np
 
 import serialboot as sb
@@ -26,12 +28,17 @@ def uniform(key: np.uint64, counter: int) -> float:
 
 def integers(rng: np.random.Generator, high: int, shape: tuple[int, ...]) -> Integers:
     """Uniform `uint32` values from 0 to `high - 1`."""
-    drawn = np.empty(shape, np.uint32)
-    _fill(new_key(rng), high, drawn.reshape(-1))
-    return drawn
+    keys, amounts = np.array([new_key(rng)]), np.array([math.prod(shape)])
+    return keyed_integers(keys, amounts, high).reshape(shape)
 
 
 @sb.kernel
-def _fill(key: np.uint64, high: int, out: Integers) -> None:
-    for i in range(len(out)):
-        out[i] = np.int32(uniform(key, i) * high)
+def keyed_integers(keys: Integers, amounts: Integers, high: int) -> Integers:
+    """The first `amounts[c]` such values of each stream `keys[c]`, end to end."""
+    drawn, first = np.empty(amounts.sum(), np.uint32), 0
+    for c in range(len(keys)):
+        key, out = keys[c], drawn[first : first + amounts[c]]
+        for i in range(len(out)):
+            out[i] = np.int32(uniform(key, i) * high)
+        first += len(out)
+    return drawn
