@@ -112,8 +112,7 @@ class Function(Statistic):
             return self._data.decode(values)
         return self._data.wrap(values, like, others=others)
 
-    def at(self, positions: Integers) -> Floats:
-        """The value on the rows at these positions, in their own types."""
+    def of_rows(self, series: Floats, positions: Integers) -> Floats:
         returned = self._call(self._rows(self._data, positions))
         return (
             np.asarray(self._shaped(returned, (1,))[0])
@@ -170,13 +169,6 @@ class Function(Statistic):
             )
 
         return agree(self.estimate, attempt(value, self._data, np.arange(0)))
-
-
-def value_at(statistic: Statistic, series: Floats, positions: Integers) -> Floats:
-    """The statistic of the rows at these positions."""
-    if isinstance(statistic, Function):
-        return statistic.at(positions)
-    return np.asarray(statistic.compute(series[positions][None])[0])
 
 
 def _takes_several(function: Callable[..., Any], count: int, name: str) -> bool:
