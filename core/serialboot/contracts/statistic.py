@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from serialboot.arrays import Floats
+from serialboot.arrays import Floats, Integers
 from serialboot.contracts.batch import Batch
 from serialboot.contracts.terms import Terms
 from serialboot.errors import InputError, PluginError
@@ -73,6 +73,10 @@ class Statistic(Storable):
     def compute(self, batch: Floats) -> Floats:
         """Map resamples `(count, time[, columns])` to `(count, ...)`. Leave `batch` unchanged."""
         raise PluginError(f"statistic {self.name!r} must override compute")
+
+    def of_rows(self, series: Floats, positions: Integers) -> Floats:
+        """The statistic of the data's rows at these positions. A function gets their own types."""
+        return np.asarray(self.compute(series[positions][None])[0])
 
     def bind(self, series: Floats) -> "Statistic":
         """Refuse unsuitable data, and fix any option, such as a grid, that the data decide."""
