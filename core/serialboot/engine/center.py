@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from serialboot.adapters.function import Function, value_at
+from serialboot.adapters.function import Function
 from serialboot.arrays import Floats
 from serialboot.contracts.statistic import Statistic
 from serialboot.engine.job import Job
@@ -89,7 +89,7 @@ def ignores_order(job: Job, estimate: Floats, replicates: Floats) -> bool:
     series, statistic = job.source.series, job.statistic
     order = stream(job.source.seed, Purpose.CENTER).permutation(len(series))
     try:
-        change = np.abs(value_at(statistic, series, order) - estimate)
+        change = np.abs(statistic.of_rows(series, order) - estimate)
     except Exception:  # The shuffle is our own probe, so a failure on it is not the user's.
         return False
     return bool((change <= 1e-9 * np.ptp(replicates, axis=0) + 1e-14 * np.abs(estimate)).all())
