@@ -27,6 +27,7 @@ _FOLDERS = {
 _FILES = {
     "serialboot_crosscheck.interop": ["serialboot_crosscheck.rbridge.statistic"],
     "serialboot.inputs.functions": ["serialboot.adapters.function"],
+    "serialboot_plugins.resamplers.auto": ["serialboot_plugins.auto.sieve"],
     "serialboot_plugins.resamplers.fixed_blocks": ["serialboot_plugins.toolkit.blocks"],
     "serialboot_plugins.resamplers.stationary": ["serialboot_plugins.toolkit.blocks"],
     "serialboot_plugins.selectors.transition_error": [
