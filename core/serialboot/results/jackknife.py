@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from serialboot.adapters.function import value_at
 from serialboot.arrays import Floats
 from serialboot.contracts.statistic import Statistic
 from serialboot.errors import InputError
@@ -58,7 +57,7 @@ class Jackknife(Storable):
         try:
             with np.errstate(all="ignore"):
                 rows = [
-                    value_at(statistic, self._series, np.delete(positions, slice(*block))).ravel()
+                    statistic.of_rows(self._series, np.delete(positions, slice(*block))).ravel()
                     for block in itertools.pairwise(edges)
                 ]
         except Exception as error:
