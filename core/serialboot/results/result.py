@@ -11,11 +11,12 @@ import numpy as np
 from serialboot import checks, manager
 from serialboot.arrays import Floats
 from serialboot.contracts.statistic import Axis
-from serialboot.errors import InputError
+from serialboot.errors import InputError, muted
 from serialboot.limits import require_memory
 from serialboot.results import bands, display, intervals
 from serialboot.results.distribution import (
     Distribution,
+    Map,
     Transform,
     given_distribution,
     transform_functions,
@@ -378,6 +379,8 @@ class Result(Storable):
     ) -> tuple[Any, Any]:
         """A band `(low, high)` that covers every component at once.
 
+        Under the default resampler it is widened where needed to hold each component's interval.
+
         Args:
             level: The simultaneous coverage, between 0 and 1.
             method: "symmetric" and "equal_tailed" have one width throughout. "studentized"
@@ -398,8 +401,13 @@ class Result(Storable):
         warn_if_too_few(run.count, level, (1 - level) / 2, exhaustive=self._exhaustive)
         if method == "studentized":
             bands.warn_if_scales_are_noisy(run, self._blocks_of_terms)
-        low, high = bands.band(run, method, level)
-        return self._shaped(run.clipped(inverse(low))), self._shaped(run.clipped(inverse(high)))
+        low, high = (run.clipped(inverse(limit)) for limit in bands.band(run, method, level))
+        if self.reason and transform is None:
+            # A planned interval may allow for noise or skewness that the band does not.
+            with muted():
+                inner_low, inner_high = map(np.ravel, self.interval(level))
+            low, high = np.minimum(low, inner_low), np.maximum(high, inner_high)
+        return self._shaped(low), self._shaped(high)
 
     def pvalue(self, null: Any, alternative: str = "two-sided") -> Any:
         """Test that each component's parameter equals `null`, by the root that `interval` uses.
@@ -462,13 +470,27 @@ class Result(Storable):
     def _excerpt(self, components: list[int], count: int | None = None) -> "Result":
         """Some flattened components and the first `count` replicates, for a quick display."""
         part = self._run.rows(slice(count)).components(components)
-        return dataclasses.replace(self, _run=part, _shape=(len(components),))
+        transform = self._transform
+        if isinstance(transform, tuple):  # It may treat each component in its own way.
+            forward, inverse = transform
+            estimate = self._run.estimate
+            transform = (
+                functools.partial(_on_components, forward, estimate, components),
+                functools.partial(_on_components, inverse, forward(estimate), components),
+            )
+        return dataclasses.replace(self, _run=part, _shape=(len(components),), _transform=transform)
 
     def __repr__(self) -> str:
         return display.glance(self).as_text()
 
     def _repr_html_(self) -> str:
         return display.glance(self).as_html()
+
+
+def _on_components(function: Map, others: Floats, chosen: list[int], values: Floats) -> Floats:
+    whole = np.tile(others, (*values.shape[:-1], 1))
+    whole[..., chosen] = values
+    return function(whole)[..., chosen]
 
 
 def _check_level(level: object) -> float:
