@@ -187,6 +187,6 @@ def _settings(result: "Result") -> dict[str, str]:
         "reason": result.reason,
         "missing": f"{result.n_missing:,} rows had a missing value" if result.n_missing else "",
         "resamples": drawn,
-        "seed": str(result.seed),
+        "seed": "" if result._given else str(result.seed),
     }
     return {key: note for key, note in notes.items() if note}
