@@ -76,6 +76,7 @@ class Result(Storable):
     _blocks_of_terms: float | None = None
     _transform: Transform = None
     _convention: str | None = None
+    _given: bool = False
     statistic: str
     resampler: str
     width: float | None
@@ -156,6 +157,7 @@ class Result(Storable):
             _exhaustive=False,
             _subject=statistic,
             _convention=convention,
+            _given=True,
             statistic=statistic,
             resampler=resampler,
             width=width,
@@ -337,6 +339,8 @@ class Result(Storable):
 
     def _own_convention(self, method: str) -> str | None:
         offered = intervals.PEER_METHODS.get(self._convention or "", ())
+        if (self._convention, method) == ("boot", "bca") and self._jackknife.span > 1:
+            return None  # boot has none for time series, so ours serves.
         return self._convention if method == "auto" or method in offered else None
 
     def _own_transform(self, method: str) -> Transform:
