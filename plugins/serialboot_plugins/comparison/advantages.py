@@ -8,26 +8,33 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
+from serialboot_plugins.comparison.block_variance import read_blocks
 from serialboot_plugins.comparison.losses import read_losses, read_series, require_same_periods
-from serialboot_plugins.comparison.resampling import Options, ResampledMeans, resample_means
+from serialboot_plugins.comparison.resampling import NEGLIGIBLE, Options, Resampling, describe_run
 
 
 @dataclass(frozen=True)
 class Advantages:
-    """The benchmark's mean loss less each model's, with its resamples.
+    """The benchmark's mean loss less each model's, in units of the difference's deviation.
 
     Attributes:
         periods: The number of losses of each model.
-        means: The advantages, in the units of `resampled`.
-        resampled: Their bootstrap law.
-        weights: Unless the test is studentized, each column's factor to a common unit.
+        means: The advantages.
+        varies: Whether each difference varies. One that does not keeps the losses' units.
+        deviations: Their resamples less the centre, `(resamples, models)`.
+        std_errors: Their standard errors.
+        replicate_std_errors: The same in each resample.
+        weights: Unless the test is studentized, each model's factor to a common unit.
         unit: That unit, in the losses' own.
         fields: The fields of the result that do not depend on the test.
     """
 
     periods: int
     means: Floats
-    resampled: ResampledMeans
+    varies: Any
+    deviations: Floats
+    std_errors: Floats
+    replicate_std_errors: Floats
     weights: Floats | None
     unit: float
     fields: dict[str, Any]
@@ -35,7 +42,7 @@ class Advantages:
     @property
     def statistics(self) -> Floats:
         """The advantages, over their standard errors or in the common unit."""
-        return self._scaled(self.means, self.resampled.std_errors)
+        return self._scaled(self.means, self.std_errors)
 
     def replicates(self, recentering: str) -> Floats:
         """The statistics under the null, `(resamples, models)`, by a rule of Hansen (2005).
@@ -48,15 +55,16 @@ class Advantages:
             "consistent": math.sqrt(2 * math.log(math.log(self.periods))),
             "upper": math.inf,
         }[recentering]
-        kept = np.where(self.means < -threshold * self.resampled.std_errors, self.means, 0.0)
-        return self._scaled(self.resampled.deviations + kept, self.resampled.replicate_std_errors)
+        kept = np.where(self.means < -threshold * self.std_errors, self.means, 0.0)
+        return self._scaled(self.deviations + kept, self.replicate_std_errors)
 
     def _scaled(self, values: Floats, std_errors: Floats) -> Floats:
         if self.weights is not None:
             return values * self.weights
+        ratios, constant = values / std_errors, values[..., ~self.varies]
         # A constant advantage is certain.
-        certain = np.where(values == 0, 0.0, np.copysign(np.inf, values))
-        return np.where(self.resampled.sd > 0, values / std_errors, certain)
+        ratios[..., ~self.varies] = np.where(constant == 0, 0.0, np.copysign(np.inf, constant))
+        return ratios
 
 
 def advantages(benchmark: Any, models: Any, studentize: bool, options: Options) -> Advantages:
@@ -65,21 +73,43 @@ def advantages(benchmark: Any, models: Any, studentize: bool, options: Options) 
     base, rivals = read_series("benchmark", benchmark), read_losses("models", models)
     require_same_periods("benchmark", base, "models", rivals)
     differences, rounding = base.values - rivals.values, np.maximum(base.rounding, rivals.rounding)
-    means = differences.mean(axis=0)
-    constant = np.ptp(differences, axis=0) <= rounding
-    means[constant & (np.abs(means) <= rounding)] = 0
-    differences[:, constant] = 0
+    means, varies = differences.mean(axis=0), np.ptp(differences, axis=0) > rounding
+    means[~varies & (np.abs(means) <= rounding)] = 0
     labels = [f"the benchmark and model {name!r}" for name in rivals.names]
-    resampled = resample_means(differences, labels, options, studentize=studentize)
+    resampling = Resampling(differences * varies, labels, options, "long_blocks", studentize)
+    result, deviations, errors, own = _resampled(resampling, studentize)
+    errors, own = np.maximum(errors, NEGLIGIBLE), np.maximum(own, NEGLIGIBLE)
 
-    units = np.where(resampled.sd > 0, resampled.sd, 1.0)
-    unit = 1.0 if studentize else float((resampled.sd * resampled.std_errors).max())
-    unit = unit or float(np.abs(means).max()) or 1.0
+    units = np.where(varies, resampling.sd, 1.0)
+    unit = 1.0 if studentize else float((resampling.sd * errors).max() or np.abs(means).max() or 1)
     fields = {
         "models": rivals.names,
         "mean_losses": rivals.values.mean(axis=0),
         "benchmark_loss": float(base.values.mean()),
-        **resampled.run,
+        **describe_run(result),
     }
     weights = None if studentize else units / unit
-    return Advantages(len(differences), means / units, resampled, weights, unit, fields)
+    periods = len(differences)
+    return Advantages(
+        periods, means / units, varies, deviations, errors, own, weights, unit, fields
+    )
+
+
+def _resampled(
+    resampling: Resampling, studentize: bool
+) -> tuple[sb.Result, Floats, Floats, Floats]:
+    """The run, its deviations, and the standard errors on the data and in each resample."""
+    n = len(resampling.scores)
+    if resampling.indices is None:
+        result = resampling.run("mean")
+        return result, result.deviations, result.standard_error, result.standard_error
+    moments = read_blocks(resampling.indices, resampling.block_length)
+    errors = np.sqrt(moments.compute(resampling.scores[None])[0, 1] / n)
+    if not studentize:
+        result = resampling.run("mean")
+        return result, resampling.deviations(result), errors, errors
+    result = resampling.run(moments)
+    deviations = result.replicates[:, 0] - (0.0 if resampling.from_estimate else result.center[0])
+    own = np.sqrt(result.replicates[:, 1] / n)
+    # A model that differs from the benchmark in few periods can be the same in a whole resample.
+    return result, deviations, errors, np.where(own > NEGLIGIBLE * errors, own, errors)

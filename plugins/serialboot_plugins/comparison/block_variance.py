@@ -45,13 +45,8 @@ class BlockMoments(sb.Statistic):
         return self._at(series, np.asarray(batch.indices))
 
     def _at(self, rows: Floats, positions: Integers) -> Floats:
-        # Copies of one type, so that each kernel compiles once.
-        rows, positions = (
-            np.ascontiguousarray(rows).view(),
-            np.array(positions, np.int64, order="C"),
-        )
-        rows.flags.writeable = False
-        n, means = positions.shape[1], _means(rows, positions)
+        (rows, positions), n = _uniform_types(rows, positions), positions.shape[1]
+        means = stretch_sums(rows, positions, np.array([0, n]))[:, 0] / n
         if self.blocks == "geometric":
             variances = _geometric(rows, positions, means, _powers(1 - 1 / self.length, n))
         else:
@@ -92,16 +87,29 @@ def _powers(rho: float, n: int) -> Floats:
     return np.where(powers > 1e-30, powers, 0.0)
 
 
+def stretch_sums(rows: Floats, positions: Integers, edges: Integers) -> Floats:
+    """The sums `(resamples, stretches, columns)` between these places of each resample."""
+    return _stretch_sums(*_uniform_types(rows, positions), edges)
+
+
+def _uniform_types(rows: Floats, positions: Integers) -> tuple[Floats, Integers]:
+    """The arrays in one layout and type, so that each kernel compiles once."""
+    rows = np.ascontiguousarray(rows).view()
+    rows.flags.writeable = False
+    return rows, np.require(positions, np.int64, ["C", "W"])
+
+
 @sb.kernel
-def _means(rows: Floats, positions: Integers) -> Floats:
-    means, share = np.zeros((len(positions), rows.shape[1])), 1 / positions.shape[1]
+def _stretch_sums(rows: Floats, positions: Integers, edges: Integers) -> Floats:
+    sums = np.zeros((len(positions), len(edges) - 1, rows.shape[1]))
     for resample in range(len(positions)):
-        total = means[resample]
-        for position in positions[resample]:
-            row = rows[position]
-            for j in range(len(row)):
-                total[j] += share * row[j]
-    return means
+        for stretch in range(len(edges) - 1):
+            total = sums[resample, stretch]
+            for t in range(edges[stretch], edges[stretch + 1]):
+                row = rows[positions[resample, t]]
+                for j in range(len(row)):
+                    total[j] += row[j]
+    return sums
 
 
 @sb.kernel

@@ -16,8 +16,15 @@ from serialboot_plugins.comparison.resampling import TIE
 
 def by_range(means: Floats, deviations: Floats, floor: float) -> tuple[Integers, Floats]:
     """Test by the largest t-ratio of any pair, and drop the worse model of that pair."""
-    count = len(means)
-    sb.require_memory(32 * count**2, f"the pairs of {count:,} models", "Use method='max'.")
+    order, statistics, std_errors = order_by_range(means, deviations, floor)
+    return order, _range_pvalues(deviations, std_errors, order, statistics - TIE)
+
+
+def order_by_range(
+    means: Floats, deviations: Floats, floor: float
+) -> tuple[Integers, Floats, Floats]:
+    """The order of elimination, each step's statistic, and each pair's standard error."""
+    count, deviations = len(means), np.ascontiguousarray(deviations)
     std_errors = np.maximum(_pairwise_std_errors(deviations), floor)
     ratios = np.subtract.outer(means, means) / std_errors
     # A pair's ratio is the same at every step, so the order needs no resamples.
@@ -30,7 +37,7 @@ def by_range(means: Floats, deviations: Floats, floor: float) -> tuple[Integers,
         ratios[worst] = ratios[:, worst] = -np.inf
         stale = (rivals == worst) & (largest > -np.inf)
         rivals[stale] = ratios[stale].argmax(axis=1)
-    return order, _range_pvalues(deviations, std_errors, order, statistics - TIE)
+    return order, statistics, std_errors
 
 
 @sb.summing_kernel

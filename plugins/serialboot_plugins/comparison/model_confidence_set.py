@@ -11,11 +11,10 @@ from serialboot import Floats, Integers
 from serialboot_plugins.comparison.elimination import by_max, by_range
 from serialboot_plugins.comparison.losses import Losses, read_losses
 from serialboot_plugins.comparison.outcome import Comparison
-from serialboot_plugins.comparison.resampling import Options, resample_means
+from serialboot_plugins.comparison.resampling import NEGLIGIBLE, Options, Resampling, describe_run
+from serialboot_plugins.comparison.studentized_steps import studentized_tests
 
 _METHODS = {"range": by_range, "max": by_max}
-# A standard error is at least this share of the least that a difference in loss varies.
-_FLOOR = 1e-8
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -60,6 +59,7 @@ def model_confidence_set(
     *,
     level: float = 0.9,
     method: str = "range",
+    studentize: bool | None = None,
     resampler: str | sb.Resampler = "auto",
     width: float | str | sb.Selector | sb.Width = "auto",
     n_resamples: int = 2000,
@@ -80,6 +80,9 @@ def model_confidence_set(
         level: The probability that the set holds all the models of least expected loss.
         method: "range" tests by the largest t-ratio of the difference between two models. "max"
             tests by the largest t-ratio of one model's loss less the average of those left.
+        studentize: `True` finds the standard errors again in each resample, which keeps the level
+            with many models. `False` takes them once from the replicates, as the paper and arch
+            do. By default `True` for the resampler "auto", and `False` for a named one.
         resampler: A scheme that draws by position. "auto" is the best calibrated that we know.
         width: A number, a selector or its name, or "auto". It is chosen for the differences in
             loss. With `Replay`, a number is the length of the blocks that were drawn.
@@ -101,9 +104,14 @@ def model_confidence_set(
     level = sb.checks.number("level", level, 0, 1, exclusive=True)
     eliminate = _METHODS[sb.checks.choice("method", method, _METHODS)]
     options = Options(resampler, width, n_resamples, rng, workers, executor, progress)
+    studentize = sb.checks.flag(
+        "studentize", options.automatic if studentize is None else studentize
+    )
     table = read_losses("losses", losses)
     if len(table.names) < 2:
         raise sb.InputError("losses has one column, and a confidence set needs two models or more")
+    count = len(table.names)
+    sb.require_memory(40 * count**2, f"the pairs of {count:,} models", "Compare fewer models.")
     mean_losses = table.values.mean(axis=0)
     leaders, worse = _parallel_models(table, mean_losses)
     distinct = np.unique(leaders)
@@ -112,14 +120,17 @@ def model_confidence_set(
     best = distinct[mean_losses[distinct].argmin()]
     differences = table.values[:, distinct] - table.values[:, [best]]
     labels = [f"models {table.names[j]!r} and {table.names[best]!r}" for j in distinct]
-    resampled = resample_means(differences, labels, options, studentize=None)
-    unit = resampled.sd.max() or 1.0
-    shares = resampled.sd / unit
-    order, tests = eliminate(
-        differences.mean(axis=0) / unit,
-        np.ascontiguousarray((resampled.deviations * shares).T),
-        _FLOOR * shares.min(where=shares > 0, initial=1.0),
-    )
+    selector = "politis_white" if studentize else "long_blocks"
+    resampling = Resampling(differences, labels, options, selector, studentize)
+    unit = resampling.sd.max() or 1.0
+    means, scales = differences.mean(axis=0) / unit, resampling.sd / unit
+    floor = max(NEGLIGIBLE * scales.min(where=scales > 0, initial=1.0), 1e-100)
+    if studentize:
+        result, order, tests = studentized_tests(resampling, means, scales, method, floor)
+    else:
+        result = resampling.run("mean")
+        deviations = np.ascontiguousarray((resampling.deviations(result) * scales).T)
+        order, tests = eliminate(means, deviations, floor)
     pvalues = np.empty(len(leaders))
     pvalues[distinct[order]] = np.maximum.accumulate(tests)
     return ConfidenceSetResult(
@@ -128,7 +139,7 @@ def model_confidence_set(
         pvalues=np.where(worse, 0.0, pvalues[leaders]),
         level=level,
         method=method,
-        **resampled.run,
+        **describe_run(result),
     )
 
 

@@ -1,4 +1,4 @@
-"""The one bootstrap run behind every comparison: the means of differences in loss."""
+"""The one bootstrap run behind every comparison, on differences in loss."""
 
 import contextlib
 from collections.abc import Sequence
@@ -8,10 +8,8 @@ from typing import Any
 import numpy as np
 
 import serialboot as sb
-from serialboot import Floats
+from serialboot import Floats, Integers
 from serialboot_plugins.blocks.fixed_blocks import CircularBlock
-from serialboot_plugins.blocks.stationary import Stationary
-from serialboot_plugins.comparison.block_variance import BlockMoments, read_blocks
 from serialboot_plugins.replay.replay import Replay
 from serialboot_plugins.toolkit.moments import standardize
 from serialboot_plugins.toolkit.stationarity import unit_root_warning
@@ -19,8 +17,9 @@ from serialboot_plugins.toolkit.stationarity import unit_root_warning
 # Statistics nearer than this many standard errors are tied: sums in another order round otherwise.
 TIE = 1e-7
 # A standard error below this share of the differences' own deviation is rounding error.
-_NEGLIGIBLE = 1e-8
-_PROBES = 40
+NEGLIGIBLE = 1e-8
+# The first resamples show whether the scheme draws by position, and in what kind of blocks.
+_PROBES, _PROBED_POSITIONS = 40, 2**21
 _FEWEST_RESAMPLES = 99
 
 
@@ -36,112 +35,120 @@ class Options:
     executor: Any
     progress: bool | None
 
+    @property
+    def automatic(self) -> bool:
+        """Whether the choice of the resampler is ours."""
+        name = (
+            self.resampler
+            if isinstance(self.resampler, str)
+            else getattr(self.resampler, "name", "")
+        )
+        return name == "auto"
 
-@dataclass(frozen=True)
-class ResampledMeans:
-    """The columns' means and their bootstrap law, all in units of each column's `sd`.
+
+class Resampling:
+    """Differences in loss, with a scheme and width that are settled for them.
+
+    Args:
+        differences: Shape `(periods, columns)`.
+        labels: For warnings, the two sides of each column.
+        options: The user's arguments.
+        selector: The selector behind `width="auto"`, if the resampler is "auto" too.
+        studentized: Whether standard errors are found again in each resample. If not, "auto"
+            allows for their noise as `few_blocks` does.
 
     Attributes:
-        sd: Each column's standard deviation. A constant column has 0, and no deviations.
-        deviations: Replicates less the centre, `(resamples, columns)`.
-        std_errors: The standard errors that the blocks imply, if they were asked for.
-        replicate_std_errors: The same, found afresh in each resample or repeated for all.
-        run: The fields of a result that describe the run.
+        scores: The standardized differences, which are what is resampled.
+        sd: Each column's standard deviation. A constant column has 0, and scores of 0.
+        indices: The positions of a few resamples; `None` if they lack the data's length.
+        block_length: The length of the blocks, if the scheme or the user names one.
     """
 
-    sd: Floats
-    deviations: Floats
-    std_errors: Floats
-    replicate_std_errors: Floats
-    run: dict[str, Any]
-
-
-def resample_means(
-    differences: Floats, labels: Sequence[str], options: Options, *, studentize: bool | None
-) -> ResampledMeans:
-    """Resample whole rows. `studentize` is `None` if the blocks' standard errors are not used."""
-    scores, _, sd = standardize(differences)
-    scheme, width = _scheme(options, studentized=bool(studentize))
-    seed, n, given_length = sb.checks.seed(options.rng), len(scores), None
-    if isinstance(scheme, Replay) and not (isinstance(width, str) or width is None):
-        given_length, width = sb.checks.number("width", width, 1, n), "auto"
-    probes = 1 if studentize is None else _PROBES
-    with sb.muted():
-        probe = sb.resample(scores, scheme, width=width, n_resamples=probes, rng=seed)
-    moments = None
-    if probe.size == n:
-        if probe.produces != "series" or (indices := probe.indices) is None:
-            raise sb.InputError(
-                f"resampler {probe.resampler!r} makes new values, but a comparison needs one that "
-                "draws whole periods by position, such as 'stationary' or 'circular_block'"
+    def __init__(
+        self,
+        differences: Floats,
+        labels: Sequence[str],
+        options: Options,
+        selector: str,
+        studentized: bool,
+    ) -> None:
+        self.scores, _, self.sd = standardize(differences)
+        self._options, self._seed = options, sb.checks.seed(options.rng)
+        scheme, width, n = options.resampler, options.width, len(differences)
+        if options.automatic:
+            scheme = CircularBlock(few_blocks=not studentized)
+            width = selector if isinstance(width, str) and width == "auto" else width
+        self._scheme = scheme = sb.get_resampler(scheme) if isinstance(scheme, str) else scheme
+        self.block_length: float | None = None
+        if isinstance(scheme, Replay) and not (isinstance(width, str) or width is None):
+            self.block_length, width = sb.checks.number("width", width, 1, n), "auto"
+        probes = max(2, min(_PROBES, _PROBED_POSITIONS // n))
+        with sb.muted():
+            probe = sb.resample(
+                self.scores, scheme, width=width, n_resamples=probes, rng=self._seed
             )
-        if studentize is not None:
-            in_blocks = getattr(scheme, "width_kind", None) == "block_length"
-            moments = read_blocks(indices, probe.width if in_blocks else given_length)
+        self._width = width if probe.width is None else probe.width
+        if getattr(scheme, "width_kind", None) == "block_length":
+            self.block_length = probe.width
+        self.indices: Integers | None = probe.indices if probe.size == n else None
+        if probe.produces != "series" or (probe.size == n and self.indices is None):
+            raise sb.InputError(
+                f"resampler {probe.resampler!r} does not draw whole periods by position, as a "
+                "comparison needs. Use one such as 'stationary' or 'circular_block'."
+            )
+        # The schemes' own warnings of these two cases would speak of intervals.
+        self._muted = _warn_if_wandering(self.scores, labels) or not self.sd.any()
 
-    # The schemes' own warnings of these two cases would speak of intervals.
-    explained = _warn_if_wandering(scores, labels) or not sd.any()
-    with sb.muted() if explained else contextlib.nullcontext():
-        result = sb.bootstrap(
-            scores,
-            moments if studentize and moments else "mean",
-            resampler=scheme,
-            width=width if probe.width is None else probe.width,
-            n_resamples=options.n_resamples,
-            rng=seed,
-            studentize=False,
-            workers=options.workers,
-            executor=options.executor,
-            progress=options.progress,
-        )
-    if result.n_resamples < _FEWEST_RESAMPLES:
-        sb.warn(
-            f"p-values from {result.n_resamples} resamples are coarse, and too often small. "
-            "Use 1,000 or more."
-        )
-    run = {name: getattr(result, name) for name in ("resampler", "width", "n_resamples", "seed")}
-    # The papers and arch measure from the sample means, which are 0 here.
-    from_estimate = isinstance(scheme, Replay) and probe.size == n
-    if studentize and moments:
-        deviations = result.replicates[:, 0] - (0.0 if from_estimate else result.center[0])
-        errors, own = (
-            np.sqrt(part[..., 1, :] / n) for part in (result.estimate, result.replicates)
-        )
-        # A model that differs in few periods can be constant in a resample.
-        own = np.where(own > _NEGLIGIBLE * errors, own, errors)
-    else:
-        deviations = result.replicates if from_estimate else result.deviations
-        errors = own = _std_errors(scores, result, moments)
-    return ResampledMeans(
-        sd, deviations, np.maximum(errors, _NEGLIGIBLE), np.maximum(own, _NEGLIGIBLE), run
-    )
+    def run(self, statistic: str | sb.Statistic) -> sb.Result:
+        """Bootstrap a statistic of the scores."""
+        options = self._options
+        with sb.muted() if self._muted else contextlib.nullcontext():
+            result = sb.bootstrap(
+                self.scores,
+                statistic,
+                resampler=self._scheme,
+                width=self._width,
+                n_resamples=options.n_resamples,
+                rng=self._seed,
+                studentize=False,
+                workers=options.workers,
+                executor=options.executor,
+                progress=options.progress,
+            )
+        if result.n_resamples < _FEWEST_RESAMPLES:
+            sb.warn(
+                f"p-values from {result.n_resamples} resamples are coarse, and too often small. "
+                "Use 1,000 or more."
+            )
+        if self.indices is None:
+            sb.warn(
+                f"resamples of {result.resampler!r} have {result.size} of the {result.n} periods, "
+                "so standard errors cannot be found again in each, and with several models "
+                "p-values may be far too small. Use resampler='auto'."
+            )
+        return result
+
+    @property
+    def from_estimate(self) -> bool:
+        """Whether to measure from the sample means, as the papers and arch do, not the centre."""
+        return isinstance(self._scheme, Replay) and self.indices is not None
+
+    def deviations(self, means: sb.Result) -> Floats:
+        """The deviations in a run of the mean. The scores' own means are 0."""
+        return means.replicates if self.from_estimate else means.deviations
 
 
-def _std_errors(scores: Floats, result: sb.Result, moments: BlockMoments | None) -> Floats:
-    if moments is None:
-        return np.asarray(result.standard_error)
-    return np.asarray(np.sqrt(moments.compute(scores[None])[0, 1] / len(scores)))
-
-
-def _scheme(options: Options, *, studentized: bool) -> tuple[Any, Any]:
-    """The resampler and its width, with "auto" settled."""
-    scheme, width = options.resampler, options.width
-    scheme = sb.get_resampler(scheme) if isinstance(scheme, str) else scheme
-    if getattr(scheme, "name", None) != "auto":
-        return scheme, width
-    if studentized:
-        return Stationary(), width
-    # Standard errors that are the same in every resample need an allowance for their own noise.
-    automatic = isinstance(width, str) and width == "auto"
-    return CircularBlock(few_blocks=True), "long_blocks" if automatic else width
+def describe_run(result: sb.Result) -> dict[str, Any]:
+    """The fields of a `Comparison` that describe its run."""
+    return {name: getattr(result, name) for name in ("resampler", "width", "n_resamples", "seed")}
 
 
 def _warn_if_wandering(scores: Floats, labels: Sequence[str]) -> bool:
     if unit_root_warning(scores) is None:
         return False
-    smoothest = np.where(scores.any(axis=0), (np.diff(scores, axis=0) ** 2).sum(axis=0), np.inf)
+    roughness = np.where(scores.any(axis=0), (np.diff(scores, axis=0) ** 2).sum(axis=0), np.inf)
     sb.warn(
-        f"the difference in loss between {labels[smoothest.argmin()]} looks nonstationary, as with "
+        f"the difference in loss between {labels[roughness.argmin()]} looks nonstationary, as with "
         "a trend or a unit root, so p-values may be far too small. Pass each period's own loss, "
         "not a running total, or compare the models over a stretch in which their gap is steady."
     )
