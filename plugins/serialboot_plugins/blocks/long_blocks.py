@@ -9,9 +9,12 @@ import serialboot as sb
 from serialboot import Floats
 from serialboot_plugins.blocks.politis_white import PolitisWhite
 from serialboot_plugins.toolkit.moments import autocovariances, columns_of
+from serialboot_plugins.toolkit.stationarity import block_means
 
 _LEAST_MULTIPLE = 1.5
 _FEWEST_BLOCKS = 4
+# A longer series is judged by the means of its blocks, which have the same B in their own steps.
+_LONGEST_JUDGED = 2**17
 
 
 @dataclass(frozen=True)
@@ -41,8 +44,13 @@ class LongBlocks(sb.Selector):
 def long_block_length(series: Floats) -> float:
     """The selector's answer."""
     n = len(series)
+    step = -(-n // _LONGEST_JUDGED)
     columns = [c for scores in columns_of(series) for c in (scores, *_volatility(scores))]
-    reach = max([1.0, *map(_reach, columns)])
+    if step > 1:
+        columns = [
+            c for scores in columns for c in columns_of(block_means(scores, _LONGEST_JUDGED))
+        ]
+    reach = max([1.0, *(step * _reach(scores) for scores in columns)])
     return max(1, min(_LEAST_MULTIPLE * math.sqrt(n * reach), n // _FEWEST_BLOCKS))
 
 
