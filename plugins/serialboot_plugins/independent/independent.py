@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 import serialboot as sb
-from serialboot import Floats
+from serialboot import Floats, Integers
 from serialboot_plugins.independent.rates import Rate, check_rate, rate_at, rate_ratio
 from serialboot_plugins.toolkit.moments import standardize
-from serialboot_plugins.toolkit.random import integers
+from serialboot_plugins.toolkit.random import integers, keyed_integers
 from serialboot_plugins.toolkit.stationarity import StationaryResampler
 from serialboot_plugins.toolkit.studentizers import Independent
 
@@ -54,6 +54,11 @@ class _SingleDraws(sb.Sampler):
 
     def draw(self, *, count: int, size: int, rng: np.random.Generator) -> sb.Indices:
         return sb.Indices(integers(rng, self.n, (count, size)))
+
+    def draw_chunks(self, *, counts: Integers, size: int, keys: Integers) -> sb.Indices:
+        return sb.Indices(
+            keyed_integers(keys[:, 0].copy(), counts * size, self.n).reshape(-1, size)
+        )
 
     def weights(self, size: int) -> Floats:
         return np.full(self.n, 1 / self.n)
