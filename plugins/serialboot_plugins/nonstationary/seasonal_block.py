@@ -95,7 +95,7 @@ class SeasonalBlock(NonstationaryResampler):
 
     @property
     def traits(self) -> sb.Traits:
-        return sb.Traits(seasonal=True)
+        return dataclasses.replace(super().traits, seasonal=True)
 
     def fit(self, series: Floats, width: int) -> sb.Sampler:
         blocks = _WrappedSameSeason if self.circular else _SameSeason
