@@ -55,9 +55,17 @@ def call(function: Any, /, *args: Any, seed: int | None = None, **named: Any) ->
         seed: Seeds R's generator for this call alone.
         **named: Its named arguments. Write a name with a dot as `**{"n.sim": 50}`.
 
+    Returns:
+        The function's value, converted as this module describes.
+
     Raises:
         RError: With R's message. R's warnings become `sb.SerialbootWarning`.
         MissingReferenceError: If R or rpy2 cannot be used, with the remedy.
+
+    Examples:
+        ```py
+        r.call("quantile", [1, 2, 3], probs=[0.25, 0.5])["50%"]
+        ```
     """
     return _call(function, args, named, seed, conversion.from_r)
 

@@ -19,7 +19,7 @@ def test_every_named_class_is_exported_and_registered(kind, base):
         for module in modules
         for _, cls in inspect.getmembers(importlib.import_module(module.name), inspect.isclass)
         if issubclass(cls, base) and vars(cls).get("name")
-        if not module.name.startswith("serialboot_plugins.replay")  # These serve one series each.
+        if ".replay." not in cls.__module__  # These serve one series each.
     }
     assert {cls.__name__ for cls in written} <= set(serialboot_plugins.__all__)
     assert sorted(cls.name for cls in written) == list(getattr(sb.available(), kind))

@@ -50,6 +50,14 @@ def compare_with_r(
         statistic: A name, a statistic object or a function, to compare as well.
         n_resamples: How many resamples each side draws.
         seed: Seeds both sides, whose generators are unrelated.
+
+    Returns:
+        Rows with their verdicts, for `write_report`.
+
+    Examples:
+        ```py
+        compare_with_r("iid", "function(x) sample(x, replace = TRUE)", sb.datasets.nile())
+        ```
     """
     x, count = sb.as_series(data), sb.checks.integer("n_resamples", n_resamples, 100)
     resamples = sb.resample(x, resampler, width=width, n_resamples=count, rng=seed)

@@ -76,7 +76,7 @@ def compare_tsboot(
     sb.checks.number("tolerance", tolerance, 0)
     versions = r.versions("boot")
     if isinstance(data, str | r.RObject) or type(data).__module__.startswith("rpy2"):
-        in_r = r.keep(_AS_VALUE, data)
+        in_r: Any = r.keep(_AS_VALUE, data)
         data = from_ts(r.keep("as.ts", in_r))
         data = data if data.ndim == 2 else data.to_numpy()
     else:

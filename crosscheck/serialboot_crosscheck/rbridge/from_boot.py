@@ -67,7 +67,7 @@ def from_boot(run: Any, *, index: int | tuple[int, int] | None = None) -> sb.Res
             f"the result.{alone if index is None and len(t0) > 1 else ''}"
         )
     options: dict[str, Any] = {}
-    if np.ndim(index) == 1 and len(chosen) == 2:
+    if index is not None and len(chosen) == 2:
         variance = chosen.pop()
         if t0[variance] < 0 or (t[finite, variance] < 0).any():
             raise sb.InputError(f"component {variance + 1} has negative values: it is no variance")

@@ -33,6 +33,14 @@ def from_ts(series: Any) -> Any:
 
     Args:
         series: R code such as "log10(lynx)", an `RObject`, or an rpy2 object.
+
+    Returns:
+        A Series named after the code, or a DataFrame if the `ts` has columns.
+
+    Examples:
+        ```py
+        from_ts("LakeHuron").loc[1900]
+        ```
     """
     import pandas
 
@@ -56,6 +64,14 @@ def as_boot(result: sb.Result, *, recenter: bool = True) -> RObject:
         recenter: boot measures replicates from the estimate, at the data's length. By default
             they are moved there, so that it gives our intervals. `False` leaves them as drawn,
             so that it gives those of `convention="boot"`.
+
+    Returns:
+        The object, to pass to `r.call` or `r.evaluate`, or to `save`.
+
+    Examples:
+        ```py
+        as_boot(sb.bootstrap(x, "median", rng=1)).save("run.rds")
+        ```
     """
     if not isinstance(result, sb.Result):
         raise sb.InputTypeError(f"result must come from sb.bootstrap, got {result!r:.80}")

@@ -71,8 +71,9 @@ class RStream:
         """`runif`, row by row. R's uniforms are never 0."""
         words = self.peek(math.prod(shape))
         self.skip(len(words))
-        uniforms = words.reshape(shape) * 2.0**-32
-        return np.maximum(uniforms, 2.0**-33, out=uniforms)
+        uniforms: Floats = words.reshape(shape) * 2.0**-32
+        np.maximum(uniforms, 2.0**-33, out=uniforms)
+        return uniforms
 
     def sample(self, n: int, count: int) -> Integers:
         """`sample.int(n, count, replace = TRUE) - 1`.

@@ -38,6 +38,8 @@ def test_r_and_python_print_the_digits_that_the_page_shows(page, capsys):
 
 
 def test_the_recipes_for_r_users(tmp_path):
+    if not r.evaluate("nzchar(system.file(package = 'reticulate'))"):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs the R package reticulate")
     script = "\n".join(blocks("docs/from-r.md", "r"))
     script += "\nwrite.csv(cbind(spreads, means, replicates), 'found.csv', row.names = FALSE)"
     script += "\nwrite(format(limits, digits = 15), 'limits.txt')"
