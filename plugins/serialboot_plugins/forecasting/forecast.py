@@ -1,17 +1,16 @@
 """Prediction intervals that allow for the error of the fit as well as for future noise."""
 
-import contextlib
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 import serialboot as sb
 from serialboot import Floats
 from serialboot_plugins.forecasting.default import default_forecaster
 from serialboot_plugins.forecasting.engine import draw_paths
+from serialboot_plugins.forecasting.named import fit_scheme
+from serialboot_plugins.forecasting.reading import read_series
 from serialboot_plugins.forecasting.result import Forecast
 from serialboot_plugins.forecasting.times import (
     as_array,
@@ -19,9 +18,10 @@ from serialboot_plugins.forecasting.times import (
     future_times,
     observed_times,
 )
-from serialboot_plugins.toolkit.stationarity import StationaryResampler, unit_root_warning
 
 _LONGEST_HORIZON = 1_000_000
+# On fewer numbers than this, threads only wait for one another.
+_LEAST_THREADED_WORK = 2**20
 
 
 def forecast(
@@ -48,7 +48,7 @@ def forecast(
         horizon: How many steps ahead.
         resampler: A scheme that defines `fit_forecast`, or its name. "auto" is a bias-corrected
             autoregression with the logarithms, differences, trend and seasons that the data
-            call for; what it picks may improve between releases.
+            call for, or a Markov chain for labels. What it picks may improve between releases.
         width: The scheme's tuning quantity, as in `sb.bootstrap`. For "auto", the order.
         n_resamples: How many paths to draw.
         rng: An integer, a `SeedSequence`, a `Generator`, or `None` for a fresh seed.
@@ -73,7 +73,9 @@ def forecast(
     horizon = sb.checks.integer("horizon", horizon, 1, _LONGEST_HORIZON)
     count, seed = sb.checks.integer("n_resamples", n_resamples, 2), sb.checks.seed(rng)
     scheme = sb.get_resampler(resampler)
-    series, names, labels = _read(data, scheme)
+    series, names, labels = read_series(data, labels=scheme.accepts_labels or scheme.name == "auto")
+    if labels is not None and scheme.name == "auto":
+        scheme = sb.get_resampler("markov_chain")
     sb.require_memory(
         40 * count * horizon * series[0].size,
         f"{count:,} paths of {horizon:,} steps",
@@ -90,8 +92,10 @@ def forecast(
             "out, or use sb.get_resampler('trend_residual', period=...)."
         )
     else:
-        fitted, shown = _fit_scheme(scheme, series, width, horizon, seed)
-    workers = 1 if workers is None and scheme.calls_user_code else workers
+        fitted, shown = fit_scheme(scheme, series, width, horizon, seed)
+    work = count * fitted.sampler.footprint(horizon) * series[0].size
+    if workers is None and (scheme.calls_user_code or work < _LEAST_THREADED_WORK):
+        workers = 1
     options = {"workers": workers, "executor": executor, "progress": progress}
     paths = draw_paths(
         fitted.sampler, series, horizon, scheme.name, n_resamples=count, rng=seed, **options
@@ -99,6 +103,9 @@ def forecast(
     if labels is None:
         point = _point(fitted, paths, scheme.name)
         _warn_if_degenerate(series, paths)
+        if getattr(data, "ndim", 0) > 2:
+            point = point.reshape(horizon, *data.shape[1:])
+            paths = paths.reshape(count, *point.shape)
     else:
         codes = paths.astype(np.intp)
         point = labels[[np.bincount(step).argmax() for step in codes.T]]
@@ -113,32 +120,6 @@ def forecast(
         reason=fitted.model,
         seed=seed,
     )
-
-
-@dataclass(frozen=True)
-class _Reader(sb.Resampler):
-    """A scheme with no checks of its own, for which `sb.resample` reads names and labels."""
-
-    accepts_labels = True
-
-    def draw(
-        self, series: Floats, width: None, *, count: int, size: int, rng: np.random.Generator
-    ) -> sb.Indices:
-        return sb.Indices(np.zeros((count, size), np.int64))
-
-
-def _read(data: Any, scheme: sb.Resampler) -> tuple[Floats, tuple[str, ...], NDArray[Any] | None]:
-    """The series and its names and, if it holds codes, the labels that they stand for."""
-    series = None
-    with contextlib.suppress(*([sb.InputTypeError] if scheme.accepts_labels else [])):
-        series = sb.as_series(data)
-    with sb.muted():
-        table = sb.resample(data, _Reader(), rng=0).data
-    if series is not None:
-        return series, table.columns, None
-    codes = {label: code for code, label in enumerate(dict.fromkeys(table.values))}
-    series = sb.as_series([codes[label] for label in table.values])
-    return series, table.columns, np.fromiter(codes, object, len(codes))
 
 
 def _check_order(width: object) -> int | None:
@@ -164,71 +145,6 @@ def _check_periods(period: object, n: int) -> list[float] | None:
                 "observations hold two cycles. Leave it out, or pass period=1 for no seasons."
             )
     return periods
-
-
-def _fit_scheme(
-    scheme: sb.Resampler, series: Floats, width: Any, horizon: int, seed: int
-) -> tuple[sb.Forecaster, float | None]:
-    """Check, plan, choose the width and fit, as `sb.bootstrap` does."""
-    name = scheme.name
-    if not _forecasts(type(scheme)):
-        raise _cannot_forecast(name)
-    stationary = isinstance(scheme, StationaryResampler) and not scheme.traits.integrated
-    # The usual warning of a unit root offers remedies that suit only a confidence interval.
-    with sb.muted() if stationary else contextlib.nullcontext():
-        scheme.check(series)
-    if stationary and unit_root_warning(series):
-        sb.warn(
-            f"the data look nonstationary, as with a trend or a unit root, but {name!r} assumes "
-            "that they return to a fixed mean. Use resampler='auto', which allows for both."
-        )
-    plan = scheme.plan(series, sb.get_statistic("mean"), width)
-    fitted_width, shown = _settle_width(plan.resampler, series, plan.width, seed)
-    fitted = plan.resampler.fit_forecast(series, fitted_width, horizon)
-    if fitted is None:
-        raise _cannot_forecast(name)
-    if not isinstance(fitted, sb.Forecaster) or not isinstance(fitted.sampler, sb.Sampler):
-        raise sb.PluginError(
-            f"fit_forecast of resampler {name!r} must return an sb.Forecaster with an sb.Sampler"
-        )
-    return fitted, shown
-
-
-def _settle_width(
-    scheme: sb.Resampler, series: Floats, width: Any, seed: int
-) -> tuple[Any, float | None]:
-    """What `fit_forecast` receives, and the number to report."""
-    if scheme.width_kind is None:
-        if not (width is None or (isinstance(width, str) and width == "auto")):
-            raise sb.InputError(f"width is {width!r}, but {scheme.name!r} has none. Leave it out.")
-        return None, None
-    if isinstance(width, str | sb.Selector | type):
-        with sb.muted():  # It checks the data again.
-            width = sb.select_width(series, scheme, width, rng=seed)  # type: ignore[arg-type]
-    if isinstance(width, sb.Width):
-        if (kind := width.chosen_for[1].width_kind) != scheme.width_kind:
-            raise sb.InputError(
-                f"width was chosen as a {kind}, but {scheme.name!r} needs its {scheme.width_kind}. "
-                "Select it for that resampler.".replace("_", " ")
-            )
-        value = scheme.check_width(series, width.value)
-        return (width.selection.rule if scheme.accepts_rule else None) or value, value
-    if callable(width) and scheme.accepts_rule:
-        return width, None
-    value = scheme.check_width(series, width)
-    return value, value
-
-
-def _forecasts(kind: type[sb.Resampler]) -> bool:
-    return kind.fit_forecast is not sb.Resampler.fit_forecast
-
-
-def _cannot_forecast(name: str) -> sb.InputError:
-    able = [each for each, found in sb.registered(sb.Resampler).items() if _forecasts(found[0])]
-    return sb.InputError(
-        f"resampler {name!r} has no model of what follows the last observation, so it cannot "
-        f"forecast. Use 'auto' or one of: {', '.join(sorted(set(able) - {name}))}."
-    )
 
 
 def _point(fitted: sb.Forecaster, paths: Floats, name: str) -> Floats:

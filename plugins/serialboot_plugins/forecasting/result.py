@@ -109,7 +109,7 @@ class Forecast(sb.Storable):
         index = pandas.RangeIndex(1, self.horizon + 1, name="step")
         if self.times is not None:
             index = pandas.Index(self.times, name=getattr(self.times, "name", "time"))
-        if self.point.ndim > 1:
+        if self.point.size > self.horizon:
             levels, names = [index, self.data.columns], [index.name, "column"]
             index = pandas.MultiIndex.from_product(levels, names=names)
         return pandas.DataFrame({k: v.ravel() for k, v in self._table(level).items()}, index=index)
@@ -156,7 +156,7 @@ class Forecast(sb.Storable):
         keys = {"step": list(map(str, range(1, self.horizon + 1)))}
         if self.times is not None:
             keys["time"] = time_labels(self.times)
-        if self.point.ndim > 1:
+        if self.point.size > self.horizon:
             keys = {key: [x for x in cells for _ in names] for key, cells in keys.items()}
             keys["column"] = list(names) * self.horizon
         columns = keys | {key: _cells(values, table) for key, values in table.items()}

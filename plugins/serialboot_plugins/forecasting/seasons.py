@@ -40,7 +40,11 @@ class Seasons:
         """With the first harmonics of `period` that `n` values can tell from those present."""
         wanted = (k / period for k in range(1, min(harmonics, int(period / 2)) + 1))
         new = [f for f in wanted if all(abs(f - old) > 1.5 / n for old in self.frequencies)]
-        return Seasons((*self.periods, period), (*self.frequencies, *new))
+        # A fraction of a known period adds its higher harmonics, and is no season of its own.
+        implied = any(known % period == 0 for known in self.periods)
+        return Seasons(
+            self.periods if implied else (*self.periods, period), (*self.frequencies, *new)
+        )
 
 
 def find_seasons(
@@ -70,7 +74,9 @@ def find_seasons(
         for period in sorted(penalties.keys() - set(found.periods)):
             lags = _LAGS_AGAINST_FRACTIONS if period % 1 and penalties[period] > 1 else _LAGS
             gain, seasons = _best_harmonics(scores, found, period, lags)
-            if (gain := gain - penalties[period] * math.log(n)) > best_gain:
+            if (
+                gain := gain - penalties[period] * math.log(n) - 2 * math.log(len(scores.T))
+            ) > best_gain:
                 best_gain, best = gain, seasons
         if best is found:
             break

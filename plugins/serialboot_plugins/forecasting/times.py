@@ -63,7 +63,7 @@ def future_times(times: Any, horizon: int) -> Any:
     if not isinstance(times, pandas.DatetimeIndex):
         found = _continue(times.to_numpy(), horizon)
         return None if found is None else pandas.Index(found, name=times.name)
-    if rule := times.freq or times.inferred_freq:
+    if rule := times.freq or pandas.DatetimeIndex(times, freq="infer").freq:
         return pandas.date_range(times[-1], periods=horizon + 1, freq=rule, name=times.name)[1:]
     if (found := _continue(times.tz_localize(None).to_numpy(), horizon)) is None:
         return None

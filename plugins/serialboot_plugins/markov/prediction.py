@@ -24,7 +24,7 @@ def markov_forecaster(scheme: sb.Resampler, series: Floats, width: Any, span: in
     reverse = sb.as_series(series[::-1])
     with sb.muted():
         backward = scheme.fit(reverse, width)
-    model = f"A Markov chain on the observed states, which reach {span} back."
+    model = f"A Markov chain on the observed values, with lags up to {span}."
     return sb.Forecaster(_Refitted(scheme, width, span, reverse, backward), model=model)
 
 
