@@ -1,6 +1,7 @@
 """The bootstrap for a Markov chain with finitely many states."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -52,14 +53,19 @@ class MarkovChain(sb.Resampler):
             return IID().fit(series, None)
         states = _state_codes(series, order)
         _warn_if_degenerate(states)
-        # Sort the successors by their state, so that each position's choices are one run of them.
+        # Sort the successors by their state, so that each state's choices are one run of them.
         successors = order + np.argsort(states[:-1], kind="stable")
-        counts = np.bincount(states[:-1], minlength=states.max() + 1)
-        first, choices = (np.cumsum(counts) - counts)[states], counts[states]
-        lead_in = np.zeros(order - 1, np.int64)
-        tables = successors, np.r_[lead_in, first], np.r_[lead_in, choices]
-        # Each step waits for these lookups, so the tables should fit the processor's cache.
-        return _ChainDraws(n, order, *(table.astype(np.int32) for table in tables))
+        # The positions before the first whole state get one more code, which has no successors.
+        extra = states.max() + 1
+        choices = np.bincount(states[:-1], minlength=extra + 1)
+        # Each step waits for a lookup of a code, so the codes should fit the processor's cache.
+        codes = np.r_[np.full(order - 1, extra), states].astype(
+            np.uint8 if extra < 256 else np.int32
+        )
+        first = np.cumsum(choices) - choices
+        return _ChainDraws(
+            n, order, successors.astype(np.int32), first, choices, codes, codes[successors]
+        )
 
 
 def _state_codes(series: Floats, order: int) -> Integers:
@@ -94,18 +100,29 @@ def _warn_if_degenerate(states: Integers) -> None:
 
 @dataclass(frozen=True)
 class _ChainDraws(sb.Sampler):
+    """State s is followed by one of `choices[s]` positions, from `successors[first[s]]` on."""
+
     n: int
     order: int
     successors: Integers
     first: Integers
     choices: Integers
+    # The state that ends at each position, and at each of `successors`.
+    states: Integers
+    next_states: Integers
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # In the first release's pickles, every position is a state of its own.
+        own = {"states": np.arange(state["n"], dtype=np.int32), "next_states": state["successors"]}
+        vars(self).update(own | state)
 
     def draw(self, *, count: int, size: int, rng: np.random.Generator) -> sb.Indices:
         path = np.empty((count, size), np.int64)
         path[:, : self.order] = (
             rng.integers(self.n - self.order, size=(count, 1)) + np.arange(self.order)[:size]
         )
-        _walk(self.successors, self.first, self.choices, self.order, new_key(rng), path)
+        tables = self.successors, self.first, self.choices, self.states, self.next_states
+        _walk(*tables, self.order, new_key(rng), path)
         return sb.Indices(path)
 
 
@@ -114,16 +131,19 @@ def _walk(
     successors: Integers,
     first: Integers,
     choices: Integers,
+    states: Integers,
+    next_states: Integers,
     order: int,
     key: np.uint64,
     path: Integers,
 ) -> None:
     count, size = path.shape
     for row in range(count):
+        state = states[path[row, min(order, size) - 1]]
         for t in range(order, size):
-            now = path[row, t - 1]
-            if choices[now] == 0:  # A dead end, or not yet a whole state after one.
-                path[row, t] = (now + 1) % len(choices)
+            if choices[state] == 0:  # A dead end, or not yet a whole state after one.
+                path[row, t] = (path[row, t - 1] + 1) % len(states)
+                state = states[path[row, t]]
             else:
-                chosen = int(uniform(key, row * size + t) * choices[now])
-                path[row, t] = successors[first[now] + chosen]
+                chosen = first[state] + int(uniform(key, row * size + t) * choices[state])
+                path[row, t], state = successors[chosen], next_states[chosen]

@@ -96,7 +96,7 @@ class MarkovLocal(KernelMarkovResampler):
         order = markov_order(self, series)
         if order == 0:
             return IID().fit(series, None)
-        chain = KernelChain.of(series, order, boxed=self.kernel == "uniform")
+        chain = KernelChain.of(series, order, uniform_kernel=self.kernel == "uniform")
         sampler = _LocalDraws(series, chain, width, self.start)
         warn_if_trapped(len(series), order, sampler.walk)
         return sampler

@@ -10,6 +10,7 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats, Integers
+from serialboot_plugins.markov.state_tree import build_tree
 from serialboot_plugins.toolkit.lagged import lagged_states
 from serialboot_plugins.toolkit.random import uniform
 
@@ -17,7 +18,7 @@ _LEAF_SIZE = 8
 
 
 class _Tree(NamedTuple):
-    """Node 1 is the root, and node i has the children 2i and 2i + 1."""
+    """A `StateTree` of the distinct states, with their successors and the metric."""
 
     states: Floats  # The distinct states, leaf by leaf.
     edges: Integers  # Leaf j holds states edges[j]:edges[j + 1].
@@ -36,13 +37,13 @@ class NeighborTree:
         self._values, self._lags = np.array(values), np.array(lags)
         states = lagged_states(values, lags)
         distinct, labels = np.unique(states, axis=0, return_inverse=True)
-        order, edges, lows, highs = _split(distinct, factors)
+        points, order, corners, _ = build_tree(distinct, _LEAF_SIZE, factors, stable=True)
+        lows, highs, leaves = corners[::2].copy(), corners[1::2].copy(), len(corners) // 4
+        edges = np.arange(leaves + 1) * len(points) // leaves
         labels = np.argsort(order)[labels.ravel()]
         firsts = np.concatenate([[0], np.cumsum(np.bincount(labels))])
         successors = np.argsort(labels, kind="stable") + lags.max()
-        self._tree = _Tree(
-            distinct[order], edges, lows, highs, firsts, successors, factors, euclidean
-        )
+        self._tree = _Tree(points, edges, lows, highs, firsts, successors, factors, euclidean)
 
     def walk(self, paths: Integers, ranks: Integers, key: np.uint64) -> None:
         """Fill each path after its first `max(lags)` positions, by neighbours of these ranks."""
@@ -52,22 +53,6 @@ class NeighborTree:
         """The mean successor (first column) of the `count` states nearest to each point."""
         totals = np.add.reduceat(self._values[self._tree.successors, 0], self._tree.firsts[:-1])
         return _means(np.array(points, order="C"), count, totals, self._tree)
-
-
-def _split(states: Floats, factors: Floats) -> tuple[Integers, Integers, Floats, Floats]:
-    """Halve every node along its widest side, a level at a time."""
-    order, nodes = np.arange(len(states)), 1
-    lows, highs = [states[:1]], [states[:1]]  # There is no node 0.
-    while True:
-        edges, arranged = np.arange(nodes + 1) * len(states) // nodes, states[order]
-        lows.append(np.minimum.reduceat(arranged, edges[:-1]))
-        highs.append(np.maximum.reduceat(arranged, edges[:-1]))
-        if len(states) <= nodes * _LEAF_SIZE:
-            return order, edges, np.concatenate(lows), np.concatenate(highs)
-        owners = np.repeat(np.arange(nodes), np.diff(edges))
-        widest = ((highs[-1] - lows[-1]) * factors).argmax(axis=1)
-        order = order[np.lexsort((arranged[np.arange(len(states)), widest[owners]], owners))]
-        nodes *= 2
 
 
 @sb.kernel
@@ -83,7 +68,7 @@ def _distance(
 
 
 @sb.kernel
-def _shell(tree: _Tree, point: Floats, rank: int, found: Integers) -> tuple[int, int, int, int]:
+def _nearest(tree: _Tree, point: Floats, rank: int, found: Integers) -> tuple[int, int, int, int]:
     """List states in `found`, nearest first, through all that are as far as the one of this rank.
 
     Returns where those last ones begin and end, and how many observations are nearer and tied.
@@ -122,7 +107,7 @@ def _walk(
         for t in range(steps):
             for k in range(len(point)):
                 point[k] = values[paths[row, span + t - lags[k // columns]], k % columns]
-            at, _, _, tied = _shell(tree, point, ranks[row, t], found)
+            at, _, _, tied = _nearest(tree, point, ranks[row, t], found)
             chosen = int(uniform(key, row * steps + t) * tied)
             while chosen >= firsts[found[at] + 1] - firsts[found[at]]:
                 chosen -= firsts[found[at] + 1] - firsts[found[at]]
@@ -134,7 +119,7 @@ def _walk(
 def _means(points: Floats, count: int, totals: Floats, tree: _Tree) -> Floats:
     means, found = np.zeros(len(points)), np.empty(len(tree.states), np.int64)
     for i in range(len(points)):
-        begin, end, nearer, tied = _shell(tree, points[i], count, found)
+        begin, end, nearer, tied = _nearest(tree, points[i], count, found)
         for at in range(end):
             means[i] += totals[found[at]] * (1.0 if at < begin else (count - nearer) / tied) / count
     return means

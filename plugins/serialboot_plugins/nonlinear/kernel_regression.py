@@ -1,6 +1,7 @@
 """The conditional mean or variance of a series given its past, by kernel smoothing."""
 
 import dataclasses
+import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -14,6 +15,7 @@ from serialboot_plugins.nonlinear.smoother import (
     merged,
     reference_bandwidth,
     smooth,
+    weight_matrix,
 )
 from serialboot_plugins.toolkit.lagged import (
     lagged_pairs,
@@ -26,6 +28,7 @@ from serialboot_plugins.toolkit.options import check_lags, lag_array
 _MOST_POINTS = 100_000
 # The total weight of a single state three bandwidths away.
 _LEAST_WEIGHT = 0.011
+_MOST_KEPT_WEIGHTS = 2**22
 
 
 @dataclass(frozen=True)
@@ -90,29 +93,41 @@ class KernelRegression(sb.Statistic):
     def compute(self, batch: Floats) -> Floats:
         span = int(self._lags.max())
         require_pairs(self.name, batch.shape[1], span, 1)
-        return self.compute_pairs(lagged_pairs(batch.reshape(batch.shape[:2]), span))
+        return self._one_by_one(lagged_pairs(batch.reshape(batch.shape[:2]), span))
 
     def compute_pairs(self, batch: Floats) -> Floats:
-        states, responses, points = batch[:, :, self._lags], batch[:, :, 0], np.array(self.grid)
-        if (states[0] == states).all():  # Resamples on one design share their weights.
-            return self._estimate(states[0], responses.T, points).T
-        return np.array(
-            [
-                self._estimate(v, x[:, None], points)[:, 0]
-                for v, x in zip(states, responses, strict=True)
-            ]
-        )
+        states, responses = batch[:, :, self._lags], batch[:, :, 0]
+        if not (states[0] == states).all():
+            return self._one_by_one(batch)
+        # Resamples on one design share their weights.
+        if self.moment == "variance" or len(self.grid) * batch.shape[1] > _MOST_KEPT_WEIGHTS:
+            return self._estimate(states[0], responses.T).T
+        weights, origin = _kept_weights(states[0].tobytes(), self), responses[:, :1]
+        # Unlike a matrix product, einsum gives the same bits on any number of threads.
+        return np.asarray(origin + np.einsum("rt,pt->rp", responses - origin, weights))
 
-    def _estimate(self, states: Floats, responses: Floats, points: Floats) -> Floats:
+    def _one_by_one(self, batch: Floats) -> Floats:
+        return np.array([self._estimate(x[:, self._lags], x[:, :1])[:, 0] for x in batch])
+
+    def _estimate(self, states: Floats, responses: Floats) -> Floats:
         """The estimates `(points, k)` for k columns of responses."""
         assert self.bandwidth is not None, "bind fixes the bandwidth"
-        origin = responses[0]
+        origin, points = responses[0], np.array(self.grid)
         centred = responses - origin
         means = make_smoother(states, centred, self.bandwidth)
         if self.moment == "mean":
             return np.asarray(origin + smooth(means, points)[0])
         squares = (centred - smooth(merged(means), states)[0]) ** 2
         return smooth(make_smoother(states, squares, self.bandwidth), points)[0]
+
+
+@functools.lru_cache(maxsize=1)
+def _kept_weights(states: bytes, statistic: KernelRegression) -> Floats:
+    """A long series' chunks hold one resample each, so the weights must outlast a chunk."""
+    assert statistic.bandwidth is not None, "bind fixes the bandwidth"
+    points = np.array(statistic.grid)
+    design = np.frombuffer(states).reshape(-1, points.shape[1])
+    return weight_matrix(design, points, statistic.bandwidth)
 
 
 def grid_of(statistic: sb.Statistic, order: int) -> Floats | None:

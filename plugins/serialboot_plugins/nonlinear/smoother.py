@@ -10,7 +10,7 @@ from serialboot import Floats
 from serialboot_plugins.toolkit.moments import standardize
 
 # A state whose weight is below exp(-30) of the largest is left out of the sum.
-_REACH = 60.0
+_CUTOFF = 60.0
 # With several lags, cells must be wider for the same count, so more are allowed.
 _CELLS_FOR_ONE_LAG = 1000
 _CELLS_FOR_SEVERAL = 5000
@@ -71,6 +71,18 @@ def smooth(smoother: Smoother, points: Floats) -> tuple[Floats, Floats]:
     return found[:, :-1], found[:, -1]
 
 
+def weight_matrix(states: Floats, points: Floats, bandwidth: float) -> Floats:
+    """The weights `(points, n)` that `smooth` gives the states. Each row adds up to 1."""
+    weights = np.empty((len(points), len(states)))
+    for row, point in zip(weights, points, strict=True):
+        with np.errstate(over="ignore"):
+            squares = (np.minimum(np.abs(states - point) / bandwidth, 1e150) ** 2).sum(axis=1)
+        excess = squares - squares.min()
+        row[:] = np.exp(-0.5 * np.minimum(excess, _CUTOFF)) * (excess <= _CUTOFF)
+        row /= row.sum()
+    return weights
+
+
 def reference_bandwidth(values: Floats, lags: int) -> float:
     """1.06 s n^(-1/(lags + 4)), the normal reference rule. A constant series gives 0."""
     n = len(values)
@@ -110,7 +122,7 @@ def smooth_at(smoother: Smoother, point: Floats, squares: Floats, out: Floats) -
         at = right if direction > 0 else left - 1
         while 0 <= at < len(states):
             square = _squared(states[at, 0] - point[0], inverse)
-            if square > nearest + _REACH:
+            if square > nearest + _CUTOFF:
                 break
             for lag in range(1, len(point)):
                 square += _squared(states[at, lag] - point[lag], inverse)
@@ -119,7 +131,7 @@ def smooth_at(smoother: Smoother, point: Floats, squares: Floats, out: Floats) -
             at += direction
     out[:] = 0.0
     for at in range(left, right):
-        if squares[at] <= nearest + _REACH:
+        if squares[at] <= nearest + _CUTOFF:
             weight = math.exp(0.5 * (nearest - squares[at]))
             for k in range(len(out)):
                 out[k] += weight * sums[at, k]
