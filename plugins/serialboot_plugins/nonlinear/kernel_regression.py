@@ -84,6 +84,9 @@ class KernelRegression(sb.Statistic):
             )
         return dataclasses.replace(self, grid=points, bandwidth=bandwidth)
 
+    def parameter_range(self, series: Floats) -> tuple[float, float]:
+        return 0.0 if self.moment == "variance" else -np.inf, np.inf
+
     def axes(self, columns: Sequence[str]) -> tuple[sb.Axis, ...]:
         if len(self._lags) == 1:
             return (sb.Axis("state", tuple(point[0] for point in self.grid)),)
