@@ -8,6 +8,7 @@ import numpy as np
 import serialboot as sb
 from serialboot import Floats, Integers
 from serialboot_plugins.independent.independent import IID
+from serialboot_plugins.markov.prediction import chain_forecaster
 from serialboot_plugins.toolkit.lagged import require_pairs
 from serialboot_plugins.toolkit.random import new_key, uniform
 from serialboot_plugins.toolkit.stationarity import warn_if_unit_root
@@ -66,6 +67,10 @@ class MarkovChain(sb.Resampler):
         return _ChainDraws(
             n, order, successors.astype(np.int32), first, choices, codes, codes[successors]
         )
+
+    def fit_forecast(self, series: Floats, width: None, horizon: int) -> sb.Forecaster:
+        sampler = self.fit(series, width)
+        return chain_forecaster(sampler, [_state_codes(series, k) for k in range(self.order + 1)])
 
 
 def _state_codes(series: Floats, order: int) -> Integers:
