@@ -11,6 +11,7 @@ import serialboot as sb
 from serialboot import Floats, Integers
 from serialboot_plugins.independent.independent import IID
 from serialboot_plugins.markov.kernel_chain import KernelChain
+from serialboot_plugins.markov.prediction import markov_forecaster
 from serialboot_plugins.markov.reference_rule import ReferenceRule
 from serialboot_plugins.markov.transition_error import check_order, markov_order
 from serialboot_plugins.toolkit.stationarity import StationaryResampler
@@ -59,6 +60,9 @@ class KernelMarkovResampler(StationaryResampler):
         order = markov_order(self, series)
         reason = f"Cross-validation chose order {order}." if self.order == "auto" else ""
         return sb.Plan(dataclasses.replace(self, order=order), width, reason=reason)
+
+    def fit_forecast(self, series: Floats, width: Any, horizon: int) -> sb.Forecaster:
+        return markov_forecaster(self, series, width, markov_order(self, series))
 
 
 @dataclass(frozen=True)
@@ -119,6 +123,10 @@ class _LocalDraws(sb.Sampler):
     def draw(self, *, count: int, size: int, rng: np.random.Generator) -> sb.Indices:
         path = self.walk(self._starts(count, rng), self.footprint(size) - self.chain.order, rng)
         return sb.Indices(path[:, self.burn_in : self.burn_in + size])
+
+    def follow(self, starts: Integers, steps: int, rng: np.random.Generator) -> sb.Indices:
+        """The observations that come after the states at the positions `starts`."""
+        return sb.Indices(self.walk(starts, steps, rng)[:, -steps:])
 
     def _starts(self, count: int, rng: np.random.Generator) -> Integers:
         n, order = len(self.series), self.chain.order
