@@ -9,6 +9,7 @@ import numpy as np
 import serialboot as sb
 from serialboot import Floats, Integers
 from serialboot_plugins.markov.neighbor_tree import NeighborTree
+from serialboot_plugins.markov.prediction import markov_forecaster
 from serialboot_plugins.markov.sorted_neighbors import SortedNeighbors
 from serialboot_plugins.toolkit.lagged import require_pairs
 from serialboot_plugins.toolkit.moments import standardize
@@ -81,6 +82,9 @@ class MarkovNeighbors(StationaryResampler):
             neighbors = NeighborTree(values, lags, 1 / self._units(values), harmonic)
         return NeighborChain(neighbors, len(series), lags, width, harmonic, int(self.burn_in))
 
+    def fit_forecast(self, series: Floats, width: int, horizon: int) -> sb.Forecaster:
+        return markov_forecaster(self, series, width, int(self._lags.max()))
+
     def _units(self, values: Floats) -> Floats:
         """What the differences in each coordinate of a state are divided by."""
         sd = standardize(values)[2]
@@ -120,6 +124,12 @@ class NeighborChain(sb.Sampler):
         paths[:, :span] = np.tile(starts, span // step) + np.arange(span) // step * step
         self.neighbors.walk(paths, self._ranks(rng, (count, length - span)), new_key(rng))
         return sb.Indices(paths[:, -size:])
+
+    def follow(self, starts: Integers, steps: int, rng: np.random.Generator) -> sb.Indices:
+        """The observations that come after the states at the positions `starts`."""
+        paths = np.pad(starts, ((0, 0), (0, steps)))
+        self.neighbors.walk(paths, self._ranks(rng, (len(starts), steps)), new_key(rng))
+        return sb.Indices(paths[:, -steps:])
 
     def conditional_mean(self, states: Floats) -> Floats:
         """The mean successor of each row's neighbours, with equal weights."""
