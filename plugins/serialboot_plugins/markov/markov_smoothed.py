@@ -59,6 +59,13 @@ class _SmoothedChain(sb.Sampler):
         values, spread = self.series[positions[:, _BURN_IN:]], self._scaled_width * self.chain.units
         return sb.Values(values + (spread * noise[:, _BURN_IN:]).reshape(values.shape))
 
+    def follow(self, starts: Integers, steps: int, rng: np.random.Generator) -> sb.Values:
+        """The values that come after the states at the positions `starts`, taken without noise."""
+        noise = self.varies * rng.standard_normal((len(starts), steps, len(self.varies)))
+        positions = self.chain.walk(self.chain.scaled[starts], steps, self.width, rng, noise)
+        values, spread = self.series[positions], self._scaled_width * self.chain.units
+        return sb.Values(values + (spread * noise).reshape(values.shape))
+
     @property
     def _scaled_width(self) -> float:
         return self.width / self.chain.width_unit
