@@ -10,6 +10,7 @@ import numpy as np
 import serialboot as sb
 from serialboot import Floats
 from serialboot_plugins.nonlinear.mean_function import MeanFunction, check_guess, fit_mean_function
+from serialboot_plugins.nonlinear.prediction import NonlinearPaths, ParametricMoments
 from serialboot_plugins.nonlinear.smoother import origin_and_unit
 from serialboot_plugins.nonlinear.threshold import ThresholdModel, fit_threshold
 from serialboot_plugins.toolkit.lagged import lagged_pairs, require_pairs, single_series
@@ -66,7 +67,18 @@ class NonlinearAR(StationaryResampler):
         sb.require_memory(48 * len(series) * self.order, "the lagged states", "Use a lower order.")
         super().check(series)
 
-    def fit(self, series: Floats, width: None) -> sb.Sampler:
+    def fit_forecast(self, series: Floats, width: None, horizon: int) -> sb.Forecaster:
+        fit = self.fit(series, width)
+        low, high = fit.values.min(), fit.values.max()
+        limits = max(fit.limits[0], 2 * low - high), min(fit.limits[1], 2 * high - low)
+        moments = ParametricMoments(fit.model, limits)
+        paths = NonlinearPaths(
+            fit, moments, fit.residuals, series, self.order, fit.origin, fit.unit
+        )
+        kind = "nonlinear" if self.function else "two-regime threshold"
+        return paths.forecaster(horizon, f"A {kind} autoregression of order {self.order}.")
+
+    def fit(self, series: Floats, width: None) -> "_Recursion":
         origin, unit = (0.0, 1.0) if self.function else origin_and_unit(series.ravel())
         values = (series.ravel() - origin) / unit
         pairs = lagged_pairs(values, self.order)
