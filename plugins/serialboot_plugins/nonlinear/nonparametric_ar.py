@@ -10,6 +10,7 @@ import serialboot as sb
 from serialboot import Floats
 from serialboot_plugins.nonlinear.kernel_regression import KernelRegression, grid_of
 from serialboot_plugins.nonlinear.normal_reference import NormalReference
+from serialboot_plugins.nonlinear.prediction import KernelMoments, NonlinearPaths
 from serialboot_plugins.nonlinear.smoother import (
     Smoother,
     make_smoother,
@@ -81,7 +82,15 @@ class NonparametricAR(StationaryResampler):
             width = NormalReference(scale=0.5 ** (1 / self.order))
         return sb.Plan(self, width)
 
-    def fit(self, series: Floats, width: float) -> sb.Sampler:
+    def fit_forecast(self, series: Floats, width: float, horizon: int) -> sb.Forecaster:
+        fit = self.fit(series, width)
+        moments = KernelMoments(fit.fit, (fit.scores.min(), fit.scores.max()), fit.knots, fit.table)
+        paths = NonlinearPaths(
+            fit, moments, fit.innovations, series, self.order, fit.origin, fit.unit
+        )
+        return paths.forecaster(horizon, f"A kernel autoregression of order {self.order}.")
+
+    def fit(self, series: Floats, width: float) -> "_Recursion":
         origin, unit = origin_and_unit(series.ravel())
         scores = (series.ravel() - origin) / unit
         pairs = lagged_pairs(scores, self.order)
