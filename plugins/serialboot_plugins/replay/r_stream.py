@@ -71,7 +71,7 @@ class RStream:
         """`runif`, row by row. R's uniforms are never 0."""
         words = self.peek(math.prod(shape))
         self.skip(len(words))
-        uniforms: Floats = words.reshape(shape) * 2.0**-32
+        uniforms: Floats = np.multiply(words.reshape(shape), 2.0**-32)
         np.maximum(uniforms, 2.0**-33, out=uniforms)
         return uniforms
 
