@@ -74,7 +74,8 @@ class Subject:
 
     def each(self, prepare: Callable[[Floats], Any], check: Callable[[Any], Any]) -> list[Any]:
         """Run `check(prepare(series))` on each example that the plugin does not refuse."""
-        found, refusals = [], []
+        found: list[Any] = []
+        refusals = []
         for label, series in self.examples().items():
             if found and label == _LAST_RESORT:
                 break

@@ -62,7 +62,8 @@ def statistics(given: Any) -> dict[str, Estimand]:
             raise sb.InputTypeError(
                 f"a statistic must be a name, a statistic object or a function, got {item!r}"
             )
-        statistic = sb.get_statistic(item) if isinstance(item, str | type) else item
+        statistic = sb.get_statistic(item) if isinstance(item, str) else item
+        statistic = statistic() if isinstance(statistic, type) else statistic
         found[label] = Estimand(functools.partial(_last_component, statistic), statistic)
     return found
 

@@ -134,6 +134,8 @@ def draw_residuals(
         >>> draw_residuals(np.array([1.0, -1]), None, 3, 50, np.random.default_rng(0)).shape
         (3, 50)
     """
+    if not len(residuals):  # The kernel does not check bounds.
+        raise sb.InputError("there are no residuals to draw. Use a lower order.")
     if sampler is None:
         return draw_rows(rng, residuals, count, size)
     length = size if sampler.extendable else sampler.size or len(residuals)

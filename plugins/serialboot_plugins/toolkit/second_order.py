@@ -12,7 +12,20 @@ Correlations = Callable[[int], tuple[Floats, Floats]]
 def second_order_parameter(
     statistic: sb.Statistic, mean: Floats, correlations: Correlations
 ) -> Floats | None:
-    """What the statistic estimates in this process, or `None` if two moments do not tell."""
+    """What the statistic estimates in this process, or `None` if two moments do not tell.
+
+    Args:
+        statistic: The one that `Sampler.center` was given.
+        mean: The process's mean, by column.
+        correlations: As for `Statistic.from_moments`.
+
+    Examples:
+        >>> from serialboot_plugins.toolkit import fit_stable
+        >>> model = fit_stable(sb.datasets.nile(), 1)
+        >>> mean = sb.get_statistic("mean")
+        >>> round(float(second_order_parameter(mean, model.mean, model.correlations)), 2)
+        919.35
+    """
     # A subclass may compute something else, so an inherited formula does not count.
     if "from_moments" not in vars(type(statistic)):
         return None

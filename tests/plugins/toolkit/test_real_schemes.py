@@ -77,3 +77,16 @@ def test_a_simulation_is_the_plain_recursion(order, columns):
         np.testing.assert_allclose(path, model.mean + np.array(rows))
     with pytest.raises(sb.InputError, match="first must have shape"):
         model.simulate(x[: order + 1], shocks)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: toolkit.fit_stable(ar1(9), 1, "yule-walker"), "Did you mean 'yule_walker'"),
+        (lambda: toolkit.fit_stable(ar1(9), 9), "order must be"),
+        (lambda: toolkit.draw_residuals(np.empty(0), None, 1, 1, None), "no residuals"),
+    ],
+)
+def test_bad_arguments_are_refused(call, message):
+    with pytest.raises(sb.InputError, match=message):
+        call()
