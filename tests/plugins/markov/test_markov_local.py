@@ -46,7 +46,7 @@ def assert_law(drawn, law):
 
 
 def one_step(x, past, width, tries, kernel="gaussian", count=20_000):
-    chain = KernelChain.of(x, len(past), boxed=kernel == "uniform")
+    chain = KernelChain.of(x, len(past), uniform_kernel=kernel == "uniform")
     scaled = np.tile(np.reshape(past, (len(past), -1)) / chain.units, (count, 1, 1))
     chain = dataclasses.replace(chain, tries=tries)
     return chain.walk(scaled, 1, width, np.random.default_rng(1))[:, 0]
