@@ -26,7 +26,8 @@ def trend_warning(scores: Floats) -> str | None:
         return None
     n = len(scores)
     rest = scores - slope * np.linspace(-1, 1, n) * np.sqrt(3 * (n - 1) / (n + 1))
-    wanders = (np.diff(rest) ** 2).sum() < 2 * rest.var() * min(_RANDOM_WALK_LIMIT, n / 2)
+    roughness = (np.diff(rest) ** 2).sum() + 1e-20  # An exact line leaves rounding error.
+    wanders = roughness < 2 * rest.var() * min(_RANDOM_WALK_LIMIT, n / 2)
     if wanders or abs(slope) < _TREND_T * std_error_of_mean(rest):
         return None
     return (

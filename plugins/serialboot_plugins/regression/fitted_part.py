@@ -27,6 +27,7 @@ from serialboot_plugins.regression.sieve import (
     highest_error_order,
 )
 from serialboot_plugins.regression.trend import SmoothTrend
+from serialboot_plugins.toolkit.lost_effect import warn_if_effect_destroyed
 from serialboot_plugins.toolkit.moments import standardize, to_rows
 from serialboot_plugins.toolkit.residuals import check_residual_scheme, fit_residuals
 
@@ -107,6 +108,9 @@ class FittedPartResampler(sb.Resampler):
             if doubt:
                 sb.warn(doubt)
                 return
+
+    def check_result(self, series: Floats, statistic: sb.Statistic, result: Any) -> None:
+        warn_if_effect_destroyed(series, statistic, result, self._times, keeps_positions=True)
 
     def selector_series(self, series: Floats) -> Floats:
         return _as_columns(self._decompose(series)[1])

@@ -8,13 +8,15 @@ import serialboot as sb
 from serialboot import Floats, Integers
 from serialboot_plugins.regression.design import Design
 from serialboot_plugins.regression.sandwich import sandwich_errors
-from serialboot_plugins.regression.sieve import recolor
+from serialboot_plugins.regression.sieve import highest_error_order, recolor
 from serialboot_plugins.regression.trend import SmoothTrend, Trend
 from serialboot_plugins.statistics.moments import Mean
 from serialboot_plugins.statistics.ols import OLS
 from serialboot_plugins.toolkit.moments import to_rows
 from serialboot_plugins.toolkit.recursion import draw_rows
 from serialboot_plugins.toolkit.residuals import draw_residuals
+
+_MOST_UNCHOSEN_LAGS = 10
 
 
 def is_weighted_sum(statistic: sb.Statistic, *, fixed_columns: bool) -> bool:
@@ -76,7 +78,12 @@ class FittedPartSampler(sb.Sampler):
         return None
 
     def studentizer(self) -> sb.Studentizer:
-        return _Sandwich(self.design, *self.partials.shape)
+        resampled, order = self.partials.shape
+        # Lags too weak to be chosen still add variance, and the pivot allows for their noise.
+        unchosen = min(
+            round(self.size**0.25), _MOST_UNCHOSEN_LAGS, highest_error_order(self.design)
+        )
+        return _Sandwich(self.design, resampled, max(order, unchosen) if order else 0)
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from serialboot_plugins.regression.regression_residual import RegressionResidual
 from serialboot_plugins.regression.trend import SmoothTrend, Trend
 from serialboot_plugins.regression.trend_residual import residual_scheme_for
 from serialboot_plugins.statistics.ols import OLS
+from serialboot_plugins.toolkit.lost_effect import warn_if_effect_destroyed
 from serialboot_plugins.toolkit.moments import standardize
 from serialboot_plugins.toolkit.stationarity import warn_if_unit_root
 
@@ -52,15 +53,21 @@ class Wild(sb.Resampler):
     def plan(self, series: Floats, statistic: sb.Statistic, width: Any) -> sb.Plan:
         if not (width is None or (isinstance(width, str) and width == "auto")):
             return sb.Plan(self, width)  # The engine refuses it.
-        reason = "The wild bootstrap of a regression multiplies its residuals."
-        if isinstance(statistic, OLS):
-            scheme = RegressionResidual(intercept=statistic.intercept, residuals=self)
+        if isinstance(statistic, OLS | Trend | SmoothTrend):
+            scheme = (
+                RegressionResidual(intercept=statistic.intercept, residuals=self)
+                if isinstance(statistic, OLS)
+                else residual_scheme_for(statistic, residuals=self)
+            )
+            scheme.check(series)
+            reason = "The wild bootstrap of a regression multiplies its residuals."
             return sb.Plan(scheme, 0, reason=reason)
-        if isinstance(statistic, Trend | SmoothTrend):
-            return sb.Plan(residual_scheme_for(statistic, residuals=self), 0, reason=reason)
         # Random signs would leave a variance, for one, nearly as it is.
         smooth = "influence" in statistic.inputs and not statistic.linear
         return sb.Plan(_WildInfluence(self.multipliers) if smooth else self, width)
+
+    def check_result(self, series: Floats, statistic: sb.Statistic, result: Any) -> None:
+        warn_if_effect_destroyed(series, statistic, result, keeps_positions=True)
 
     def fit(self, series: Floats, width: None) -> sb.Sampler:
         mean = standardize(series)[1]

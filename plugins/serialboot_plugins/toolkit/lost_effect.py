@@ -1,5 +1,6 @@
-"""Notice a statistic of where values lie in time, which a stationary scheme cannot serve."""
+"""Notice a statistic of where values lie in time, which resampling has moved."""
 
+import bisect
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -7,69 +8,81 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_plugins.toolkit.moments import standardize, to_rows
+from serialboot_plugins.toolkit.autoregression import choose_order
+from serialboot_plugins.toolkit.moments import lagged_products, standardize, to_rows
 from serialboot_plugins.toolkit.studentizers import Autoregressive
 
-_FEWEST_JUDGED = 16
-# The effect itself inflates the replicates' spread, so a lost one may lie only this far out.
-_FAR = 1.0
+_FEWEST_JUDGED, _MOST_REPLICATES = 16, 1000
+# In the replicates' standard deviations, which the lost effect itself inflates.
+_FAR, _NOTICEABLE = 1.0, 0.3
 # In the standard errors that the residuals give.
-_CLEAR_EFFECT = 3.5
-_PROBES = 6
-_LONGEST_END = 24
+_CLEAR_EFFECT = 3.0
+_ROTATIONS, _LONGEST_END = 6, 24
+_LOST = "which resampling destroys, so the interval and p-values are wrong."
 
-# The statistic's components on each of several series.
+# The statistic's components on one series, in the replicates' standard deviations from their mean.
 Probe = Callable[[Floats], Floats]
 
 
-def warn_if_effect_destroyed(series: Floats, statistic: sb.Statistic, result: Any) -> None:
-    """Warn if the statistic measures a slope, a step or the series' end, which resamples lack.
+def warn_if_effect_destroyed(
+    series: Floats,
+    statistic: sb.Statistic,
+    result: Any,
+    times: Floats | None = None,
+    *,
+    keeps_positions: bool = False,
+) -> None:
+    """Warn if a function measures a slope, a step or the series' end, which the resamples lack.
 
-    The statistic is computed on a few altered copies of the data. One that fails on them is
-    left alone.
+    It is computed on a few altered copies of the data. If it fails on one, nothing is said.
+
+    Args:
+        series: The data.
+        statistic: The statistic, as bound to them.
+        result: The finished run.
+        times: The data's times, if they are uneven.
+        keeps_positions: Whether the end of a resample stands for the end of the data.
     """
     by_position = statistic.calls_user_code or statistic.name in ("trend", "smooth_trend")
     if not by_position or len(series) < _FEWEST_JUDGED or result.size != len(series):
         return
     estimate = np.ravel(result.estimate)
-    replicates = result.replicates.reshape(-1, len(estimate))[:1000]
-    _, mean, spread = standardize(replicates)
-    if not spread.any() or not np.isfinite(series).all():
+    _, mean, spread = standardize(result.replicates[:_MOST_REPLICATES].reshape(-1, len(estimate)))
+    if not spread.any():
         return
+    spread[spread == 0] = np.inf
 
-    def probe(batch: Floats) -> Floats:
-        """Distances from the replicates' mean, in their standard deviations."""
-        values = statistic.compute(batch).reshape(len(batch), -1)
-        return np.asarray((values - mean) / np.where(spread > 0, spread, np.inf))
+    def probe(values: Floats) -> Floats:
+        found = statistic.compute(values.reshape(1, *series.shape))
+        return np.asarray((found.ravel() - mean) / spread)
 
-    gaps = (estimate - mean) / np.where(spread > 0, spread, np.inf)
+    columns, gaps = series.reshape(len(series), -1), (estimate - mean) / spread
     try:
         with np.errstate(all="ignore"), sb.muted():
-            finding = _forecast(series, probe) or _lost_effect(series, probe, gaps)
+            finding = None if keeps_positions else _forecast(columns, probe, gaps)
+            finding = finding or _lost_effect(columns, probe, gaps, times)
     except Exception:  # The probes are our own, so a failure on one is not the user's.
         return
     if finding:
         sb.warn(f"{statistic.name} {finding}")
 
 
-def _forecast(series: Floats, probe: Probe) -> str | None:
+def _forecast(columns: Floats, probe: Probe, gaps: Floats) -> str | None:
     """Rotate the series. If only the new ending moves the statistic, it is a forecast."""
-    n = len(series)
+    n, moved = len(columns), []
     end = min(max(3, n // 8), _LONGEST_END)
-    shifts = np.linspace(0, n, _PROBES + 2)[1:-1].astype(int)
-    moved, kept = [], []
+    # Unevenly spaced, so that they do not all fall in one season.
+    shifts = (n * (np.arange(1, _ROTATIONS + 1) * 0.618 % 1)).astype(int)
     for shift in shifts:
-        moved.append(probe(np.roll(series, shift, axis=0)[None])[0])
-        if len(moved) == 2 and np.abs(moved[0] - moved[1]).max() < 1e-6:  # Order plays no part.
+        moved.append(probe(np.roll(columns, shift, axis=0)))
+        if len(moved) == 2 and np.abs(moved - gaps).max() < 1e-6:  # Order plays no part.
             return None
-    if np.std(moved, axis=0).max() < 0.3:
+    if (spread := np.std([gaps, *moved], axis=0)).max() < _NOTICEABLE:
         return None
-    for shift in shifts:
-        rotated = np.concatenate([np.roll(series, shift, axis=0)[:-end], series[-end:]])
-        kept.append(probe(rotated[None])[0])
-    if not np.any(
-        (np.std(moved, axis=0) > 0.3) & (np.std(kept, axis=0) < np.std(moved, axis=0) / 3)
-    ):
+    kept = [probe(np.vstack([np.roll(columns, s, axis=0)[:-end], columns[-end:]])) for s in shifts]
+    by_end = (spread > _NOTICEABLE) & (np.std([gaps, *kept], axis=0) < spread / 3)
+    # A contrast of the end with the rest is no forecast: it ignores the series' level.
+    if not by_end.any() or np.abs(probe(columns + _heights(columns)) - gaps)[by_end].max() < 1e-6:
         return None
     return (
         f"depends mostly on the last {end} observations or fewer, as a forecast does. Each "
@@ -78,52 +91,79 @@ def _forecast(series: Floats, probe: Probe) -> str | None:
     )
 
 
-def _lost_effect(series: Floats, probe: Probe, gaps: Floats) -> str | None:
+def _lost_effect(columns: Floats, probe: Probe, gaps: Floats, times: Floats | None) -> str | None:
     """Find a clear effect in the data whose removal takes the estimate to the replicates."""
     component = int(np.abs(gaps).argmax())
     if abs(gap := gaps[component]) < _FAR:
         return None
-
-    def measure(columns: Floats) -> float:
-        return float(probe(columns.reshape(1, *series.shape))[0, component])
-
-    columns = series.reshape(len(series), -1)
-    effects = [(abs(measure(rest)), words) for rest, words in _effects(columns, measure)]
-    left, words = min(effects, default=(np.inf, ""))
-    return words if left < abs(gap) / 2 else None
+    time = np.arange(len(columns), dtype=np.float64) if times is None else times
+    found = _effects(columns, time, lambda values: abs(probe(values)[component] - gap))
+    return next((words for rest, words in found if abs(probe(rest)[component] / gap) < 0.5), None)
 
 
-def _effects(columns: Floats, measure: Callable[[Floats], float]) -> Iterator[tuple[Floats, str]]:
+def _effects(
+    columns: Floats, time: Floats, response: Callable[[Floats], float]
+) -> Iterator[tuple[Floats, str]]:
     """Each clear effect: the data without it, and the warning."""
     n, (scores, mean, sd) = len(columns), standardize(columns)
-    lost = "which resampling destroys, so the interval and p-values are wrong."
-    time = np.arange(n, dtype=np.float64)
-    if (rest := _without(scores, time)) is not None:
-        yield (
-            mean + sd * rest,
-            f"measures a trend, {lost} For a slope use sb.bootstrap(data, 'trend'). Or keep the "
-            "trend with resampler='trend_residual'.",
+    split = _split(columns, response)
+    if split is None and (rest := _without(scores, time)) is not None:
+        remedy = (
+            "For a slope use sb.bootstrap(data, 'trend'). Or keep the trend in place with "
+            "resampler='trend_residual'."
         )
-    # Unequal steps, so that they do not cancel in a difference of columns.
-    height = sd * np.linspace(1, 2, len(sd))
-    start = measure(columns)
-    at = _peak(lambda k: abs(measure(columns + np.outer(time >= k, height)) - start), n)
-    if (rest := _without(scores, 1.0 * (time >= at))) is not None:
-        yield (
-            mean + sd * rest,
-            f"measures a change of level at position {at}, {lost} Keep it with "
-            f"resampler=sb.get_resampler('trend_residual', degree=0, breaks=[{at}]).",
-        )
+        yield mean + sd * rest, f"measures a trend, {_LOST} {remedy}"
+
+    def after(position: int) -> Floats:
+        return (np.arange(n) >= position).astype(np.float64)[:, None]
+
+    # The statistic responds most to a step at the place where it looks for one.
+    heights = _heights(columns)
+    at = split or _peak(lambda k: response(columns + after(k) * heights), n)
+    if (rest := _without(scores, after(at))) is not None:
+        start = f"{np.floor(time[at] * 1e6) / 1e6:.15g}"
+        scheme = f"sb.get_resampler('trend_residual', degree=0, breaks=[{start}])"
+        remedy = f"Keep it in place with resampler={scheme}."
+        yield mean + sd * rest, f"measures a change of level at position {at}, {_LOST} {remedy}"
+    at = split or _peak(lambda k: response(columns + after(k) * (columns - mean)), n)
+    parts = [standardize(part) for part in (scores[:at], scores[at:])]
+    sizes = np.vstack([np.abs(deviations) * unit for deviations, _, unit in parts])
+    if _without(sizes, after(at)) is not None:
+        alike = np.vstack([level + deviations for deviations, level, _ in parts])
+        remedy = "Keep it in place with resampler='local_block'."
+        yield mean + sd * alike, f"measures a change of variance, {_LOST} {remedy}"
+
+
+def _heights(columns: Floats) -> Floats:
+    """A step for each column. They are unequal, so that they do not cancel in a difference."""
+    return standardize(columns)[2] * np.linspace(1, 2, columns.shape[1])
 
 
 def _without(scores: Floats, regressor: Floats) -> Floats | None:
-    """The columns' residuals, if the regressor's effect on any of them is clear."""
-    unit = standardize(regressor)[0][:, None]
+    """The columns less the regressor's effect, if that is clear in any of them."""
+    n, unit = len(scores), standardize(regressor.ravel())[0][:, None]
     slopes = (unit * scores).mean(axis=0)
     rest = scores - unit * slopes
-    order = round(len(scores) ** 0.25)
+    rows = to_rows(standardize(rest)[0][None])
+    order = max(1, choose_order(rest[:, np.abs(slopes).argmax()], np.log(n)))
     errors = Autoregressive(order).from_influence(to_rows(rest[None])[None], None)[0]
+    # Residuals understate persistence by about (2 + 4 rho) / n, and so the standard errors.
+    rho = lagged_products(rows, np.array([1]))[:, 0]
+    errors *= 1 + 3 * (2 + 4 * np.maximum(rho, 0)) / (n * (1 - rho**2))
     return rest if (np.abs(slopes) > _CLEAR_EFFECT * errors).any() else None
+
+
+def _split(columns: Floats, response: Callable[[Floats], float]) -> int | None:
+    """Where the statistic cuts the series in two, if it ignores the order within each part."""
+
+    def ignores_order(start: int, stop: int) -> bool:
+        part = columns[start:stop][columns[start:stop, 0].argsort()]
+        both_ways = (np.vstack([columns[:start], part[::k], columns[stop:]]) for k in (1, -1))
+        return all(response(values) < 1e-6 for values in both_ways)
+
+    n = len(columns)
+    at = bisect.bisect_left(range(2, n), True, key=lambda stop: not ignores_order(0, stop)) + 1
+    return at if 1 < at < n - 1 and ignores_order(at, n) else None
 
 
 def _peak(response: Callable[[int], float], n: int) -> int:
