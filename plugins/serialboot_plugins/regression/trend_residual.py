@@ -9,9 +9,11 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
+from serialboot_plugins.linear.prediction import linear_forecaster
 from serialboot_plugins.regression.cycles import Cycles
 from serialboot_plugins.regression.design import Design
 from serialboot_plugins.regression.fitted_part import FittedPartResampler
+from serialboot_plugins.regression.prediction import trend_model
 from serialboot_plugins.regression.smoothness import check_df, choose_df
 from serialboot_plugins.regression.time_design import (
     Period,
@@ -86,6 +88,13 @@ class TrendResidual(FittedPartResampler):
         periods = tuple(sorted({*periods_of(self.period), *cycles.periods}))
         option = dataclasses.replace(cycles, periods=periods).option
         return f"Use sb.get_statistic('trend', {option}), or give 'trend_residual' that period."
+
+    def fit_forecast(self, series: Floats, width: int, horizon: int) -> sb.Forecaster:
+        fixed = (self.degree, self.df, self.period, self.breaks)
+        model, description = trend_model(series, horizon, width, *fixed)
+        return linear_forecaster(
+            series, model, description, residuals=self.residuals, residual_width=self.residual_width
+        )
 
     def _design(self, series: Floats) -> Design:
         times = times_of(self._times, len(series))
