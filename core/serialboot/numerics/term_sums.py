@@ -106,25 +106,25 @@ def _table_sums(
 def _ragged_sums(
     running: Floats, terms: Integers, starts: Integers, lengths: Integers, size: int
 ) -> Floats:
-    n = running.shape[1] - 1
+    n = np.uint64(running.shape[1] - 1)
     sums = np.empty((len(terms), starts.shape[1]))
     for k in range(len(terms)):
         lookup, begun, drawn = running[terms[k]], starts[k % len(starts)], lengths[k % len(starts)]
         for row in range(len(begun)):
-            total, left = 0.0, size
+            total, left, laps = 0.0, np.uint64(size), np.uint64(0)
             for j in range(begun.shape[1]):
-                length = min(drawn[row, j], left)
-                end = begun[row, j] + length
+                length = min(np.uint64(drawn[row, j]), left)
+                end = np.uint64(begun[row, j]) + length
                 # Short series wrap too often for a branch to be predicted, but seldom twice.
-                wraps = end > n
+                wraps = np.uint64(end > n)
                 end -= n * wraps
-                total += lookup[n] * wraps
+                laps += wraps
                 while end > n:
-                    total += lookup[n]
                     end -= n
-                total += lookup[np.uint64(end)] - lookup[begun[row, j]]
+                    laps += np.uint64(1)
+                total += lookup[end] - lookup[begun[row, j]]
                 left -= length
                 if left == 0:
                     break
-            sums[k, row] = total
+            sums[k, row] = total + laps * lookup[n]
     return sums

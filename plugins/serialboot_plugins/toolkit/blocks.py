@@ -111,23 +111,19 @@ class GeometricBlocks(sb.Sampler):
 @sb.kernel
 def _geometric(keys: Integers, amounts: Integers, scale: float, longest: int) -> Integers:
     """Invert the geometric law: a length is 1 + floor(log(u) / log(1 - p))."""
-    lengths, buffer, done = np.empty(amounts.sum(), np.uint32), np.empty(512), 0
-    bits = buffer.view(np.int64)
+    lengths, done = np.empty(amounts.sum(), np.uint32), 0
     for c in range(len(keys)):
         key, chunk = keys[c], lengths[done : done + amounts[c]]
-        for first in range(0, len(chunk), len(buffer)):
-            out = chunk[first : first + len(buffer)]
-            for i in range(len(out)):
-                buffer[i] = 1 - uniform(key, first + i)
-            for i in range(len(out)):
-                out[i] = 1 + np.int32(min(scale * _log(buffer[i], bits[i]), longest - 1.0))
+        for i in range(len(chunk)):
+            chunk[i] = 1 + np.int32(min(scale * _log(1 - uniform(key, i)), longest - 1.0))
         done += len(chunk)
     return lengths
 
 
 @sb.kernel
-def _log(x: float, bits: int) -> float:
+def _log(x: float) -> float:
     """The logarithm of 2**-53 <= x <= 1 to 13 digits. Unlike `math.log`, it vectorises."""
+    bits = int(np.float64(x).view(np.int64))
     halvings = (0x3FF6A09E667F3BCD - bits) >> 52  # The constant is the square root of 2.
     near_one = x * float(1 << halvings)
     s = (near_one - 1) / (near_one + 1)
