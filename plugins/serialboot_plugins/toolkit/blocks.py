@@ -13,7 +13,18 @@ from serialboot_plugins.toolkit.studentizers import GotzeKunsch
 
 @dataclass(frozen=True)
 class FixedBlocks(sb.Sampler):
-    """Blocks whose starts are uniform on the multiples of `stride`, and the last that fits."""
+    """Blocks whose starts are uniform on the multiples of `stride`, and the last that fits.
+
+    Attributes:
+        n: The series' length.
+        width: The block length, from 1 to `n`.
+        wrap: Whether blocks run on from the end to the start.
+        stride: 1 for moving blocks, and `width` for blocks that do not overlap.
+
+    Examples:
+        >>> FixedBlocks(50, 5).draw(count=3, size=20, rng=np.random.default_rng(0)).starts.shape
+        (3, 4)
+    """
 
     n: int
     width: int
@@ -73,7 +84,16 @@ def _shares(n: int, width: int, stride: int, choices: int, size: int) -> Floats:
 
 @dataclass(frozen=True)
 class GeometricBlocks(sb.Sampler):
-    """Circular blocks whose lengths are geometric with mean `width`."""
+    """Circular blocks whose lengths are geometric with mean `width`.
+
+    Attributes:
+        n: The series' length.
+        width: The mean block length, at least 1.
+
+    Examples:
+        >>> GeometricBlocks(50, 2.5).draw(count=3, size=20, rng=np.random.default_rng(0)).wrap
+        True
+    """
 
     n: int
     width: float
