@@ -13,13 +13,24 @@ from serialboot import Integers
 
 
 def new_key(rng: np.random.Generator) -> np.uint64:
-    """The key of a fresh stream for `uniform`."""
+    """The key of a fresh stream for `uniform`. It advances `rng` by one draw.
+
+    Examples:
+        >>> rng = np.random.default_rng(0)
+        >>> bool(new_key(rng) != new_key(rng))
+        True
+    """
     return np.uint64(rng.bit_generator.random_raw())
 
 
 @sb.kernel
 def uniform(key: np.uint64, counter: int) -> float:
-    """Number `counter` of the stream `key`: uniform on [0, 1), with 53 bits."""
+    """Number `counter` of the stream `key`: uniform on [0, 1), with 53 bits.
+
+    Examples:
+        >>> 0 <= uniform(new_key(np.random.default_rng(0)), 7) < 1
+        True
+    """
     z = key + np.uint64(counter) * np.uint64(0x9E3779B97F4A7C15)
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
@@ -27,7 +38,12 @@ def uniform(key: np.uint64, counter: int) -> float:
 
 
 def integers(rng: np.random.Generator, high: int, shape: tuple[int, ...]) -> Integers:
-    """Uniform `uint32` values from 0 to `high - 1`."""
+    """Uniform `uint32` values from 0 to `high - 1`, for `high` from 1 to 2**31.
+
+    Examples:
+        >>> np.unique(integers(np.random.default_rng(0), 3, (2, 50))).tolist()
+        [0, 1, 2]
+    """
     keys, amounts = np.array([new_key(rng)]), np.array([math.prod(shape)])
     return keyed_integers(keys, amounts, high).reshape(shape)
 
