@@ -30,8 +30,10 @@ settings.register_profile(
 settings.load_profile("quick")
 
 PROBES = {
-    "r": "from rpy2.robjects.packages import importr\n"
-    "for package in 'boot', 'tseries', 'sandwich', 'urca', 'fracdiff': importr(package)",
+    # Finding the packages is far quicker than loading them.
+    "r": "import rpy2.rinterface as r; r.initr()\n"
+    "for package in 'boot', 'tseries', 'sandwich', 'urca', 'fracdiff':\n"
+    "    r.baseenv['find.package'](package)",
     "arch": "import importlib.util; assert importlib.util.find_spec('arch')",
 }
 
