@@ -20,6 +20,8 @@ from serialboot.contracts.selector import Selection, Selector, Width
 from serialboot.contracts.statistic import Axis, Statistic
 from serialboot.contracts.studentizer import Studentizer
 from serialboot.contracts.terms import Terms
+from serialboot.each.results import Results
+from serialboot.each.run import bootstrap_each
 from serialboot.errors import (
     InputError,
     InputTypeError,
@@ -74,6 +76,7 @@ __all__ = [
     "Resampler",
     "Resamples",
     "Result",
+    "Results",
     "Sampler",
     "Selection",
     "Selector",
@@ -91,6 +94,7 @@ __all__ = [
     "as_series",
     "available",
     "bootstrap",
+    "bootstrap_each",
     "checks",
     "current_rng",
     "datasets",

@@ -193,13 +193,18 @@ def _takes_several(function: Callable[..., Any], count: int, name: str) -> bool:
     return True
 
 
+def is_function(given: Any) -> bool:
+    """Whether a statistic is a plain function, and not a name or a statistic object."""
+    return callable(given) and not isinstance(given, Statistic) and not inspect.isclass(given)
+
+
 def as_statistic(given: Any, data: Data, *, vectorized: bool = False) -> Statistic:
     """Turn a name, a statistic object or a function into a statistic bound to the data."""
     if isinstance(given, Function):  # A selector's pilot run passes it back in.
         return given
     if data.series.ndim == 1 and data.holes is None:
         given = next((name for function, name in _BUILT_INS if function is given), given)
-    if callable(given) and not isinstance(given, Statistic) and not inspect.isclass(given):
+    if is_function(given):
         return Function(given, data, vectorized=vectorized)
     statistic = registry.resolve(Statistic, given)
     data.require_numbers(f"statistic {statistic.name!r}")

@@ -69,6 +69,7 @@ class FromSums:
 
     def __init__(self, terms: Terms) -> None:
         self._terms, self._sums = terms, TermSums(terms.values)
+        self.n_terms = terms.values.shape[1]
 
     def __call__(self, batch: Batch) -> Floats:
         return self.combine(self.means(batch))

@@ -55,7 +55,8 @@ def warn_if_degenerate(series: Floats, replicates: Floats, *, linear: bool) -> N
     elif all((np.ptp(part, axis=0) <= tolerance).all() for part in (replicates[:8], replicates)):
         warn(
             "every replicate is the same, so the standard error is zero and intervals are points. "
-            "This scheme cannot vary this statistic on these data: try a smaller width."
+            "This scheme cannot vary this statistic on these data: try a smaller width, or "
+            "another scheme."
         )
 
 

@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -36,6 +37,15 @@ class Outcome:
     causes: Causes = field(default_factory=dict)
 
 
+class Work(Protocol):
+    """Numbered chunks that an executor can run. Each outcome has `causes`, as `Outcome` has."""
+
+    @property
+    def n_chunks(self) -> int: ...
+
+    def run(self, index: int, tick: Tick = ...) -> Any: ...
+
+
 @dataclass
 class Job:
     """Everything that is needed to turn a chunk's number into its replicates."""
@@ -46,6 +56,10 @@ class Job:
     standard_error: Studentizer | Function | None = None
     stop_early: bool = True
     fast_path: Callable[[Batch], Floats] | None = None
+
+    @property
+    def n_chunks(self) -> int:
+        return self.source.n_chunks
 
     @property
     def sums_terms(self) -> bool:

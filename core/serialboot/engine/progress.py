@@ -6,7 +6,7 @@ import time
 from typing import Any
 
 _QUIET_SECONDS = 1.0
-_FORMAT = "{l_bar}{bar}| {n:,} of {total:,} resamples, {remaining} left"
+_FORMAT = "{l_bar}{bar}| {n:,} of {total:,} {unit}, {remaining} left"
 
 
 class Abandoned(Exception):
@@ -16,7 +16,7 @@ class Abandoned(Exception):
 class Progress:
     """With `show=None`, a bar appears only on a terminal and only if the run is long."""
 
-    def __init__(self, total: int, show: bool | None) -> None:
+    def __init__(self, total: int, show: bool | None, unit: str = "resamples") -> None:
         if show is None:
             # Stand-ins for standard error, such as None or a logger, may lack isatty.
             on_terminal = getattr(sys.stderr, "isatty", bool)()
@@ -24,6 +24,7 @@ class Progress:
         else:
             self._from = -1.0 if show else None
         self._total, self._done, self._keep = total, 0, bool(show)
+        self._unit = unit
         self._bar: Any = None
         self._lock = threading.Lock()
         self._closed = False
@@ -47,6 +48,7 @@ class Progress:
                     initial=self._done,
                     leave=self._keep,
                     bar_format=_FORMAT,
+                    unit=self._unit,
                 )
 
     def close(self) -> None:

@@ -16,6 +16,7 @@ class Purpose(enum.IntEnum):
     STATISTIC = 4
     STD_ERROR = 5
     ESTIMATE = 6
+    SERIES = 7
 
 
 def stream(seed: int, purpose: Purpose, index: int = 0) -> np.random.Generator:

@@ -55,13 +55,6 @@ class Source:
         """Whether a resample has the form of the series that the sampler was fitted to."""
         return self.resampler.produces not in ("pairs", "periodogram")
 
-    def widening(self, count: int) -> Floats | None:
-        """Factors that turn normal deviations into Student's, if the sampler asks for that."""
-        if (freedom := self.sampler.degrees_of_freedom) is None:
-            return None
-        draws = stream(self.seed, Purpose.WIDENING).chisquare(freedom, (count, 1))
-        return (freedom / draws) ** 0.5
-
     @property
     def span(self) -> int:
         """How many chunks are best drawn in one call: 1 if the sampler draws them singly."""
@@ -98,6 +91,14 @@ class Source:
             source=self.resampler.name,
             like_series=self.like_series,
         )
+
+
+def widening(seed: int, degrees_of_freedom: float | None, count: int) -> Floats | None:
+    """Factors that turn normal deviations into Student's, if the sampler asks for that."""
+    if degrees_of_freedom is None:
+        return None
+    draws = stream(seed, Purpose.WIDENING).chisquare(degrees_of_freedom, (count, 1))
+    return (degrees_of_freedom / draws) ** 0.5
 
 
 @functools.cache

@@ -62,7 +62,7 @@ def to_floats(array: NDArray[Any]) -> Floats:
     return np.array(array, dtype=np.float64, order="C")
 
 
-def encode(labels: NDArray[Any]) -> tuple[NDArray[Any], Floats]:
+def encode(labels: NDArray[Any] | Sequence[Any]) -> tuple[NDArray[Any], Floats]:
     """The distinct labels in order of appearance, and each row's place among them or NaN."""
     codes: dict[Any, int] = {}
     try:

@@ -26,7 +26,7 @@ def recognize(data: Any, paired: bool | None = None) -> Container:
     """Wrap the data. They are copied, so later changes to them alter no result."""
     if paired is not None:
         checks.flag("paired", paired)
-        if not (isinstance(data, tuple | list) and len(data) > 1 and all(map(_length, data))):
+        if not (isinstance(data, tuple | list) and len(data) > 1 and all(map(length_of, data))):
             raise InputError(
                 f"paired is {paired}, but the data are not several series. "
                 "Pass a tuple such as (x, y), or leave paired out."
@@ -51,7 +51,7 @@ def recognize(data: Any, paired: bool | None = None) -> Container:
     return Together(parts)
 
 
-def _length(data: Any) -> int:
+def length_of(data: Any) -> int:
     """The number of rows; 0 for a scalar or a word."""
     try:
         return 0 if isinstance(data, str | bytes | Mapping) else len(data)
@@ -61,16 +61,16 @@ def _length(data: Any) -> int:
 
 def _several(data: Any) -> bool:
     """Whether a tuple holds series, and not rows: each is then longer than the tuple."""
-    if not (isinstance(data, tuple) and len(data) > 1 and _length(data[0])):
+    if not (isinstance(data, tuple) and len(data) > 1 and length_of(data[0])):
         return False
-    lengths = set(map(_length, data))
+    lengths = set(map(length_of, data))
     if len(lengths) > 1:
         return min(lengths) >= max(2, min(len(data), _SHORT_ROW + 1))
     return min(lengths) > max(len(data), _SHORT_ROW)
 
 
 def _one(data: Any) -> Container:
-    if (n := _length(data)) > MAX_LENGTH:
+    if (n := length_of(data)) > MAX_LENGTH:
         raise InputError(f"data has {n:,} observations; the limit is {MAX_LENGTH:,}")
     size = max(n, math.prod(each for each in getattr(data, "shape", ()) if isinstance(each, int)))
     require_memory(16 * size, "a working copy of the data", "Use a shorter series.")

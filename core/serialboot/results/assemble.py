@@ -11,6 +11,7 @@ from serialboot.engine.forms import on_terms
 from serialboot.engine.job import Job
 from serialboot.engine.replicates import Replicates
 from serialboot.engine.setup import Fitted, Setup
+from serialboot.engine.source import widening
 from serialboot.inputs.containers import Array
 from serialboot.results.companion import with_correction
 from serialboot.results.display import describe_subject
@@ -87,7 +88,7 @@ def _distribution(
         source.sampler.rescale_pivot(n, size),
         None if std_error is None else std_error.ravel(),
         None if found.std_errors is None else found.std_errors.reshape(replicates.shape),
-        source.widening(len(replicates)),
+        widening(source.seed, source.sampler.degrees_of_freedom, len(replicates)),
         source.sampler.degrees_of_freedom,
         bounds.reshape(2, -1) if np.isfinite(bounds).any() else None,
     )

@@ -65,7 +65,7 @@ def describe_limits(level: float, method: str, kind: str) -> str:
     return f"{100 * level:.10g}% {method.replace('_', ' ')} {kind}"
 
 
-def _columns(result: "Result", low: Any, high: Any) -> dict[str, Any]:
+def table_columns(result: "Result", low: Any, high: Any) -> dict[str, Any]:
     return {
         "estimate": result.estimate,
         "standard_error": result.standard_error,
@@ -76,7 +76,9 @@ def _columns(result: "Result", low: Any, high: Any) -> dict[str, Any]:
 
 
 def as_dict(result: "Result", level: float, method: str) -> dict[str, Any]:
-    numbers = _columns(result, *result.interval(level, method=method)) | {"center": result.center}
+    numbers = table_columns(result, *result.interval(level, method=method)) | {
+        "center": result.center
+    }
     errors = _monte_carlo_error(result, level, method, _DICT_NUMBERS)
     numbers |= dict(zip(("low_monte_carlo_error", "high_monte_carlo_error"), errors, strict=True))
     settings = (
@@ -91,20 +93,20 @@ def as_dict(result: "Result", level: float, method: str) -> dict[str, Any]:
 
 def as_frame(result: "Result", level: float, method: str) -> Any:
     pandas = require_package("pandas", "to_frame", "pandas", "to_dict() works without it.")
-    columns = _columns(result, *result.interval(level, method=method))
+    columns = table_columns(result, *result.interval(level, method=method))
     flat = {key: np.ravel(value) for key, value in columns.items()}
     return pandas.DataFrame(flat, index=row_labels(result))
 
 
 def summarize(result: "Result", level: float, method: str, band: str | None = None) -> Summary:
     """Every component with its interval and, if a method is given for it, the band."""
-    columns = _columns(result, *result.interval(level, method=method))
+    columns = table_columns(result, *result.interval(level, method=method))
     notes = {"interval": describe_limits(level, method, "interval")}
     if band is not None:
         columns["band low"], columns["band high"] = result.band(level, method=band)
         notes["band"] = describe_limits(level, band, "band, for all rows at once")
     notes["precision"] = _precision(result, level, method)
-    rows = _rows(row_labels(result), columns)
+    rows = table_rows(row_labels(result), columns)
     return Summary(_title(result), rows, notes | _settings(result))
 
 
@@ -118,13 +120,13 @@ def glance(result: "Result") -> Summary:
         shown = result._excerpt(kept)
     with muted(), np.errstate(all="ignore"):
         try:
-            columns = _columns(shown, *shown.interval())
+            columns = table_columns(shown, *shown.interval())
             notes = {"interval": describe_limits(0.95, result.method, "interval")}
             notes["precision"] = _precision(shown, 0.95, result.method)
         except SerialbootError as error:
             columns = {"estimate": shown.estimate, "standard_error": shown.standard_error}
             notes = {"interval": f"none: {error}"}
-    rows = _rows([labels[j] for j in kept], columns)
+    rows = table_rows([labels[j] for j in kept], columns)
     if len(kept) < len(labels):
         rows.insert(1 + half, ["..."] * len(rows[0]))
         notes["rows"] = f"{len(kept)} of {len(labels):,}; to_frame() and to_dict() have them all"
@@ -135,7 +137,7 @@ def _title(result: "Result") -> str:
     return f"{result.subject}, {result.n:,} observations"
 
 
-def _rows(labels: list[str], columns: dict[str, Any]) -> list[list[str]]:
+def table_rows(labels: list[str], columns: dict[str, Any]) -> list[list[str]]:
     numbers = np.column_stack([np.ravel(column) for column in columns.values()]).tolist()
     places = [last_place(error, abs(estimate)) for estimate, error, *_ in numbers]
     known = [place for place in places if place is not None]

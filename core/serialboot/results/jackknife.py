@@ -28,6 +28,14 @@ class Jackknife(Storable):
         self._estimates: dict[int, Floats] = {}
 
     @property
+    def statistic(self) -> Statistic | None:
+        return self._statistic
+
+    @property
+    def series(self) -> Floats:
+        return self._series
+
+    @property
     def span(self) -> int:
         """How many neighbours the scheme treats as dependent."""
         return self._span

@@ -1,0 +1,1 @@
+"""A separate run for each of many series."""
