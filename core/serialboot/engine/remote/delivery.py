@@ -13,7 +13,7 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from serialboot.engine.job import Job
+from serialboot.engine.job import Work
 from serialboot.engine.remote import worker
 from serialboot.engine.remote.pickling import pack
 
@@ -21,7 +21,7 @@ from serialboot.engine.remote.pickling import pack
 class Delivery:
     """One job on one executor. The code of the modules in `by_value` travels with it."""
 
-    def __init__(self, job: Job, executor: Any, by_value: Collection[str]) -> None:
+    def __init__(self, job: Work, executor: Any, by_value: Collection[str]) -> None:
         self.job, self.executor, self._by_value = job, executor, by_value
         self.key = f"serialboot-{uuid.uuid4().hex}"
         self.file: worker.File | None = None
