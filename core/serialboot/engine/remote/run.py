@@ -9,7 +9,7 @@ from collections.abc import Callable
 from concurrent.futures import BrokenExecutor
 from typing import Any
 
-from serialboot.engine.job import Job, Outcome
+from serialboot.engine.job import Work
 from serialboot.engine.remote.delivery import Delivery
 from serialboot.engine.remote.worker import Payload, Report
 from serialboot.engine.threads import run_on_threads, thread_count
@@ -28,12 +28,12 @@ class _NotLoaded(Exception):
 
 
 def run_on_executor(
-    job: Job, executor: Any, keep: Callable[[int, Outcome], None], workers: int
+    job: Work, executor: Any, keep: Callable[[int, Any], None], workers: int
 ) -> None:
     """Hand each chunk's outcome to `keep` once, and raise the error of the first that fails."""
     deliver, kept = _way_to(executor), set[int]()
 
-    def keep_once(index: int, outcome: Outcome) -> None:
+    def keep_once(index: int, outcome: Any) -> None:
         if index not in kept:
             keep(index, outcome)
             kept.add(index)
@@ -50,13 +50,13 @@ def run_on_executor(
         except _NotLoaded as failure:
             by_value.add(_module_to_send(failure.__cause__, by_value))
         except BrokenExecutor as error:
-            left = job.source.n_chunks - len(kept)
+            left = job.n_chunks - len(kept)
             warn(
                 f"the executor is broken ({error}), so the remaining {left:,} of "
-                f"{job.source.n_chunks:,} chunks run in this process. The replicates are the "
+                f"{job.n_chunks:,} chunks run in this process. The replicates are the "
                 "same. Make a new executor for the next call."
             )
-            return run_on_threads(run_here, job.source.n_chunks, workers)
+            return run_on_threads(run_here, job.n_chunks, workers)
 
 
 def _way_to(executor: Any) -> type[Delivery]:
@@ -87,13 +87,11 @@ def _module_to_send(error: BaseException | None, already_sent: set[str]) -> str:
 class _Run:
     """One pass over the chunks, with a few tasks in flight for each of the executor's workers."""
 
-    def __init__(
-        self, delivery: Delivery, workers: int, keep: Callable[[int, Outcome], None]
-    ) -> None:
+    def __init__(self, delivery: Delivery, workers: int, keep: Callable[[int, Any], None]) -> None:
         self._delivery, self._keep = delivery, keep
         self._assumed_capacity = max(workers, thread_count(-1))
         self._window, self._recount_at = 0, -math.inf
-        self._waiting = range(delivery.job.source.n_chunks)
+        self._waiting = range(delivery.job.n_chunks)
         self._pending: dict[Any, tuple[range, Payload]] = {}
         self._completed: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._failures: dict[int, BaseException] = {}
