@@ -6,12 +6,11 @@ import pickle
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
-from serialboot.arrays import Floats
-from serialboot.engine.job import Job, Outcome
+from serialboot.engine.job import Work
 from serialboot.engine.progress import Abandoned
 from serialboot.engine.remote.pickling import PackedError
 from serialboot.errors import diverted
@@ -45,29 +44,29 @@ Payload: TypeAlias = File | bytes | None
 class Report:
     """A task's answer: the chunks that it computed, then the error that stopped it, if any."""
 
-    chunks: list[tuple[Floats, Floats | None, dict[int, PackedError]]] = field(default_factory=list)
+    chunks: list[tuple[Any, dict[int, PackedError]]] = field(default_factory=list)
     error: PackedError | None = None
     load_error: PackedError | None = None
     warnings: set[str] = field(default_factory=set)
     seconds: float = 0.0
 
-    def outcome(self, position: int) -> Outcome:
+    def outcome(self, position: int) -> Any:
         """The outcome of the task's chunk at `position`, or the error that it raised."""
         if self.error is not None and position == len(self.chunks):
             raise self.error.restore()
-        values, errors, causes = self.chunks[position]
-        return Outcome(values, errors, {row: cause.restore() for row, cause in causes.items()})
+        outcome, causes = self.chunks[position]
+        return replace(outcome, causes={row: cause.restore() for row, cause in causes.items()})
 
 
 class _Held:
-    def __init__(self, job: Job | bytes) -> None:
+    def __init__(self, job: Work | bytes) -> None:
         self._job, self._lock = job, threading.Lock()
         self.released = False
         self.last_used = time.monotonic()
 
-    def job(self) -> Job:
+    def job(self) -> Work:
         with self._lock:
-            job: Job = pickle.loads(self._job) if isinstance(self._job, bytes) else self._job
+            job: Work = pickle.loads(self._job) if isinstance(self._job, bytes) else self._job
             self._job = job
         return job
 
@@ -82,7 +81,7 @@ if hasattr(os, "register_at_fork"):  # Nothing would release a child's copies.
     os.register_at_fork(after_in_child=_held.clear)
 
 
-def hold(key: str, job: Job | bytes) -> None:
+def hold(key: str, job: Work | bytes) -> None:
     """Keep a job, pickled or not, for the tasks that run in this process."""
     _held.setdefault(key, _Held(job))
 
@@ -108,7 +107,7 @@ def run_chunks(key: str, chunks: range, payload: Payload) -> Report | None:
             with diverted(report.warnings.add):
                 outcome = job.run(index, held.tick)
             causes = {row: PackedError(cause) for row, cause in outcome.causes.items()}
-            report.chunks.append((outcome.values, outcome.std_errors, causes))
+            report.chunks.append((replace(outcome, causes={}), causes))
     except Abandoned:
         return None
     except Exception as error:
