@@ -59,6 +59,26 @@ def listing(fitted: Fitted) -> str | None:
     return None
 
 
+def draw_chunks(fitted: Fitted) -> str | None:
+    """many chunks drawn in one call equal the chunks of draw, joined"""
+    sampler, rng, counts = fitted.sampler, fitted.subject.rng, np.array([7, 7, 3])
+    streams = "first", "second", "third"
+    keys = np.array([rng(stream).bit_generator.random_raw(2) for stream in streams])
+    for length in fitted.sizes()[:2]:
+        if (drawn := sampler.draw_chunks(counts=counts, size=length, keys=keys)) is None:
+            return "it draws one chunk at a time"
+        parts = [
+            fitted.draw(int(count), length, stream).values
+            for count, stream in zip(counts, streams, strict=True)
+        ]
+        require(
+            identical(fitted.checked(drawn, counts.sum(), length).values, np.concatenate(parts)),
+            "has a sampler whose draw_chunks gives other resamples than its draw, so results "
+            "would depend on how chunks are grouped. Mend draw_chunks, or let it return None.",
+        )
+    return None
+
+
 def weights(fitted: Fitted) -> str | None:
     """weights are each observation's expected share of a resample"""
     if fitted.sampler.weights(fitted.size) is None:
@@ -200,4 +220,4 @@ def rule(fitted: Fitted) -> str | None:
     return None
 
 
-CLAIMS = (size, listing, weights, center, studentizer, labels, rule)
+CLAIMS = (size, listing, draw_chunks, weights, center, studentizer, labels, rule)

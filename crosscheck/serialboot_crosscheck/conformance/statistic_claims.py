@@ -170,6 +170,32 @@ def linear(bound: Bound) -> str | None:
     return None
 
 
+def columnwise(bound: Bound) -> str | None:
+    """a columnwise statistic, and its terms, treat each column as a series of its own"""
+    if not bound.statistic.columnwise:
+        return "it does not claim to be columnwise"
+    first = bound.series.reshape(len(bound.series), -1)[:, 0]
+    stacked = sb.as_series(np.column_stack([first, 2 * first[::-1], np.sort(first)]))
+    together = Bound.of(bound.subject, stacked)
+    apart = [Bound.of(bound.subject, sb.as_series(column)) for column in stacked.T]
+    remedy = "bootstrap_each would mix up its series, so set columnwise = False."
+    require(
+        close(together.estimate, [each.estimate for each in apart]),
+        f"has columnwise = True, but gives {brief(together.estimate)} on three columns, and "
+        f"{brief([each.estimate for each in apart])} on each alone. {remedy}",
+    )
+    if (found := together.statistic.terms(stacked)) is not None:
+        # Only the first column's terms move, so only its value may.
+        means = found.values.mean(axis=0)
+        moved = means + 0.01 * found.values.std(axis=0) * (np.arange(len(means)) % 3 == 0)
+        before, after = found.combine(np.stack([means, moved]))
+        require(
+            close(after[1:], before[1:]),
+            f"has columnwise = True, but term j is not of column j modulo their count. {remedy}",
+        )
+    return None
+
+
 def pairs(bound: Bound) -> str | None:
     """compute_pairs on the series' own pairs is near compute"""
     if "pairs" not in bound.statistic.inputs or bound.series.size > len(bound.series):
@@ -212,4 +238,4 @@ def _require_near(bound: Bound, found: Floats, method: str, hint: str) -> None:
     )
 
 
-CLAIMS = (fast_path, terms, influence, weighted, linear, pairs, periodogram)
+CLAIMS = (fast_path, terms, influence, weighted, linear, columnwise, pairs, periodogram)

@@ -268,6 +268,15 @@ FAULTS = [
         "must begin at start",
         fitting(Windows, take=lambda self, start, stop: Windows.take(self, 0, stop - start)),
     ),
+    (
+        "draw_chunks",
+        "Mend draw_chunks",
+        fitting(
+            draw_chunks=lambda self, counts, size, keys: self.draw(
+                count=counts.sum(), size=size, rng=np.random.default_rng(keys[0])
+            )
+        ),
+    ),
     # Moving blocks draw the ends of the series less often.
     ("weights", "gives observation (0|96) the weight 0.0103", fitting(weights=even_weights)),
     ("weights", "add up to 97", fitting(weights=lambda self, size: np.ones(len(self.series)))),

@@ -65,6 +65,11 @@ def compounded_drawdown(batch):
     return (1 - wealth / np.maximum.accumulate(wealth, axis=1)).max(axis=1)
 
 
+def in_reverse(self, series):
+    terms = Sound.terms(self, series)
+    return sb.Terms(terms.values[:, ::-1], lambda means: terms.combine(means[:, ::-1]))
+
+
 def median(batch):
     return np.median(batch, axis=1)
 
@@ -127,6 +132,14 @@ FAULTS = [
         "Use the weights",
         variant(Sound, weighted=lambda self, x, weights: self.compute(x[None])[0]),
     ),
+    (
+        "columnwise",
+        "on each alone",
+        computing(
+            lambda b: b.mean(axis=1) / b.reshape(len(b), -1).std(axis=1).max(), columnwise=True
+        ),
+    ),
+    ("columnwise", "term j is not", variant(Sound, terms=in_reverse, columnwise=True)),
     ("linear", "Set linear = False", variant(Sound, linear=True)),
     (
         "pairs",
