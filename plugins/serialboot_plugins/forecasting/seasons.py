@@ -17,8 +17,7 @@ _FEWEST_CYCLES = 3
 _FEWEST_KNOWN_CYCLES = 2
 # Enough for a unit root and a random cycle, which must not pass for seasons.
 _LAGS = 3
-# A period that no calendar explains is more often a random cycle, so it must beat more lags.
-_LAGS_AGAINST_FRACTIONS = 12
+_MANY_LAGS = 12
 _COMMON_PERIODS = (4.0, 7.0, 12.0, 24.0, 52.0, 168.0, 365.25)
 _PADDING = 16
 
@@ -72,16 +71,20 @@ def find_seasons(
         } | {period: 0.0 for period in likely if period <= n / _FEWEST_KNOWN_CYCLES}
         best_gain, best = 0.0, found
         for period in sorted(penalties.keys() - set(found.periods)):
-            lags = _LAGS_AGAINST_FRACTIONS if period % 1 and penalties[period] > 1 else _LAGS
-            gain, seasons = _best_harmonics(scores, found, period, lags)
-            if (
-                gain := gain - penalties[period] * math.log(n) - 2 * math.log(len(scores.T))
-            ) > best_gain:
+            gain, seasons = _best_harmonics(scores, found, period, _LAGS)
+            gain -= penalties[period] * math.log(n) + 2 * math.log(len(scores.T))
+            doubtful = period % 1 and penalties[period] > 1
+            if gain > best_gain and not (doubtful and _is_random_cycle(scores, found, period)):
                 best_gain, best = gain, seasons
         if best is found:
             break
         found = best
     return found
+
+
+def _is_random_cycle(scores: Floats, found: Seasons, period: float) -> bool:
+    """Whether a longer autoregression explains the cycle about as well as a fixed wave does."""
+    return _best_harmonics(scores, found, period, _MANY_LAGS)[0] < 2 * math.log(len(scores))
 
 
 def _penalty(period: float) -> float:
@@ -137,9 +140,7 @@ def _peaks(column: Floats, found: Seasons) -> set[float]:
     lowest = math.ceil(_FEWEST_CYCLES * padded / (n + 2))
     peak = lowest + int(power[lowest:-1].argmax())
     if max(power[peak], power[-1]) > math.log(n) + 1:
-        below, top, above = power[peak - 1 : peak + 2]
-        shift = np.clip((above - below) / (2 * (2 * top - below - above) + 1e-300), -0.5, 0.5)
-        period = 2.0 if power[-1] > top else float(padded / (peak + shift))
+        period = 2.0 if power[-1] > power[peak] else 1 / _refined(column, found, peak / padded)
         periods |= {period, *(float(round(k * period)) for k in (1, 2, 3))}
         periods |= {each for each in _COMMON_PERIODS if abs(1 / each - 1 / period) < 0.5 / n}
     correlations = np.fft.irfft(power)[2 : n // _FEWEST_CYCLES + 2]
@@ -148,3 +149,15 @@ def _peaks(column: Floats, found: Seasons) -> set[float]:
         lag = 2 + int(correlations.argmax())
         periods |= {float(lag // k) for k in (1, 2, 3, 4) if lag % k == 0}
     return periods
+
+
+def _refined(column: Floats, found: Seasons, frequency: float) -> float:
+    """The least-squares frequency, by a parabola. With few cycles, the periodogram's is biased."""
+    n = len(column)
+    lags, step = min(_LAGS, n // 10), 0.1 / n
+    fixed, times = _regressors(column, found, lags), np.arange(lags, n, dtype=np.float64)
+    waves = (Seasons((), (frequency + k * step,)).terms(times) for k in (-1, 0, 1))
+    below, middle, above = (np.exp(deviances(fixed, w, column[lags:])[-1] / n) for w in waves)
+    curvature = below - 2 * middle + above
+    shift = (below - above) / (2 * curvature) if curvature > 0 else 0.0
+    return frequency + step * float(np.clip(shift, -2, 2))

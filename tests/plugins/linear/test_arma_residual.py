@@ -103,7 +103,7 @@ def test_awkward_series_give_bounded_values(values, order):
     ("x", "order", "message"),
     [
         (ar1(50), 2, "pair"),
-        (ar1(50), (1, 0, 1), "pair"),
+        (ar1(50), (1, 0, 1, 1), "pair"),
         (ar1(50), (1, -1), "each of order"),
         (ar1(50), (1.5, 1), "each of order"),
         (ar1(7), (2, 2), "at least 8"),
@@ -113,3 +113,37 @@ def test_awkward_series_give_bounded_values(values, order):
 def test_bad_input_is_named(x, order, message):
     with pytest.raises(sb.SerialbootError, match=message):
         sb.resample(x, ARMAResidual(order=order))
+
+
+@pytest.mark.parametrize("d", [1, 2])
+def test_differencing_integrates_the_resamples_of_the_differences(d):
+    x = ar1(80) + 1
+    for _ in range(d):
+        x = x.cumsum()
+    options = {"n_resamples": 5, "rng": 0}
+    integrated = sb.resample(x, ARMAResidual((1, d, 1), drift=True), **options).values
+    plain = sb.resample(np.diff(x, d), ARMAResidual((1, 1)), size=80, **options).values
+    assert np.allclose(integrated[:, :d], x[:d])
+    assert np.allclose(np.diff(integrated, d), plain[:, :-d])
+
+
+@pytest.mark.parametrize(
+    ("slope", "drift", "kept"), [(1, None, 1), (0.05, None, 0), (0.05, True, 1), (1, False, 0)]
+)
+def test_a_drift_is_kept_if_it_is_asked_for_or_clear(slope, drift, kept):
+    steps = ar1(100, 0.0)
+    x = np.append(0, steps - steps.mean() + slope).cumsum()
+    values = sb.resample(x, ARMAResidual((0, 1, 0), drift), n_resamples=2000, rng=0).values
+    assert_mean(values[:, -1], 100 * slope * kept)
+
+
+def test_the_advice_about_differencing_works():
+    x = ar1(200).cumsum()
+    with pytest.warns(sb.SerialbootWarning, match=r"no fixed mean.*order=\(1, 0\)"):
+        sb.bootstrap(x, resampler=ARMAResidual((1, 1, 0)), n_resamples=99, rng=0)
+    sb.bootstrap(np.diff(x), resampler=ARMAResidual((1, 0)), n_resamples=99, rng=0)
+    with pytest.warns(sb.SerialbootWarning, match=r"order=\(0, 2, 0\)"):
+        sb.resample(x.cumsum(), ARMAResidual((0, 1, 0)))
+    sb.resample(x.cumsum(), ARMAResidual((0, 2, 0)))
+    with pytest.raises(sb.InputError, match="no differencing"):
+        ARMAResidual((1, 1), drift=True)
