@@ -144,7 +144,15 @@ class Autoregression:
 
 
 def highest_order(series: Floats) -> int:
-    """The highest order that leaves more equations than unknowns."""
+    """The highest order that leaves more equations than unknowns.
+
+    Args:
+        series: The data, `(n[, columns])`.
+
+    Examples:
+        >>> highest_order(np.zeros((50, 2)))
+        16
+    """
     columns = series[0].size
     return max(0, min((len(series) - 2) // (columns + 1), _LARGEST_STATE // columns))
 
@@ -172,7 +180,23 @@ def fit_autoregression(series: Floats, order: int, method: str = "yule_walker") 
 
 
 def fit_stable(series: Floats, order: int, method: str = "yule_walker") -> Autoregression:
-    """Like `fit_autoregression`, but an unstable fit gives way to Yule-Walker, with a warning."""
+    """Fit a stable autoregression about the sample mean.
+
+    Args:
+        series: The data, `(n[, columns])`.
+        order: The number of lags, up to `highest_order(series)`.
+        method: "yule_walker" or "least_squares". An unstable least-squares fit gives way to
+            Yule-Walker, with a warning.
+
+    Returns:
+        The model, with `n - order` centred residuals.
+
+    Examples:
+        >>> fit_stable(np.log10(sb.datasets.lynx()), 2).coefficients.round(2).tolist()
+        [1.35, -0.72]
+    """
+    sb.checks.choice("method", method, METHODS)
+    order = sb.checks.integer("order", order, 0, len(series) - 1)
     model = fit_autoregression(series, order, method)
     if not model.stable and method != "yule_walker":
         sb.warn(
@@ -210,7 +234,17 @@ def order_scores(series: Floats, penalty: float, max_order: int | None = None) -
 
 
 def choose_order(series: Floats, penalty: float = 2.0, max_order: int | None = None) -> int:
-    """The order with the lowest score. A penalty of 2 is AIC, and log(n) is BIC."""
+    """The Yule-Walker order with the lowest information criterion.
+
+    Args:
+        series: The data, `(n[, columns])`.
+        penalty: For each coefficient: 2 is AIC, and log(n) is BIC.
+        max_order: The highest order tried. By default about 10 log10(n).
+
+    Examples:
+        >>> choose_order(np.log10(sb.datasets.lynx()))
+        11
+    """
     return int(order_scores(series, penalty, max_order).argmin())
 
 
