@@ -62,6 +62,9 @@ def listing(fitted: Fitted) -> str | None:
 def draw_chunks(fitted: Fitted) -> str | None:
     """many chunks drawn in one call equal the chunks of draw, joined"""
     sampler, rng, counts = fitted.sampler, fitted.subject.rng, np.array([7, 7, 3])
+    nearest = next(cls for cls in type(sampler).__mro__ if {"draw", "draw_chunks"} & set(vars(cls)))
+    if "draw_chunks" not in vars(nearest):  # Runs ignore one that was written for another draw.
+        return "it draws one chunk at a time"
     streams = "first", "second", "third"
     keys = np.array([rng(stream).bit_generator.random_raw(2) for stream in streams])
     for length in fitted.sizes()[:2]:

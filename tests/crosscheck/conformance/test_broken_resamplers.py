@@ -9,6 +9,7 @@ import pytest
 import serialboot as sb
 from serialboot_crosscheck import parametrize_with_checks
 from serialboot_plugins import IID, PeriodogramResidual, Stationary
+from serialboot_plugins.toolkit import FixedBlocks
 from support.faulty import assert_caught, each_fault, failures, overwrite, unexercised, variant
 
 
@@ -333,6 +334,15 @@ def test_every_check_can_fail():
 )
 def test_the_sound_originals_pass(check):
     check()
+
+
+def test_a_new_draw_is_not_held_to_an_inherited_draw_chunks():
+    class Reversed(FixedBlocks):
+        def draw(self, **request):
+            return sb.Blocks(super().draw(**request).starts[:, ::-1], self.width, wrap=True)
+
+    scheme = variant(Sound, fit=lambda self, series, width: Reversed(len(series), width, True))
+    assert failures(scheme) == ([], [])
 
 
 def test_a_scheme_that_refuses_every_example_does_not_pass():
