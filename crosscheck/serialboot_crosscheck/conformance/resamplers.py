@@ -8,7 +8,13 @@ import cloudpickle
 import numpy as np
 
 import serialboot as sb
-from serialboot_crosscheck.conformance import common, resemblance, sampler_claims, trait_claims
+from serialboot_crosscheck.conformance import (
+    common,
+    forecasts,
+    resemblance,
+    sampler_claims,
+    trait_claims,
+)
 from serialboot_crosscheck.conformance.common import identical, sent
 from serialboot_crosscheck.conformance.fitted import Fitted
 from serialboot_crosscheck.conformance.subject import (
@@ -196,4 +202,5 @@ CHECKS: tuple[Check, ...] = (
     *map(on_fitted, sampler_claims.CLAIMS),
     *map(on_fitted, trait_claims.CLAIMS),
     trait_claims.keeps_positions,
+    forecasts.forecasts,
 )
