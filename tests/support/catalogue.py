@@ -22,6 +22,7 @@ _RESAMPLERS = [
     ("arma_residual", {"order": (0, 2)}),
     ("blocks_of_blocks", {"blocks": "stationary"}),
     ("circular_block", {"few_blocks": True}),
+    ("arma_residual", {"order": (1, 1, 1)}),
     ("continuous_path", {"drift": True}),
     ("dependent_wild", {"kernel": "bartlett"}),
     ("markov_chain", {"order": 2}),
