@@ -2,8 +2,13 @@ site_name: serialboot
 site_description: Bootstrap inference for time series
 
 theme:
-  name: readthedocs
-  navigation_depth: 3
+  name: material
+  font: false
+  features: [navigation.sections, search.highlight, content.code.copy]
+
+markdown_extensions:
+  - pymdownx.highlight
+  - pymdownx.superfences
 
 # Links then work when the site is opened from a folder.
 use_directory_urls: false
@@ -40,7 +45,10 @@ nav:
       - Plugins: plugins.md
       - Toolkit for plugins: toolkit.md
       - Architecture: architecture.md
-      - API reference: api.md
+      - Contributing: contributing.md
+  - Reference:
+      - API: api.md
+      - Glossary: glossary.md
       - Bibliography: bibliography.md
 
 exclude_docs: |

@@ -29,7 +29,23 @@ def number(
     *,
     exclusive: bool = False,
 ) -> float:
-    """Return `value` as a finite float from `low` to `high`, or strictly between them."""
+    """Return `value` as a finite float from `low` to `high`, or strictly between them.
+
+    Args:
+        name: The argument's name, for the error.
+        value: What the user gave.
+        low: The least value.
+        high: The greatest value.
+        exclusive: Whether the two ends are refused too.
+
+    Returns:
+        The float.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> sb.checks.number("level", 0.9, 0, 1, exclusive=True)
+        0.9
+    """
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise InputTypeError(f"{name} must be a number, got {value!r}")
     try:
@@ -50,7 +66,22 @@ def number(
 
 
 def integer(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> int:
-    """Return `value` as an int from `low` to `high`. 3.0 passes; 2.5 and `True` do not."""
+    """Return `value` as an int from `low` to `high`. 3.0 passes; 2.5 and `True` do not.
+
+    Args:
+        name: The argument's name, for the error.
+        value: What the user gave.
+        low: The least value.
+        high: The greatest value.
+
+    Returns:
+        The int.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> sb.checks.integer("order", 3.0, 1)
+        3
+    """
     found = number(name, value, low, high)
     if not found.is_integer():
         raise InputError(f"{name} must be a whole number, got {value}")
@@ -58,14 +89,41 @@ def integer(name: str, value: object, low: float = -math.inf, high: float = math
 
 
 def flag(name: str, value: object) -> bool:
-    """Return `value` if it is `True` or `False`."""
+    """Return `value` if it is `True` or `False`.
+
+    Args:
+        name: The argument's name, for the error.
+        value: What the user gave.
+
+    Returns:
+        The bool.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> sb.checks.flag("drift", True)
+        True
+    """
     if not isinstance(value, bool | np.bool_):
         raise InputTypeError(f"{name} must be True or False, got {value!r}")
     return bool(value)
 
 
 def choice(name: str, value: object, allowed: Iterable[str]) -> str:
-    """Return `value` if it is one of `allowed`; otherwise suggest the nearest."""
+    """Return `value` if it is one of `allowed`; otherwise suggest the nearest.
+
+    Args:
+        name: The argument's name, for the error.
+        value: What the user gave.
+        allowed: The words that may be given.
+
+    Returns:
+        The word.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> sb.checks.choice("start", "observed", ["observed", "stationary"])
+        'observed'
+    """
     known = list(allowed)
     if isinstance(value, str) and value in known:
         return value
@@ -80,7 +138,19 @@ def suggestion(value: object, known: list[str]) -> str:
 
 
 def seed(rng: object) -> int:
-    """Reduce any form of `rng` to an integer that repeats the run."""
+    """Reduce any form of `rng` to an integer that repeats the run.
+
+    Args:
+        rng: `None`, a whole number, a `SeedSequence` or a `Generator`.
+
+    Returns:
+        The integer itself, a fresh one for `None`, or one drawn from a generator.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> sb.checks.seed(7.0)
+        7
+    """
     if rng is None:
         return secrets.randbits(_SEED_BITS)
     if isinstance(rng, float | np.floating):  # R's whole numbers arrive as floats.
@@ -101,7 +171,19 @@ def seed(rng: object) -> int:
 
 
 def printable(text: str) -> str:
-    """One line, without the control characters that a terminal would act on."""
+    """One line, without the control characters that a terminal would act on.
+
+    Args:
+        text: Words from outside, such as a column's name.
+
+    Returns:
+        The text, with a space for each line break or tab, and ? for the rest.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> sb.checks.printable("a" + chr(10) + "b")
+        'a b'
+    """
     return "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in text)
 
 
@@ -109,6 +191,17 @@ def evenly_spaced(times: NDArray[Any]) -> bool:
     """Whether rising `datetime64` values are evenly spaced in time, months or business days.
 
     Business days may have a few short gaps, as share prices do.
+
+    Args:
+        times: At least two times, in order.
+
+    Returns:
+        Whether resampling may treat them as even.
+
+    Examples:
+        >>> import numpy as np, serialboot as sb
+        >>> sb.checks.evenly_spaced(np.array(["2020-01-31", "2020-02-29", "2020-03-31"], "M8[D]"))
+        True
     """
     months, days = times.astype("datetime64[M]"), times.astype("datetime64[D]")
     if not np.ptp(np.diff(times)) or (months[1] > months[0] and not np.ptp(np.diff(months))):

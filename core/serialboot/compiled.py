@@ -139,6 +139,12 @@ def kernel(function: F) -> F:
     Pass arguments by position. Division by zero gives infinity or NaN, as in NumPy. It is
     compiled again when its code, a global that it reads, or a kernel that it calls has changed.
 
+    Args:
+        function: A function that numba can compile in nopython mode.
+
+    Returns:
+        A callable that other kernels may call too.
+
     Examples:
         >>> import serialboot as sb
         >>> sb.kernel(lambda x: 2 * x)(21)
@@ -148,5 +154,17 @@ def kernel(function: F) -> F:
 
 
 def summing_kernel(function: F) -> F:
-    """Like `kernel`, but sums may be reordered so that they vectorise."""
+    """Like `kernel`, but sums may be reordered so that they vectorise.
+
+    Args:
+        function: A function that numba can compile in nopython mode.
+
+    Returns:
+        A callable that other kernels may call too.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> sb.summing_kernel(lambda a, b: a + b)(1.0, 2.0)
+        3.0
+    """
     return cast(F, LazyKernel(function, {"reassoc", "contract", "nsz"}))

@@ -35,7 +35,16 @@ _listener: ContextVar[Callable[[str], object] | None] = ContextVar("listener", d
 
 
 def warn(message: str) -> None:
-    """Issue a `SerialbootWarning` that points at the user's own line."""
+    """Issue a `SerialbootWarning` that points at the user's own line.
+
+    Args:
+        message: The doubt, its cause and a remedy.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> with sb.muted():
+        ...     sb.warn("the series is short. Collect more.")
+    """
     if (listener := _listener.get()) is not None:
         listener(message)
         return
@@ -57,6 +66,16 @@ def diverted(listener: Callable[[str], object]) -> Iterator[None]:
 
 @contextmanager
 def muted() -> Iterator[None]:
-    """Silence `warn` in this thread alone, for the pilot runs of a selector or a study."""
+    """Silence `warn` in this thread alone, for the pilot runs of a selector or a study.
+
+    Yields:
+        Nothing. Warnings resume when the block ends.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> with sb.muted():
+        ...     sb.bootstrap([1.0] * 30, resampler="iid").standard_error
+        0.0
+    """
     with diverted(lambda message: None):
         yield

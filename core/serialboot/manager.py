@@ -75,6 +75,9 @@ def remove(plugin: object) -> None:
 def plugins() -> list[object]:
     """Return every loaded plugin, for packages that add hooks of their own.
 
+    Returns:
+        The modules and objects that implement hooks.
+
     Examples:
         >>> import serialboot as sb, serialboot_plugins
         >>> serialboot_plugins in sb.plugins()

@@ -21,7 +21,13 @@ T = TypeVar("T", Resampler, Statistic, Selector)
 
 @dataclass(frozen=True)
 class Available(Storable):
-    """What is installed: three mappings from name to description."""
+    """What is installed: three mappings from name to description.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> sb.available().statistics["mean"]
+        'The arithmetic mean.'
+    """
 
     resamplers: Mapping[str, str]
     statistics: Mapping[str, str]
@@ -73,6 +79,22 @@ def register(plugin: object) -> None:
     """Add a module or object with hook implementations, for notebooks and tests.
 
     Registering the same object again reads its hooks afresh.
+
+    Args:
+        plugin: A module or object whose hooks are marked with `hookimpl`.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> class Peak(sb.Statistic):
+        ...     name = "peak"
+        >>> class Plugin:
+        ...     @sb.hookimpl
+        ...     def serialboot_statistics(self):
+        ...         return [Peak]
+        >>> sb.register(plugin := Plugin())
+        >>> "peak" in sb.available().statistics
+        True
+        >>> sb.unregister(plugin)
     """
     if inspect.isclass(plugin) and issubclass(plugin, Resampler | Statistic | Selector):
         raise InputTypeError(
@@ -86,7 +108,17 @@ def register(plugin: object) -> None:
 
 
 def unregister(plugin: object) -> None:
-    """Remove a plugin that `register` added."""
+    """Remove a plugin that `register` added.
+
+    Args:
+        plugin: The very module or object that was registered.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> import types
+        >>> sb.register(plugin := types.ModuleType("empty"))
+        >>> sb.unregister(plugin)
+    """
     with manager.lock:
         _catalogue.cache_clear()
         manager.remove(plugin)

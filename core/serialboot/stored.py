@@ -12,7 +12,14 @@ _classes: dict[tuple[str, str], type] = {}
 
 
 class Storable:
-    """Our subclasses are pickled by package and name. A third party's are pickled as usual."""
+    """Our subclasses are pickled by package and name. A third party's are pickled as usual.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> import pickle
+        >>> pickle.loads(pickle.dumps(sb.Axis("lag", (1, 2)))).values
+        (1, 2)
+    """
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)

@@ -28,6 +28,12 @@ class Batch:
     Attributes:
         draw: The checked draw. The arrays of `Blocks` are contiguous `uint32`.
         size: The length of each resample.
+
+    Examples:
+        >>> import numpy as np, serialboot as sb
+        >>> batch = sb.Batch(sb.Blocks(np.array([[1, 0]]), 2), np.arange(3.0), count=1, size=3)
+        >>> batch.values
+        array([[1., 2., 0.]])
     """
 
     def __init__(

@@ -24,6 +24,14 @@ class Sampler:
 
     A sampler is shared by threads and sent to other processes, so it must pickle, must not
     change once built, and must take all its randomness from the `rng` that it is given.
+
+    Examples:
+        >>> import numpy as np, serialboot as sb
+        >>> class Noise(sb.Sampler):
+        ...     def draw(self, *, count, size, rng):
+        ...         return sb.Values(rng.normal(size=(count, size)))
+        >>> Noise().draw(count=2, size=5, rng=np.random.default_rng(0)).array.shape
+        (2, 5)
     """
 
     @property
@@ -100,7 +108,14 @@ class Sampler:
 
 
 class ExhaustiveSampler(Sampler):
-    """A sampler that lists each of its resamples once, so the data set the replicate count."""
+    """A sampler that lists each of its resamples once, so the data set the replicate count.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> windows = sb.get_resampler("subsampling").fit(sb.datasets.nile(), 10)
+        >>> isinstance(windows, sb.ExhaustiveSampler), len(windows)
+        (True, 91)
+    """
 
     def __len__(self) -> int:
         raise NotImplementedError
@@ -125,6 +140,12 @@ class Forecaster:
             error of the fit as well as future noise. Its `footprint` counts that resample.
         point: The point forecast, `(horizon[, columns])`. By default the paths' mean.
         model: What was fitted, in a sentence for the user.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> fitted = sb.get_resampler("ar_residual").fit_forecast(sb.datasets.nile(), 1, 3)
+        >>> fitted.point.shape
+        (3,)
     """
 
     sampler: Sampler
@@ -134,7 +155,13 @@ class Forecaster:
 
 @dataclass(frozen=True)
 class WidthRange(Storable):
-    """The widths that a resampler accepts, both ends included."""
+    """The widths that a resampler accepts, both ends included.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> sb.get_resampler("moving_block").width_range(sb.datasets.nile())
+        WidthRange(low=1, high=99, whole=True)
+    """
 
     low: float
     high: float = math.inf
@@ -156,6 +183,11 @@ class Plan(Storable):
         transform: The scale on which `method="auto"` works, as in `Result.interval`. It is
             dropped if a replicate lies outside its domain.
         convention: "boot" or "arch", if the result's intervals are to be that library's.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> sb.Plan(sb.get_resampler("stationary"), 10, interval="percentile").width
+        10
     """
 
     resampler: "Resampler"
@@ -183,6 +215,11 @@ class Traits:
         integrated: Resamples have a unit root, so the scheme cannot draw a model's residuals.
         seasonal: A row's season follows from its position, so gaps in the series shift it.
         stand_in: The scheme that a selector tries on `selector_series`, if not this one.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> sb.get_resampler("stationary").traits.random_lengths
+        True
     """
 
     random_lengths: bool = False
@@ -210,6 +247,17 @@ class Resampler(Storable):
             new values. Every scheme that draws by position serves them.
         accepts_rule: Whether the width may be a function of the current state.
         calls_user_code: Whether it runs the user's Python, and so gets one thread by default.
+
+    Examples:
+        >>> import numpy as np, serialboot as sb
+        >>> class Rotate(sb.Resampler):
+        ...     name = "rotate"
+        ...
+        ...     def draw(self, series, width, *, count, size, rng):
+        ...         starts = rng.integers(len(series), size=(count, 1))
+        ...         return sb.Indices((starts + np.arange(size)) % len(series))
+        >>> sorted(sb.resample([1, 2, 3], Rotate())[0].tolist())
+        [1.0, 2.0, 3.0]
     """
 
     name: ClassVar[str] = ""

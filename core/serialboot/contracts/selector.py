@@ -26,6 +26,11 @@ class Selection(Storable):
         candidates: The widths that were tried.
         scores: The criterion at each candidate.
         criterion: The criterion's name, for plots.
+
+    Examples:
+        >>> import numpy as np, serialboot as sb
+        >>> sb.Selection(2, candidates=np.array([1, 2]), scores=np.array([0.7, 0.4])).width
+        2
     """
 
     width: float
@@ -41,6 +46,16 @@ class Selector(Storable):
     Attributes:
         name: The name by which users ask for it.
         kinds: The values of `Resampler.width_kind` that it serves.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> class CubeRoot(sb.Selector):
+        ...     name, kinds = "cube_root", ("block_length",)
+        ...
+        ...     def select(self, series, resampler, *, statistic, rng):
+        ...         return len(series) ** (1 / 3)
+        >>> sb.select_width(sb.datasets.lynx(), "moving_block", CubeRoot()).value
+        5
     """
 
     name: ClassVar[str] = ""
@@ -72,6 +87,12 @@ class Width(Storable):
         raw: The selector's answer before rounding and clipping.
         selector: The selector's name.
         selection: The selector's whole answer.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> width = sb.select_width(sb.datasets.nile(), "circular_block")
+        >>> sb.resample(sb.datasets.nile(), "circular_block", width=width).width
+        14
     """
 
     value: float

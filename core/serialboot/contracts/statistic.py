@@ -23,6 +23,11 @@ class Axis(Storable):
         values: One label for each position.
         reference: The statistic's value under the usual null. Plots draw it as a line.
         log_scale: Whether plots show the statistic, if positive, on a log scale, as for a spectrum.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> sb.Axis("lag", (1, 12)).labels
+        ['lag 1', 'lag 12']
     """
 
     name: str
@@ -61,6 +66,16 @@ class Statistic(Storable):
         columnwise: Whether it gives one number for each column, from that column alone, and its
             term j belongs to column j modulo their count. `bootstrap_each` then serves many
             series at once.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> class MeanSize(sb.Statistic):
+        ...     name = "mean_size"
+        ...
+        ...     def compute(self, batch):
+        ...         return abs(batch).mean(axis=1)
+        >>> MeanSize()([-1, 3])
+        2.0
     """
 
     name: ClassVar[str] = ""

@@ -14,6 +14,11 @@ class Studentizer(Storable):
 
     This base class prewhitens the influence values with an AR(1) fit and applies a short Bartlett
     window to what is left (Andrews and Monahan 1992). Subclasses override `from_influence`.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> sb.Studentizer().standard_error(sb.get_statistic("mean"), sb.datasets.nile()[None]).shape
+        (1,)
     """
 
     def standard_error(

@@ -28,6 +28,12 @@ class Terms:
         precise: Marks the rows of means on which `combine` loses no digits to cancellation.
             The fast path computes the other rows the plain way.
         linear: Whether `combine` is linear, so that differentiating it needs no small step.
+
+    Examples:
+        >>> import numpy as np, serialboot as sb
+        >>> root_mean_square = sb.Terms(np.array([[1.0], [49.0]]), np.sqrt, pointwise=True)
+        >>> root_mean_square.weighted(np.array([0.5, 0.5]))
+        array([5.])
     """
 
     values: Floats

@@ -8,12 +8,14 @@ from collections.abc import Iterator
 import serialboot as sb
 from serialboot_crosscheck.harness.rows import Row
 from serialboot_crosscheck.harness.settings import without_doubts
-from serialboot_crosscheck.speed import processes, races, same_seed, scaling
+from serialboot_crosscheck.speed import many_series, processes, races, same_seed, scaling
 from serialboot_crosscheck.speed.bench import Bench
 from serialboot_crosscheck.speed.peers import PEERS
 
 _SECTIONS = {
     "peers": races.against_peers,
+    "each": many_series.against_panel,
+    "default": scaling.default_call,
     "tsboot": same_seed.against_r,
     "threads": scaling.two_threads,
     "markov": scaling.markov_steps,

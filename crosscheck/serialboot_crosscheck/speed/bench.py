@@ -1,6 +1,7 @@
 """The data, the stopwatch and the verdicts that every benchmark shares."""
 
 import math
+import statistics
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -10,8 +11,8 @@ from serialboot import Floats
 from serialboot_crosscheck.harness.rows import Row
 from serialboot_crosscheck.harness.settings import Settings
 
-_MOST_ROUNDS = 15
-_FEWEST_ROUNDS = 2
+_MOST_ROUNDS = 101
+_FEWEST_ROUNDS = 3
 _QUICK_SHARE = 50
 
 
@@ -35,9 +36,9 @@ class Bench:
         return self.settings.pick(amount, max(least, amount // _QUICK_SHARE))
 
     def seconds(
-        self, calls: Mapping[str, Callable[[], Any]], budget: float = 2
+        self, calls: Mapping[str, Callable[[], Any]], budget: float = 1
     ) -> dict[str, float]:
-        """Each call's best time, once warm. They take turns, so that all meet the same machine.
+        """Each call's median time, once warm. They take turns, so that all meet the same machine.
 
         A call drops out of later rounds when it has used `budget` seconds.
         """
@@ -48,7 +49,7 @@ class Bench:
                     started = time.perf_counter()
                     call()
                     times[name].append(time.perf_counter() - started)
-        return {name: min(taken) for name, taken in times.items()}
+        return {name: statistics.median(taken) for name, taken in times.items()}
 
     def judge(
         self, what: str, figure: float, least: float = 0, most: float = math.inf, **fields: Any

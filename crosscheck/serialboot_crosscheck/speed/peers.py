@@ -26,7 +26,7 @@ class Task:
     statistic: Any
     function: Callable[[Any], Any]
     resampler: str
-    width: int
+    width: int | None
     count: int
     threads: int
 
@@ -59,6 +59,8 @@ def _arch(task: Task) -> Call | None:
         "moving_block": bootstrap.MovingBlockBootstrap,
         "stationary": bootstrap.StationaryBootstrap,
     }
+    if task.resampler == "iid":
+        return lambda: bootstrap.IIDBootstrap(task.data, seed=1).apply(task.function, task.count)
     if (scheme := schemes.get(task.resampler)) is None:
         return None
     return lambda: scheme(task.width, task.data, seed=1).apply(task.function, task.count)
@@ -70,10 +72,12 @@ def _tsbootstrap(task: Task) -> Call | None:
 
     if not isinstance(task.data, np.ndarray):
         return None  # It would hand the function an array, which is another job.
+    model = ts.AR if task.data.ndim == 1 else ts.VAR
     method = {
+        "iid": ts.IID,
         "moving_block": lambda: ts.MovingBlock(block_length=task.width),
         "stationary": lambda: ts.StationaryBlock(avg_block_length=task.width),
-        "ar_residual": lambda: ts.ResidualBootstrap(model=ts.AR(order=task.width)),
+        "ar_residual": lambda: ts.ResidualBootstrap(model=model(order=task.width)),
     }[task.resampler]()
     reducers = {"mean": "mean", "variance": "var", "median": ("quantile", 0.5)}
     options: dict[str, Any] = {"statistic": lambda values, indices: task.function(values)}
@@ -85,11 +89,11 @@ def _tsbootstrap(task: Task) -> Call | None:
 
 
 def _in_r(code: str, task: Task) -> Call | None:
-    # R takes many seconds on long series, where it is never the fastest.
+    # R takes many seconds on large jobs, where it is never the fastest.
     blocks = task.resampler in ("moving_block", "stationary")
     if not (task.is_plain_mean and blocks and isinstance(task.data, np.ndarray)):
         return None
-    if len(task.data) > 10_000:
+    if len(task.data) * task.count > 10**7:
         return None
     fixed = task.resampler == "moving_block"
     return lambda: r.evaluate(

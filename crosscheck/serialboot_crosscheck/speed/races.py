@@ -17,6 +17,14 @@ from serialboot_crosscheck.speed.bench import Bench, milliseconds
 from serialboot_crosscheck.speed.peers import PEERS, Call, Task, ours
 
 _MOST_OVERHEAD = 1.5
+# tsbootstrap's published grid of lengths and resamples, with the least multiple that is asked of
+# moving blocks, the stationary scheme and single draws.
+_GRID = {
+    (200, 999): (1, 1, 1),
+    (200, 10_000): (3, 3, 3),
+    (2_000, 999): (3, 3, 3),
+    (2_000, 10_000): (10, 10, 4),
+}
 
 
 def lag_one_autocorrelation(x: Floats) -> float:
@@ -55,14 +63,19 @@ def _tasks(bench: Bench) -> Iterator[tuple[str, Task, float]]:
             small, statistic=statistic, function=function, data=data, **changes
         )
 
-    yield "mean, moving blocks, small", small, 5
-    yield "mean, stationary, small", dataclasses.replace(small, resampler="stationary"), 8
-    yield "mean, moving blocks, large", large, 20
-    yield "mean, stationary, large", dataclasses.replace(large, resampler="stationary"), 25
+    for (n, count), targets in _GRID.items():
+        for scheme, target in zip(("moving_block", "stationary", "iid"), targets, strict=True):
+            changes = {"resampler": scheme, "width": None if scheme == "iid" else 20}
+            task = like("mean", np.mean, bench.series(n), count=bench.scaled(count), **changes)
+            yield f"mean, {scheme}, n = {n:,}, {count:,} resamples", task, target
+    yield "mean, moving_block, large", large, 50
+    yield "mean, stationary, large", dataclasses.replace(large, resampler="stationary"), 50
     yield "median, moving blocks", like("median", np.median), 8
     plain = lag_one_autocorrelation
     yield "plain function, stationary", like(plain, plain, resampler="stationary"), 2.5
-    yield "mean, AR(2) residuals", like("mean", np.mean, resampler="ar_residual", width=2), 2
+    yield "mean, AR(2) residuals", like("mean", np.mean, resampler="ar_residual", width=2), 4
+    three = like("mean", _column_means, columns[:, :3].copy(), resampler="ar_residual", width=1)
+    yield "means, VAR(1) of three columns", three, 3
     yield "variance, moving blocks", like("variance", np.var), 1
     yield "lag-1 autocorrelation, moving blocks", like("autocorrelation", plain), 1
     ten = sb.get_statistic("autocorrelation", lags=10)

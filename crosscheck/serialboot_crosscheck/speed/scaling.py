@@ -25,7 +25,7 @@ _STATISTICS = {
     "phase_scramble": "lag_reversibility",
 }
 # Ten times the data may cost a logarithm more, and no longer fits the processor's cache.
-_MOST_GROWTH = 20
+_MOST_GROWTH = 15
 
 
 def _warm_seconds(bench: Bench, budget: float = 2, **calls: Callable[[], Any]) -> dict[str, float]:
@@ -130,3 +130,21 @@ def _peak_megabytes(call: Callable[[], Any]) -> float:
         return tracemalloc.get_traced_memory()[1] / 1e6
     finally:
         tracemalloc.stop()
+
+
+def default_call(bench: Bench) -> Iterator[Row]:
+    def run(x: sb.Floats, statistic: Any = "mean") -> Callable[[], Any]:
+        options: dict[str, Any] = {"n_resamples": bench.scaled(9_999), "workers": bench.threads}
+        return lambda: sb.bootstrap(x, statistic, rng=1, progress=False, **options).interval()
+
+    x, lags = bench.series(2_000), sb.get_statistic("autocorrelation", lags=20)
+    seconds = _warm_seconds(bench, lags=run(x, lags), mean=run(x))
+    what = "default for 20 autocorrelations: times the default mean"
+    ratio = seconds["lags"] / seconds["mean"]
+    yield bench.judge(what, ratio, most=8, closeness=milliseconds(seconds))
+
+    short, long = (bench.series(bench.scaled(n)) for n in (10**6, 10**7))
+    seconds = _warm_seconds(bench, 4, shorter=run(short), longer=run(long))
+    what = f"default mean of {len(long):,} observations: times the cost of a tenth"
+    ratio = seconds["longer"] / seconds["shorter"]
+    yield bench.judge(what, ratio, most=_MOST_GROWTH, closeness=milliseconds(seconds))

@@ -28,7 +28,10 @@ def test_races_name_every_side_and_skip_a_job_without_a_peer(capsys):
     for side in ("serialboot", "arch", "tseries", "tsboot"):
         assert side in rows[0]["closeness"]
     skipped = [row["what"] for row in rows if row["verdict"] != "reported"]
-    assert skipped == ["mean, AR(2) residuals: times as fast"]
+    assert skipped == [
+        "mean, AR(2) residuals: times as fast",
+        "means, VAR(1) of three columns: times as fast",
+    ]
 
 
 def test_every_resampler_has_a_row(capsys):
@@ -37,13 +40,18 @@ def test_every_resampler_has_a_row(capsys):
 
 
 @pytest.mark.parametrize(
-    "part", ["markov", "density", "memory", pytest.param("startup", marks=pytest.mark.arch)]
+    "part",
+    ["default", "markov", "density", "memory", pytest.param("startup", marks=pytest.mark.arch)],
 )
 def test_other_parts_report_figures(part, capsys):
     rows = rows_of(capsys, part)
     assert {row["verdict"] for row in rows} == {"reported"}
     # A small run may add no memory. test_stopwatch.py checks how times become figures.
     assert all(0 < row["ours"] < np.inf or (part, row["ours"]) == ("memory", 0) for row in rows)
+
+
+def test_many_series_are_run_but_not_judged_without_their_peer(capsys):
+    assert [row["verdict"] for row in rows_of(capsys, "each")] == ["skipped"] * 2
 
 
 def test_a_missed_target_fails():

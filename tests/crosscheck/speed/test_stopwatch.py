@@ -44,6 +44,10 @@ def test_calls_take_turns_and_one_slow_round_does_not_count(clock):
     assert clock.calls[:6] == ["a", "b"] * 3
 
 
+def test_a_time_is_the_median_and_not_the_best(clock):
+    assert FULL.seconds({"a": clock.taking(0.001, 0.02)}) == pytest.approx({"a": 0.02})
+
+
 def test_a_slow_call_drops_out_once_its_budget_is_spent(clock):
     calls = {"slow": clock.taking(50, name="slow"), "quick": clock.taking(0.01, name="quick")}
     assert FULL.seconds(calls, budget=2) == pytest.approx({"slow": 50, "quick": 0.01})
