@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import serialboot as sb
 from serialboot_crosscheck.harness.rows import Row
 from serialboot_crosscheck.harness.settings import without_doubts
-from serialboot_crosscheck.speed import many_series, processes, races, same_seed, scaling
+from serialboot_crosscheck.speed import forecasts, many_series, processes, races, same_seed, scaling
 from serialboot_crosscheck.speed.bench import Bench
 from serialboot_crosscheck.speed.peers import PEERS
 
@@ -17,6 +17,7 @@ _SECTIONS = {
     "each": many_series.against_panel,
     "default": scaling.default_call,
     "tsboot": same_seed.against_r,
+    "forecast": forecasts.against_tsbootstrap,
     "threads": scaling.two_threads,
     "markov": scaling.markov_steps,
     "density": scaling.density,
