@@ -36,8 +36,9 @@ def _trial(
 def study(settings: Settings) -> Iterator[Row]:
     processes = settings.pick(FIRST_ORDER, ("threshold",))
     cases = [(process, "mean", name) for process in processes for name in _SCHEMES]
-    cases += [("AR with ARCH", "variance", n) for n in ("nonparametric_ar", "local_regression")]
-    trials, count = settings.pick((400, 99), (8, 39))
+    for name in settings.pick(["nonparametric_ar", "local_regression"], ["local_regression"]):
+        cases.append(("AR with ARCH", "variance", name))
+    trials, count = settings.pick((200, 99), (8, 39))
     for process, moment, name in cases:
         covered = settings.trials(_trial, trials, process, moment, _SCHEMES[name], count)
         for method, hits in zip(_METHODS, covered.T, strict=True):

@@ -29,6 +29,12 @@ class ARReference(MarkovBandwidth):
 
     Attributes:
         scale: A factor on the bandwidth. The paper's tables are reproduced at 0.65.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> width = sb.select_width(sb.datasets.nile(), "markov_local", ARReference(scale=0.65))
+        >>> round(width.value)
+        54
     """
 
     name = "ar_reference"
@@ -50,6 +56,12 @@ class CappedReference(ARReference):
 
     Attributes:
         scale: A factor on the bandwidth.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> width = sb.select_width(sb.datasets.nile(), "markov_local", CappedReference())
+        >>> round(width.value)
+        41
     """
 
     name = "capped_reference"

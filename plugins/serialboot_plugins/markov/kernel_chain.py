@@ -52,7 +52,7 @@ class KernelChain:
         sd = standardize(columns)[2]
         units, width_unit = np.where(sd > 0, sd, 1.0), 1.0
         if len(units) == 1:
-            # A power of two rounds nothing, so a state exactly one width away stays a neighbour.
+            # Division by a power of two is exact, so a state one width away stays a neighbour.
             units[0] = width_unit = math.ldexp(0.5, math.frexp(units[0])[1])
         scaled = columns / units
         states = lagged_states(scaled, np.arange(1, order + 1))
@@ -77,8 +77,8 @@ class KernelChain:
         """Return the positions `(count, steps)` of the next observations.
 
         Args:
-            past: The scaled values `(count, order, columns)` to go on from, in time order.
-            steps: How far to go.
+            past: The scaled values `(count, order, columns)` to continue from, in time order.
+            steps: How many observations to draw.
             width: One bandwidth, one for each chain, or a rule.
             rng: The source of randomness.
             noise: Added to each new value, in bandwidths: `(count, steps, columns)`.

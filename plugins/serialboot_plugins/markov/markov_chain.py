@@ -13,7 +13,7 @@ from serialboot_plugins.toolkit.lagged import require_pairs
 from serialboot_plugins.toolkit.random import new_key, uniform
 from serialboot_plugins.toolkit.stationarity import warn_if_unit_root
 
-# A few states that seldom change are regimes, though their codes would pass for a random walk.
+# With at most this many values, skip the unit-root check: persistent regimes would set it off.
 _MOST_REGIMES = 10
 
 
@@ -22,7 +22,7 @@ class MarkovChain(sb.Resampler):
     """Simulate a finite chain with the observed transition frequencies. States may be labels.
 
     A resample starts at a random observed state. If the series ends in a state that it was never
-    in before, a resample that gets there goes on at the series' start.
+    in before, a resample that gets there continues at the series' start.
 
     Attributes:
         order: How many observations make a state. Order 0 is the iid bootstrap.

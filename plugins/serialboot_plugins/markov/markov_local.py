@@ -17,16 +17,17 @@ from serialboot_plugins.markov.transition_error import check_order, markov_order
 from serialboot_plugins.toolkit.stationarity import StationaryResampler
 
 _BURN_IN = 500
-# Chains that come back to one observation so often in so many steps, on average, are trapped.
+# Trial chains are trapped if, on average, they visit one observation 5 times in 50 steps.
 _TRAP_VISITS, _TRAP_STEPS, _TRAP_CHAINS = 5, 50, 32
 
 
 def warn_if_trapped(
     n: int, order: int, walk: Callable[[Integers, int, np.random.Generator], Integers]
 ) -> None:
-    """The last state has no successor of its own, so its neighbours may all lead back to it.
+    """Warn if chains from the last state keep returning to it.
 
-    `walk(starts, steps, rng)` gives paths that end with the positions of so many steps.
+    That state has no successor of its own, so its neighbours may all lead back to it.
+    `walk(starts, steps, rng)` gives paths whose last `steps` positions are new.
     """
     if n < _TRAP_STEPS + order:
         return
@@ -67,9 +68,10 @@ class KernelMarkovResampler(StationaryResampler):
 
 @dataclass(frozen=True)
 class MarkovLocal(KernelMarkovResampler):
-    """Go on with the successor of an observed state near the current one: the local bootstrap.
+    """Continue with the successor of an observed state near the current one: the local bootstrap.
 
-    See Paparoditis and Politis (2002). The width is the kernel's bandwidth: in the data's units
+    A state is drawn with probability proportional to K((current - state) / width), formula (3) of
+    Paparoditis and Politis (2002). The width is the kernel's bandwidth: in the data's units
     for one series, and in units of each column's standard deviation for several. It may be a
     function of the current state, an array `(order[, columns])` with the latest values first.
 
@@ -79,6 +81,13 @@ class MarkovLocal(KernelMarkovResampler):
             coordinate, and for the nearest ones if there is none.
         start: The first `order` values are a "random" observed state, the "first" one,
             "independent" draws from the successors, or "stationary": reached after 500 steps.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> lynx = sb.datasets.lynx()
+        >>> path = sb.resample(lynx, MarkovLocal(order=2), size=300, rng=1)[0]
+        >>> len(path), set(path) <= set(lynx)
+        (300, True)
     """
 
     name = "markov_local"

@@ -22,7 +22,7 @@ _LONGEST_BURN_IN = 1_000_000
 
 @dataclass(frozen=True)
 class MarkovNeighbors(StationaryResampler):
-    """Go on from one of the observed states nearest to the current one (Neumann 1997).
+    """Continue from one of the observed states nearest to the current one (Neumann 1997).
 
     The width is the number of neighbours. States at equal distances are ranked at random, afresh
     at every step. Columns are compared in units of their standard deviations.
@@ -37,6 +37,12 @@ class MarkovNeighbors(StationaryResampler):
             scale matters less.
         burn_in: Steps from a random observed state to the resample's first value, so that it
             starts from the chain's stationary law.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> scheme = MarkovNeighbors(weights="harmonic")
+        >>> sb.resample(sb.datasets.nile(), scheme, n_resamples=5, rng=1)
+        <5 resamples of length 100: markov_neighbors, width 10, seed 1>
     """
 
     name = "markov_neighbors"
@@ -88,7 +94,7 @@ class MarkovNeighbors(StationaryResampler):
     def _units(self, values: Floats) -> Floats:
         """What the differences in each coordinate of a state are divided by."""
         sd = standardize(values)[2]
-        if len(sd) == 1:  # Any unit serves, and a power of two rounds no tie away.
+        if len(sd) == 1:  # Division by a power of two is exact, so it keeps ties.
             sd = np.ldexp(1.0, np.frexp(sd)[1])
         return np.outer(self.scales or np.ones(len(self._lags)), np.where(sd > 0, sd, 1.0)).ravel()
 

@@ -24,6 +24,13 @@ class MarkovSmoothed(KernelMarkovResampler):
 
     Attributes:
         order: How many observations make a state, or "auto". Order 0 is `smoothed_iid`.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> nile = sb.datasets.nile()
+        >>> path = sb.resample(nile, MarkovSmoothed(), width=40, rng=1)[0]
+        >>> len(path), set(path).isdisjoint(nile)
+        (100, True)
     """
 
     name = "markov_smoothed"

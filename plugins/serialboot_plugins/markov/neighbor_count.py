@@ -11,7 +11,13 @@ from serialboot import Floats
 
 @dataclass(frozen=True)
 class NeighborCount(sb.Selector):
-    """The square root of the number of candidate states, rounded up (Lall and Sharma 1996)."""
+    """The square root of the number of candidate states, rounded up (Lall and Sharma 1996).
+
+    Examples:
+        >>> import serialboot as sb
+        >>> sb.select_width(sb.datasets.nile(), "markov_neighbors", NeighborCount()).value
+        10
+    """
 
     name = "neighbor_count"
     kinds = ("neighbor_count",)

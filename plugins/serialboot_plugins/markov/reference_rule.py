@@ -59,10 +59,10 @@ def width_at(rule: ReferenceRule, state: Floats) -> float:
     """Evaluate the rule, on the log scale because the density underflows at high orders."""
     if rule.power == 0:
         return rule.scale
-    rarity = _squared_norm(rule.whitener, state, rule.center) / 2
+    half_mahalanobis = _squared_norm(rule.whitener, state, rule.center) / 2
     bias = math.log(1 + _squared_norm(rule.slope, state, rule.center))
     # Long before this cap, every state has the same weight.
-    return rule.scale * math.exp(min(rule.power * (rarity - bias), 40.0))
+    return rule.scale * math.exp(min(rule.power * (half_mahalanobis - bias), 40.0))
 
 
 @sb.kernel

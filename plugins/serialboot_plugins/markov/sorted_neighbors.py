@@ -26,24 +26,25 @@ class SortedNeighbors:
         self._runs = np.stack(
             [np.searchsorted(self._states, self._states, side) for side in ("left", "right")], 1
         )
-        # Each state's successor: its position in the series, and its place among the states.
-        places = np.empty(len(values), np.int32)
-        places[order], places[-lag:] = self._runs[:, 0], self._states.searchsorted(values[-lag:])
-        self._links = np.column_stack([order + lag, places[order + lag]]).astype(np.int32)
+        # Each value's place among the states. The last values are not states, and get ~position.
+        places = ~np.arange(len(values), dtype=np.int32)
+        places[order] = self._runs[:, 0]
+        self._successors, self._next_places = order + lag, places[order + lag]
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if "_links" not in state:  # A pickle of the first release.
+        if "_next_places" not in state:  # A pickle of the first release.
             state = vars(SortedNeighbors(state["_values"], state["_lag"]))
         vars(self).update(state)
 
     def walk(self, paths: Integers, ranks: Integers, key: np.uint64) -> None:
         """Fill each path after its first `lag` positions, by the neighbours of these ranks."""
-        places = np.searchsorted(self._states, self._values[paths[:, : self._lag]])
-        _walk(paths, places, ranks, key, self._values, self._states, self._runs, self._links)
+        tables = self._values, self._states, self._runs, self._next_places
+        chosen = _walk(paths[:, : self._lag].copy(), ranks, key, *tables)
+        paths[:, self._lag :] = self._successors[chosen]
 
     def successor_means(self, points: Floats, count: int) -> Floats:
         """The mean successor of the `count` states nearest to each row of `points`."""
-        totals = np.concatenate([[0.0], np.cumsum(self._values[self._links[:, 0]])])
+        totals = np.concatenate([[0.0], np.cumsum(self._values[self._successors])])
         return _means(np.array(points[:, 0]), count, self._states, self._runs, totals)
 
 
@@ -92,28 +93,27 @@ def _run(states: Floats, runs: Integers, at: int) -> tuple[int, int]:
 
 @sb.kernel
 def _walk(
-    paths: Integers,
-    places: Integers,
+    starts: Integers,
     ranks: Integers,
     key: np.uint64,
     values: Floats,
     states: Floats,
     runs: Integers,
-    links: Integers,
-) -> None:
-    """`places` holds the place among the states of each path's last `lag` values, in a ring."""
-    steps, lag = ranks.shape[1], places.shape[1]
-    for row in range(len(paths)):
-        slot = 0
+    next_places: Integers,
+) -> Integers:
+    """Return the place of the state chosen at each step."""
+    (count, steps), lag = ranks.shape, starts.shape[1]
+    chosen = np.empty((count, steps), np.int64)
+    for row in range(count):
         for t in range(steps):
-            now, place = paths[row, t], places[row, slot]
-            # The last values of the series are not states.
-            point = states[place] if now < len(states) else values[now]
+            place = ~starts[row, t] if t < lag else next_places[chosen[row, t - lag]]
+            point = states[place] if place >= 0 else values[~place]
+            if place < 0:
+                place = np.searchsorted(states, point)
             a, b, c, d = _nearest(states, runs, point, place, ranks[row, t])
             tied = a + int(uniform(key, row * steps + t) * (b - a + d - c))
-            chosen = tied if tied < b else tied - b + c
-            paths[row, t + lag], places[row, slot] = links[chosen, 0], links[chosen, 1]
-            slot = slot + 1 if slot + 1 < lag else 0
+            chosen[row, t] = tied if tied < b else tied - b + c
+    return chosen
 
 
 @sb.kernel

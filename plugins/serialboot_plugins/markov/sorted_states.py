@@ -62,7 +62,9 @@ def sort_states(states: Floats, successors: Floats) -> SortedStates:
     points = np.ascontiguousarray(states[rows])
     keys = np.ascontiguousarray(points[:, min(1, dimensions - 1)])
 
-    bins, (origin, top) = n // (slabs * _KEYS_PER_BIN) + 1, np.quantile(keys, [0.002, 0.998])
+    # The outer bins take the few extreme keys, so that an outlier does not widen them all.
+    bins, ends = n // (slabs * _KEYS_PER_BIN) + 1, [n // 500, n - 1 - n // 500]
+    origin, top = np.partition(keys, ends)[ends]
     scale = bins / max(top - origin, 1e-100)
     cells = np.clip((keys - origin) * scale, 0, bins - 1).astype(np.int64)
     cells += bins * np.repeat(np.arange(slabs), np.diff(edges))

@@ -61,7 +61,7 @@ class Transitions:
         weights /= weights.sum(axis=1, keepdims=True)
         return np.asarray(weights)
 
-    def left_out_errors(self, width: float) -> Floats:
+    def leave_one_out_errors(self, width: float) -> Floats:
         """Each transition's error when the others predict it."""
         return np.asarray((self.weights(width) @ self.below - self.below) ** 2 @ self.spacing)
 
@@ -88,13 +88,13 @@ def check_order(order: object) -> int | str:
 
 
 def choose_order(series: Floats) -> int:
-    """The lowest order whose cross-validated error is all but the least."""
+    """The lowest order whose cross-validated error is within a margin of the least."""
     highest = min(_HIGHEST_ORDER, len(series) // 10)
     errors = []
     for order in range(highest + 1):
         transitions = Transitions.of(series, order, highest)
         widths = WIDTHS[4:] if order else [1.0]
-        errors.append(min(map(transitions.left_out_errors, widths), key=np.mean))
+        errors.append(min(map(transitions.leave_one_out_errors, widths), key=np.mean))
     losses = np.array(errors) - min(errors, key=np.mean)
     margins = _ORDER_MARGIN * losses.std(axis=1) / np.sqrt(losses.shape[1])
     return int(np.argmax(losses.mean(axis=1) <= margins))
@@ -103,5 +103,5 @@ def choose_order(series: Floats) -> int:
 def _times(n: int, first: int) -> Integers:
     if n - first <= _MOST_TRANSITIONS:
         return np.arange(first, n)
-    # Scattered, since an even step could fall in with a season; fixed, so the choice repeats.
+    # A regular step could coincide with a season. The seed is fixed, so that the choice repeats.
     return first + np.random.default_rng(0).choice(n - first, _MOST_TRANSITIONS, replace=False)

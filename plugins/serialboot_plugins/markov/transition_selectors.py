@@ -47,13 +47,19 @@ class CrossValidation(_LeastError):
 
     Attributes:
         scale: A factor on the bandwidth.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> width = sb.select_width(sb.datasets.nile(), "markov_local", CrossValidation())
+        >>> round(width.value)
+        100
     """
 
     name = "cross_validation"
     label = "leave-one-out error"
 
     def criterion(self, transitions: Transitions, dimensions: int) -> Callable[[float], float]:
-        return lambda width: float(transitions.left_out_errors(width).mean())
+        return lambda width: float(transitions.leave_one_out_errors(width).mean())
 
 
 @dataclass(frozen=True)
@@ -65,6 +71,12 @@ class PilotPlugin(_LeastError):
 
     Attributes:
         scale: A factor on the bandwidth.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> width = sb.select_width(sb.datasets.nile(), "markov_local", PilotPlugin())
+        >>> round(width.value)
+        97
     """
 
     name = "pilot_plugin"
@@ -73,11 +85,11 @@ class PilotPlugin(_LeastError):
     def criterion(self, transitions: Transitions, dimensions: int) -> Callable[[float], float]:
         pilot_width = (4 / ((dimensions + 2) * len(transitions.below))) ** (1 / (dimensions + 4))
         pilot = transitions.weights(pilot_width) @ transitions.below
-        noise = (pilot * (1 - pilot)) @ transitions.spacing
+        variances = (pilot * (1 - pilot)) @ transitions.spacing
 
         def error(width: float) -> float:
             weights = transitions.weights(width)
             squared_bias = (weights @ pilot - pilot) ** 2 @ transitions.spacing
-            return float(np.mean(squared_bias + weights**2 @ noise))
+            return float(np.mean(squared_bias + weights**2 @ variances))
 
         return error

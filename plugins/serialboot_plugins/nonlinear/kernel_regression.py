@@ -44,6 +44,11 @@ class KernelRegression(sb.Statistic):
         grid: The states, of shape `(points,)` or `(points, lags)`. Or a count of them: the first
             lag then runs from the data's 5% quantile to the 95%, with the others at the median.
         bandwidth: The kernel's standard deviation; by default 1.06 s n^(-1/(lags + 4)).
+
+    Examples:
+        >>> import serialboot as sb
+        >>> KernelRegression(grid=[0, 1], bandwidth=0.1)([0, 1, 0, 1, 0, 0]).round(2)
+        array([0.67, 0.  ])
     """
 
     name = "kernel_regression"

@@ -42,6 +42,12 @@ class NonlinearAR(StationaryResampler):
             linear regimes, whose threshold and delay are fitted too (Tong and Lim 1980).
         order: The number of past values, p.
         guess: The parameters' starting values; by default, ones.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> scheme = NonlinearAR(lambda x, a, b: a + b * np.tanh((x - 900) / 200))
+        >>> sb.resample(sb.datasets.nile(), scheme, n_resamples=3, rng=1).values.shape
+        (3, 100)
     """
 
     name = "nonlinear_ar"
@@ -140,18 +146,18 @@ class _Recursion(sb.Sampler):
     def contains(self, paths: Floats, margin: float) -> bool:
         """Whether the paths stay within `margin` times the data's range of it. NaN does not."""
         low, high = self.values.min(), self.values.max()
-        reach = margin * (high - low)
-        return bool(low - reach <= paths.min() and paths.max() <= high + reach)
+        allowance = margin * (high - low)
+        return bool(low - allowance <= paths.min() and paths.max() <= high + allowance)
 
 
 def _stabilized(recursion: _Recursion) -> _Recursion:
-    """Try the model out. If it explodes, clip its states or refuse it."""
+    """Simulate trial paths. If they explode, clip the model's states or refuse it."""
     values = recursion.values
     if np.ptp(values) == 0:  # Constant data stay constant, whatever rounding the fit leaves.
         level = ThresholdModel(1, np.inf, np.zeros((2, recursion.order + 1)))
         origin = recursion.origin + values[0]
         return dataclasses.replace(recursion, model=level, values=0 * values, origin=origin)
-    # A seed of its own makes the verdict depend on the data alone.
+    # With a fixed seed, the outcome depends on the data alone.
     trial = recursion.simulate(_TRIAL_PATHS, _TRIAL_STEPS, np.random.default_rng(0))
     if recursion.contains(trial, _TRIAL_MARGIN):
         return recursion
@@ -163,7 +169,7 @@ def _stabilized(recursion: _Recursion) -> _Recursion:
         )
     sb.warn(
         "the threshold model of nonlinear_ar is unstable: its paths run far outside the data's "
-        "range. Beyond that range the conditional mean is now held at its value on the edge. "
+        "range. Beyond that range the conditional mean is held at its value on the edge. "
         "Results are doubtful: detrend the series, or try 'nonparametric_ar'."
     )
     return dataclasses.replace(recursion, limits=(float(values.min()), float(values.max())))

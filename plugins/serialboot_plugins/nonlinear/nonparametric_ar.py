@@ -27,7 +27,7 @@ from serialboot_plugins.toolkit.stationarity import StationaryResampler
 
 _BURN_IN = 100
 _SPARSE_SHARE = 0.05
-_LEAST_VARIANCE = 1e-6  # Of the series' own.
+_LEAST_VARIANCE = 1e-6  # As a share of the series' variance.
 # At order 1 the fit is read from a table, with an error near 1e-5 standard deviations.
 _KNOTS_PER_BANDWIDTH = 64
 _MOST_KNOTS = 2**14
@@ -103,7 +103,7 @@ class NonparametricAR(StationaryResampler):
         residuals = errors[:, 0] / np.sqrt(smooth(fit, states)[0][:, 1].clip(_LEAST_VARIANCE))
         kept = residuals[totals >= np.quantile(totals, _SPARSE_SHARE, method="lower")]
         kept -= kept.mean()
-        # What is left of an exact fit is rounding, which must not be blown up.
+        # The residuals of an exact fit are rounding errors, which must not be scaled up.
         innovations = kept / kept.std() if kept.std() > 1e-9 else np.zeros(1)
         return _Recursion(
             scores, fit, *_tabulate(fit, scores), innovations, origin, unit, series.shape

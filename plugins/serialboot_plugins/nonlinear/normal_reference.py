@@ -18,6 +18,12 @@ class NormalReference(sb.Selector):
 
     Attributes:
         scale: A factor on the rule.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> width = sb.select_width(sb.datasets.nile(), "wild_regression", NormalReference())
+        >>> round(width.value)
+        71
     """
 
     name = "normal_reference"

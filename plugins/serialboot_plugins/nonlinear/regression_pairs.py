@@ -72,6 +72,7 @@ class WildRegression(_PairsResampler):
     """Add each state's own residual, with a random sign, to an oversmoothed conditional mean.
 
     This is the wild bootstrap of Neumann and Kreiss (1998), for inference on the conditional mean.
+    Its simultaneous bands cover a few points too little; those of `nonparametric_ar` do better.
     The width is the bandwidth of the fit that gives the residuals. A resample is an array of
     pairs: a response, then lags 1 to `order`.
 
@@ -79,6 +80,13 @@ class WildRegression(_PairsResampler):
         order: The number of past values.
         oversmoothing: The bandwidth of the mean that resamples are built on, in widths. Above 1,
             the replicates imitate the estimate's bias.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> nile, scheme = sb.datasets.nile(), WildRegression()
+        >>> run = sb.bootstrap(nile, "kernel_regression", resampler=scheme, n_resamples=99, rng=1)
+        >>> run.band()[0].shape
+        (25,)
     """
 
     name = "wild_regression"
@@ -133,6 +141,13 @@ class LocalRegression(_PairsResampler):
 
     Attributes:
         order: The number of past values.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> nile = sb.datasets.nile()
+        >>> pairs = sb.resample(nile, LocalRegression(), rng=1)[0]
+        >>> pairs.shape, bool((pairs[:, 1] == nile[:-1]).all())
+        ((99, 2), True)
     """
 
     name = "local_regression"

@@ -1,4 +1,4 @@
-"""Nadaraya-Watson averages with a Gaussian product kernel, which no distance can underflow."""
+"""Nadaraya-Watson averages with a Gaussian product kernel, on a log scale against underflow."""
 
 import math
 from typing import NamedTuple
@@ -9,7 +9,7 @@ import serialboot as sb
 from serialboot import Floats
 from serialboot_plugins.toolkit.moments import standardize
 
-# A state whose weight is below exp(-30) of the largest is left out of the sum.
+# In squared bandwidths: a state whose weight is below exp(-30) of the largest is left out.
 _CUTOFF = 60.0
 # With several lags, cells must be wider for the same count, so more are allowed.
 _CELLS_FOR_ONE_LAG = 1000

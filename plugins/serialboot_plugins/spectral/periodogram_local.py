@@ -26,6 +26,13 @@ class PeriodogramLocal(PeriodogramResampler):
 
     The width is how many places away the neighbour may be. All are equally likely, the ordinate
     itself included. Neighbourhoods reflect at 0 and π, and skip frequency zero.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> x, scheme = sb.datasets.sunspots(), PeriodogramLocal()
+        >>> run = sb.bootstrap(x, "spectral_density", resampler=scheme, n_resamples=99, rng=1)
+        >>> run.band(transform="log")[0].shape
+        (32,)
     """
 
     name = "periodogram_local"

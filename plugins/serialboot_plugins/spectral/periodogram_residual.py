@@ -33,10 +33,17 @@ class PeriodogramResidual(PeriodogramResampler):
 
     The width is the standard deviation of the Gaussian smoothing kernel, in radians. The ratios
     are scaled to mean 1, drawn independently, and multiplied by the smoothed periodogram. With
-    several columns, matrix square roots do the dividing and the multiplying.
+    several columns, the division and multiplication use matrix square roots.
 
     For intervals of a spectrum the kernel should be wider than the statistic's own, as it is
     by default. The replicates then show the statistic's smoothing bias too.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> x, scheme = sb.datasets.sunspots(), PeriodogramResidual()
+        >>> run = sb.bootstrap(x, "spectral_density", resampler=scheme, n_resamples=99, rng=1)
+        >>> run.band(transform="log")[0].shape
+        (32,)
     """
 
     name = "periodogram_residual"

@@ -50,6 +50,13 @@ class PhaseScramble(StationaryResampler):
         exact: `False` keeps the periodogram only in expectation, as R's `tsboot` does.
         keep_values: Scramble normal scores, then put the data's values in their order, so that the
             null hypothesis allows a monotone transformation. This is `tsboot`'s `norm=FALSE`.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> nile = sb.datasets.nile()
+        >>> surrogate = sb.resample(nile, PhaseScramble(), rng=1)[0]
+        >>> np.allclose(abs(np.fft.rfft(surrogate)), abs(np.fft.rfft(nile)))
+        True
     """
 
     name = "phase_scramble"
@@ -76,7 +83,11 @@ class PhaseScramble(StationaryResampler):
     def check_statistic(self, series: Floats, statistic: sb.Statistic) -> None:
         built_in = "" if statistic.calls_user_code else statistic.name
         second_order = built_in in _SECOND_ORDER
-        if built_in == "mean" or (second_order and self.exact) or self._fixes(series, statistic):
+        if (
+            built_in == "mean"
+            or (second_order and self.exact)
+            or self._holds_fixed(series, statistic)
+        ):
             raise sb.InputError(
                 f"{self.name!r} holds {statistic.name!r} fixed, wholly or in part, so its standard "
                 f"error would be zero or far too small. {_REMEDY}"
@@ -92,15 +103,15 @@ class PhaseScramble(StationaryResampler):
                 f"standard error of {statistic.name!r} is too small. {_REMEDY}"
             )
 
-    def _fixes(self, series: Floats, statistic: sb.Statistic) -> bool:
-        """Whether some component stays put on surrogates, though independent draws move it."""
+    def _holds_fixed(self, series: Floats, statistic: sb.Statistic) -> bool:
+        """Whether some component is constant over surrogates, but varies over iid resamples."""
         sampler, n = self.fit(series, None), len(series)
         _, mean, sd = standardize(series.reshape(n, -1))
-        rng = np.random.default_rng(0)  # The verdict must not depend on the run's seed.
+        rng = np.random.default_rng(0)  # A refusal must not depend on the run's seed.
         # Rounding errors, as a share of the spread, grow with the data's distance from zero.
         rounding = 1e-9 + 1e-13 * np.max(abs(mean[sd > 0]) / sd[sd > 0], initial=0)
-        moved: Floats | float = 0.0
-        usual: Floats | float = 0.0
+        surrogate_change: Floats | float = 0.0
+        iid_change: Floats | float = 0.0
         try:
             with np.errstate(all="ignore"):
                 estimate = statistic.compute(series[None].copy())
@@ -108,13 +119,17 @@ class PhaseScramble(StationaryResampler):
                     draw = sampler.draw(count=1, size=n, rng=rng)
                     surrogate = draw.array if isinstance(draw, sb.Values) else series[draw.array]
                     independent = series[rng.integers(n, size=(1, n))]
-                    moved = np.maximum(moved, abs(statistic.compute(surrogate) - estimate))
-                    usual = np.maximum(usual, abs(statistic.compute(independent) - estimate))
-                    if np.all((moved > rounding * usual) & (usual > 0)):
+                    surrogate_change = np.maximum(
+                        surrogate_change, abs(statistic.compute(surrogate) - estimate)
+                    )
+                    iid_change = np.maximum(
+                        iid_change, abs(statistic.compute(independent) - estimate)
+                    )
+                    if np.all((surrogate_change > rounding * iid_change) & (iid_change > 0)):
                         return False
         except Exception:  # The run itself reports a statistic that fails.
             return False
-        return bool(np.any(moved < rounding * usual))
+        return bool(np.any(surrogate_change < rounding * iid_change))
 
     def fit(self, series: Floats, width: None) -> "_Surrogates":
         columns = series.reshape(len(series), -1)
@@ -144,8 +159,8 @@ class _Surrogates(sb.Sampler):
         return len(self.series)
 
     def draw(self, *, count: int, size: int, rng: np.random.Generator) -> sb.Values | sb.Indices:
-        turned = self.coefficients * self._turns(count, size, rng)[:, :, None]
-        scores = np.fft.irfft(turned, size, axis=1)
+        rotated = self.coefficients * self._phase_factors(count, size, rng)[:, :, None]
+        scores = np.fft.irfft(rotated, size, axis=1)
         if self.order is None:
             scores *= self.sd
             scores += self.mean
@@ -156,30 +171,33 @@ class _Surrogates(sb.Sampler):
             return sb.Indices(positions[:, :, 0])
         return sb.Values(np.take_along_axis(self.series[None], positions, axis=1))
 
-    def _turns(self, count: int, n: int, rng: np.random.Generator) -> Complexes:
+    def _phase_factors(self, count: int, n: int, rng: np.random.Generator) -> Complexes:
         """The factor of each Fourier coefficient from 0 to n // 2."""
         if self.exact:
-            turns = np.exp(2j * np.pi * rng.random((count, n // 2 + 1)))
+            factors = np.exp(2j * np.pi * rng.random((count, n // 2 + 1)))
             if n % 2 == 0:  # The coefficient at π is real, so only its sign can change.
-                turns[:, -1] = np.copysign(1, turns[:, -1].real)
-            return np.asarray(turns)
-        return _paired_turns(rng.random((count, n)), _CIRCLE)
+                factors[:, -1] = np.copysign(1, factors[:, -1].real)
+            return np.asarray(factors)
+        return _paired_phase_factors(rng.random((count, n)), _CIRCLE)
 
 
 @sb.kernel
-def _paired_turns(uniforms: Floats, circle: Complexes) -> Complexes:
-    """Turn coefficients j and n - j independently, and take √2 times the series' real part."""
+def _paired_phase_factors(uniforms: Floats, circle: Complexes) -> Complexes:
+    """Rotate coefficients j and n - j independently, and take √2 times the series' real part."""
     count, n = uniforms.shape
-    turns = np.empty((count, n // 2 + 1), np.complex128)
+    factors = np.empty((count, n // 2 + 1), np.complex128)
     for row in range(count):
         for j in range(n // 2 + 1):
-            own, mirrored = _turn(uniforms[row, j], circle), _turn(uniforms[row, -j], circle)
-            turns[row, j] = (own + mirrored.conjugate()) * math.sqrt(0.5)
-    return turns
+            own, mirrored = (
+                _unit_phasor(uniforms[row, j], circle),
+                _unit_phasor(uniforms[row, -j], circle),
+            )
+            factors[row, j] = (own + mirrored.conjugate()) * math.sqrt(0.5)
+    return factors
 
 
 @sb.kernel
-def _turn(u: float, circle: Complexes) -> complex:
+def _unit_phasor(u: float, circle: Complexes) -> complex:
     """exp(2πiu), from a table and a short series. Sines would take most of the scheme's time."""
     k = int(u * _ARCS)
     x = (u - k / _ARCS) * 2 * math.pi

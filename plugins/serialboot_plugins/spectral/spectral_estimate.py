@@ -29,7 +29,7 @@ _PART_NUMBERS = 2**19
 class SpectralEstimate(sb.Statistic):
     """A function of spectra, or of cross-spectra, on a grid of frequencies.
 
-    A subclass says which products of Fourier coefficients it needs, and what it makes of them.
+    A subclass says which products of Fourier coefficients it needs, and how they give its value.
     Arrays of products have the shape `(count, frequencies, products)`.
     """
 
@@ -84,12 +84,12 @@ class SpectralEstimate(sb.Statistic):
 
     def bind(self, series: Floats) -> "SpectralEstimate":
         spectral_scores(series)
-        bound = dataclasses.replace(self, length=self.length or self._usual_length(series))
+        bound = dataclasses.replace(self, length=self.length or self._default_length(series))
         length = bound._length_within(len(series))
         sb.require_memory(200 * length * len(self.grid), self.name, "Use fewer frequencies.")
         return bound
 
-    def _usual_length(self, series: Floats) -> int:
+    def _default_length(self, series: Floats) -> int:
         """Longer than is best for squared error, since a band needs a bias well below the noise."""
         n = len(series)
         spans = [
@@ -115,7 +115,7 @@ class SpectralEstimate(sb.Statistic):
             sums = [part.sum(axis=1) for part in self._segment_parts(centred)]
             parts = np.sum(sums, axis=0) / ((n - length) // self._stride(length) + 1)
         else:
-            # The padding keeps the lags that count from wrapping round.
+            # The padding keeps the lags inside the window from wrapping round.
             padded = 1 << (n + length).bit_length()
             power = self.products(np.fft.rfft(centred / math.sqrt(n), padded, axis=1))
             parts = self._lag_window(np.fft.irfft(power, padded, axis=1), length)
@@ -138,7 +138,7 @@ class SpectralEstimate(sb.Statistic):
         return self.of(self._lag_window(covariances, length), several=batch.ndim > 2)
 
     def of_spectrum(self, packed: Floats, n: int) -> Floats:
-        """The parameter, unsmoothed, where the spectrum at the Fourier frequencies is known."""
+        """The parameter for a spectrum given at the Fourier frequencies, by interpolation."""
         known, frequencies = self.products_in(packed[None])[0], fourier_frequencies(n)
         # A spectrum at -w is the conjugate of that at w.
         both = np.concatenate([-frequencies[:1], frequencies, 2 * np.pi - frequencies[-1:]])
@@ -189,7 +189,7 @@ class SpectralEstimate(sb.Statistic):
         return self.of(means.reshape(len(means), len(self.grid), -1), several=several)
 
     def fast_path(self, series: Floats) -> None:
-        return None  # Saves building terms that are not pointwise.
+        return None  # It needs pointwise terms, which these are not, so do not build them.
 
     def weighted(self, series: Floats, weights: Floats) -> None:
         return None

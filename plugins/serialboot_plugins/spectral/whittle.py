@@ -26,6 +26,11 @@ class Whittle(sb.Selector):
 
     The score is the cross-validated Whittle likelihood of Beltrão and Bloomfield (1987), averaged
     over the columns. It does not depend on their units.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> sb.select_width(sb.datasets.sunspots(), "periodogram_local", Whittle()).value
+        3
     """
 
     name = "whittle"
@@ -59,10 +64,11 @@ class Whittle(sb.Selector):
 
 
 def _score(ordinates: Floats, weights: Floats) -> float:
+    """The mean of log f + I / f, where f smooths the ordinates other than I."""
     n = len(weights)
     j = np.arange(1, n // 2 + 1)
     total = weights.sum() - weights[j]
-    # An ordinate also meets its own mirror image, 2j places away, unless it lies at π.
+    # Leave out the ordinate's mirror image too. It is 2j places away, unless j lies at π.
     own = weights[0] + weights[2 * j % n] * (2 * j < n)
     others = smooth(ordinates, weights).real * total[:, None] - own[:, None] * ordinates
     predicted = np.maximum(others / (total - own)[:, None], _FLOOR * ordinates.max(axis=0))

@@ -18,7 +18,15 @@ from serialboot_plugins.toolkit.options import require_columns
 
 @dataclass(frozen=True)
 class Correlation(sb.Statistic):
-    """Pearson's correlation: a number for two columns, and one for each pair of more."""
+    """Pearson's correlation: a number for two columns, and one for each pair of more.
+
+    It is the covariance over the product of the standard deviations, and NaN for a constant column.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> round(sb.get_statistic("correlation")([[1, 1], [2, 3], [3, 2]]), 6)
+        0.5
+    """
 
     name = "correlation"
 
@@ -63,5 +71,6 @@ def _combine(k: int, means: Floats) -> Floats:
 
 
 def _precise(k: int, means: Floats) -> NDArray[np.bool_]:
+    """Whether each variance, a difference of moments, keeps enough digits for the fast path."""
     variances = covariance_of(means, k).diagonal(axis1=1, axis2=2)
     return np.asarray((variances > 1e-3 * np.maximum(means[:, :k] ** 2, 1)).all(axis=1))
