@@ -25,12 +25,13 @@ _CASES: list[_Case] = [
     ("MA(1) -0.5 differences", [1, -1], [1, -0.5], "c", "auto", _LEVEL),
     ("MA(1) -0.8 differences", [1, -1], [1, -0.8], "c", "auto", None),
     ("MA(1) -0.8 differences, lags 'maic'", [1, -1], [1, -0.8], "c", "maic", None),
+    ("stationary AR(1) 0.9", [1, -0.9], [1], "c", "auto", None),
     ("stationary AR(1) 0.8", [1, -0.8], [1], "c", "auto", _POWER),
     ("stationary AR(1) 0.8, lags 'maic'", [1, -0.8], [1], "c", "maic", None),
 ]
 
 
-def _trial(rng: np.random.Generator, case: _Case) -> tuple[bool, bool]:
+def _trial(rng: np.random.Generator, case: _Case) -> tuple[bool, bool, bool]:
     from scipy.signal import lfilter
 
     _, denominator, numerator, trend, lags, _ = case
@@ -39,17 +40,21 @@ def _trial(rng: np.random.Generator, case: _Case) -> tuple[bool, bool]:
     if trend == "n":  # The table holds for a path that starts at zero.
         x -= x[0]
     result = unit_root_test(x, trend=trend, lags=lags, n_resamples=99, rng=rng)
-    return result.pvalue <= 0.05, result.statistic < _CRITICAL[trend]
+    residual = unit_root_test(x, trend=trend, method="residual", n_resamples=99, rng=rng)
+    return result.pvalue <= 0.05, result.statistic < _CRITICAL[trend], residual.pvalue <= 0.05
 
 
 def study(settings: Settings) -> Iterator[Row]:
     for case in _CASES:
         what, target = f"{case[0]}, n = {_N}: share rejected", case[-1]
         count = settings.pick(1500 if target == _LEVEL else 500, 30)
-        ours, by_table = settings.trials(_trial, count, case, stream=case[0]).T
+        ours, by_table, residual = settings.trials(_trial, count, case, stream=case[0]).T
         if target is None:
             yield Row.reported(what, ours.mean(), error=mean_and_error(ours)[1])
         else:
             yield Row.rate(what, ours, target)
         share, error = mean_and_error(by_table)
         yield Row.reported(f"{what} by the table's critical value", share, error=error)
+        if case[4] == "auto":
+            share, error = mean_and_error(residual)
+            yield Row.reported(f"{what} by the method 'residual'", share, error=error)

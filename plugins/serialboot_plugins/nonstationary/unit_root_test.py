@@ -19,7 +19,7 @@ from serialboot_plugins.toolkit.moments import autocovariances, standardize
 _TERMS = {"n": 0, "c": 1, "ct": 2}
 _FEWEST_OBSERVATIONS = 10
 # The residual method warns when a p-value this small may be due to differences this correlated.
-_REJECTION, _NEGATIVE_CORRELATION = 0.1, -0.25
+_REJECTION, _NEGATIVE_CORRELATION = 0.1, -0.15
 
 
 @dataclass(frozen=True)
@@ -172,7 +172,7 @@ _METHODS = {"differences": _from_differences, "residual": _from_residuals}
 
 def _warn_of_negative_correlation(path: Floats) -> None:
     correlation = autocovariances(standardize(np.diff(path))[0], 1)[1]
-    if correlation < _NEGATIVE_CORRELATION:
+    if correlation < min(_NEGATIVE_CORRELATION, -2 / math.sqrt(len(path))):
         sb.warn(
             f"the differences have a lag-1 autocorrelation of {correlation:.2f}. A stationary "
             "series can give that, but so can a unit root with a negative moving average, which "
