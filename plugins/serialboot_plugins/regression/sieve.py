@@ -14,10 +14,8 @@ from serialboot_plugins.toolkit.autoregression import order_scores
 from serialboot_plugins.toolkit.moments import lagged_products, standardize, to_rows
 from serialboot_plugins.toolkit.recursion import recurse
 
-# Between AIC's 2, which picks chance lags, and BIC's, which misses weak ones.
-_ORDER_PENALTY = 4.0
-# A lag that gains this much is 3.5 standard errors from zero.
-_CLEAR_GAIN = 12.0
+# In standard errors, beyond the bias. The first is between AIC's 1.4 and BIC's 2.1 at n = 100.
+_USEFUL_LAG, _CLEAR_LAG = 1.8, 3.3
 # The bias is simulated from 200 series, or from fewer long ones, where it is small.
 _MOST_SERIES, _FEWEST_SERIES, _SIMULATED_VALUES = 200, 4, 400_000
 
@@ -29,10 +27,13 @@ def highest_error_order(design: Design) -> int:
 
 def choose_error_order(residuals: Floats, design: Design) -> int:
     """The highest order that any row of residuals asks for, and at least 1."""
-    return min(max(map(_order, residuals)), highest_error_order(design))
+    # Each smooth regressor takes about 1/n off the partial autocorrelations.
+    smooth = design.has_intercept + float((design.basis[:, 1:] * design.basis[:, :-1]).sum())
+    bias = abs(smooth) / design.n**0.5
+    return min(max(_order(row, bias) for row in residuals), highest_error_order(design))
 
 
-def _order(residuals: Floats) -> int:
+def _order(residuals: Floats, bias: float) -> int:
     """The best order that includes every clear lag, such as a season's.
 
     A changing variance makes chance correlations larger, by the factor E[e[t]^2 e[t-j]^2] / s^4.
@@ -43,8 +44,8 @@ def _order(residuals: Floats) -> int:
         return 1
     inflation = max(1.0, lagged_products(squares / squares.mean(), np.arange(1, 6)).mean())
     scores = order_scores(residuals, 0.0) / inflation
-    lowest = 1 + int(np.flatnonzero(-np.diff(scores) > _CLEAR_GAIN).max(initial=0))
-    penalized = scores[lowest:] + _ORDER_PENALTY * np.arange(len(scores) - lowest)
+    lowest = 1 + int(np.flatnonzero(-np.diff(scores) > (_CLEAR_LAG + bias) ** 2).max(initial=0))
+    penalized = scores[lowest:] + (_USEFUL_LAG + bias) ** 2 * np.arange(len(scores) - lowest)
     return lowest + (int(penalized.argmin()) if len(penalized) else 0)
 
 
@@ -90,8 +91,11 @@ def debiased(partials: Floats, innovations: Floats, design: Design) -> Floats:
     count = min(_MOST_SERIES, max(_FEWEST_SERIES, _SIMULATED_VALUES // design.n))
     # `fit` has no generator, and the model must be the same for every seed.
     noise = innovations * np.random.default_rng(0).choice([-1.0, 1.0], (count, design.n))
-    refitted = burg(design.residuals(recolor(partials, noise)), len(partials))[0]
-    return np.clip(2 * partials - refitted.mean(axis=0), (partials - 1) / 2, (partials + 1) / 2)
+    corrected = partials
+    for _ in range(2):  # The bias grows with the persistence, which the first pass has raised.
+        refitted = burg(design.residuals(recolor(corrected, noise)), len(partials))[0].mean(axis=0)
+        corrected = np.clip(corrected + partials - refitted, (partials - 1) / 2, (partials + 1) / 2)
+    return corrected
 
 
 def _levinson(partials: Floats) -> Iterator[Floats]:

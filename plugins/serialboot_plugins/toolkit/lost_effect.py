@@ -24,6 +24,11 @@ _LOST = "which resampling destroys, so the interval and p-values are wrong."
 Probe = Callable[[Floats], Floats]
 
 
+def may_depend_on_position(statistic: sb.Statistic) -> bool:
+    """Whether the statistic is a trend or the user's own. No other built-in knows the time."""
+    return statistic.calls_user_code or statistic.name in ("trend", "smooth_trend")
+
+
 def warn_if_effect_destroyed(
     series: Floats,
     statistic: sb.Statistic,
@@ -43,8 +48,8 @@ def warn_if_effect_destroyed(
         times: The data's times, if they are uneven.
         keeps_positions: Whether the end of a resample stands for the end of the data.
     """
-    by_position = statistic.calls_user_code or statistic.name in ("trend", "smooth_trend")
-    if not by_position or len(series) < _FEWEST_JUDGED or result.size != len(series):
+    few = min(len(series), len(result.replicates)) < _FEWEST_JUDGED
+    if not may_depend_on_position(statistic) or few or result.size != len(series):
         return
     estimate = np.ravel(result.estimate)
     _, mean, spread = standardize(result.replicates[:_MOST_REPLICATES].reshape(-1, len(estimate)))
