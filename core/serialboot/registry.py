@@ -115,8 +115,11 @@ def unregister(plugin: object) -> None:
 
     Examples:
         >>> import serialboot as sb
-        >>> import types
-        >>> sb.register(plugin := types.ModuleType("empty"))
+        >>> class Plugin:
+        ...     @sb.hookimpl
+        ...     def serialboot_statistics(self):
+        ...         return []
+        >>> sb.register(plugin := Plugin())
         >>> sb.unregister(plugin)
     """
     with manager.lock:

@@ -17,7 +17,8 @@ class Studentizer(Storable):
 
     Examples:
         >>> import serialboot as sb
-        >>> sb.Studentizer().standard_error(sb.get_statistic("mean"), sb.datasets.nile()[None]).shape
+        >>> mean = sb.get_statistic("mean")
+        >>> sb.Studentizer().standard_error(mean, sb.datasets.nile()[None]).shape
         (1,)
     """
 
