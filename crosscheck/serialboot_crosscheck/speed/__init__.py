@@ -10,6 +10,7 @@ from serialboot_crosscheck.harness.rows import Row
 from serialboot_crosscheck.harness.settings import without_doubts
 from serialboot_crosscheck.speed import forecasts, many_series, processes, races, same_seed, scaling
 from serialboot_crosscheck.speed.bench import Bench
+from serialboot_crosscheck.speed.comparison import against_arch
 from serialboot_crosscheck.speed.peers import PEERS
 
 _SECTIONS = {
@@ -18,6 +19,7 @@ _SECTIONS = {
     "default": scaling.default_call,
     "tsboot": same_seed.against_r,
     "forecast": forecasts.against_tsbootstrap,
+    "comparison": against_arch,
     "threads": scaling.two_threads,
     "markov": scaling.markov_steps,
     "density": scaling.density,
