@@ -19,6 +19,7 @@ nav:
       - Choosing a scheme: choosing-a-scheme.md
       - Intervals and bands: intervals.md
       - Statistics: statistics.md
+      - Comparing models: comparing-models.md
       - The papers' examples: examples.md
       - Command line: command-line.md
       - Plots: plots.md
