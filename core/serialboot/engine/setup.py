@@ -71,13 +71,15 @@ def plan_run(
     uses_times = False
     if (times := data.spacing.times) is not None:
         timed = scheme.at_times(times), bound.at_times(times)
-        uses_times = timed[0] is not scheme or timed[1] is not bound
+        timed_statistic = timed[1] is not bound
+        uses_times = timed[0] is not scheme or timed_statistic
         scheme, bound = timed
     scheme.check(series)
     plan = scheme.plan(series, bound, width)
     if times is not None and plan.resampler is not scheme:
         chosen = plan.resampler.at_times(times)
-        uses_times |= chosen is not plan.resampler
+        # The scheme that draws decides. One that only plans may want the times for its checks.
+        uses_times = chosen is not plan.resampler or timed_statistic
         plan = dataclasses.replace(plan, resampler=chosen)
     if not uses_times:
         data.spacing.warn()
