@@ -21,6 +21,12 @@ class Table(Storable):
         columns: The name of each column.
         times: The time of each row, as `datetime64` values or numbers, if the file gives it.
         omitted: The positions, from 0, of rows that were left out for a missing value.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> table = sb.read("nile")
+        >>> table.values.shape, len(table.columns)
+        ((100,), 1)
     """
 
     values: Floats
