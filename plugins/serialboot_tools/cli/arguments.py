@@ -7,7 +7,6 @@ from typing import Any, NoReturn
 
 import serialboot as sb
 from serialboot_tools.cli import options
-from serialboot_tools.cli.wording import in_flags as in_flags
 
 _SWITCH = argparse.BooleanOptionalAction
 
@@ -38,8 +37,9 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
             help=about,
             description=about,
             usage=f"serialboot {name} SOURCE [options]",
-            epilog="Each option of a chosen plugin is a flag too, as in --resampler ar_residual "
-            "--residuals moving_block. `serialboot list NAME` describes them.",
+            epilog="Each option of a chosen plugin is a flag too, as in "
+            + ("--statistic autocorrelation --lags 10" if name == "run" else "--residuals wild")
+            + ". `serialboot list NAME` describes them.",
             allow_abbrev=False,
         )
         if [name] == list(argv[:1]):
@@ -93,6 +93,7 @@ def _add_run(parser: argparse.ArgumentParser) -> None:
     add("--studentize", action=_SWITCH, help="compute a standard error for each resample")
     add("--on-failure", choices=("raise", "omit"), default="raise", help="if a replicate fails")
     add("--workers", type=int, metavar="N", help="threads (default: all cores)")
+    add("--by", metavar="C", help="run each series of a long file; this column names them")
     add("--r-seed", type=int, metavar="N", help="the numbers of R's tsboot after set.seed(N)")
 
     add = _add_output(parser).add_argument

@@ -7,7 +7,7 @@ from serialboot_tools.cli import data, options, output
 
 def forecast(arguments: argparse.Namespace) -> str:
     """Read, forecast and plot; return what is to be printed."""
-    from serialboot_plugins.forecasting.forecast import forecast
+    from serialboot_plugins import forecast
 
     output.check_targets(arguments)
     settings = options.resampling(arguments)

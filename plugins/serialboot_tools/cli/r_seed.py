@@ -15,7 +15,7 @@ _SIMS: dict[str, dict[str, Any]] = {
 
 def as_in_r(table: sb.Table, seed: int, settings: dict[str, Any]) -> sb.Result:
     """Run `tsboot` with `settings`, which are keywords of `sb.bootstrap`."""
-    from serialboot_plugins.replay.tsboot import tsboot
+    from serialboot_plugins import tsboot
 
     rest = dict(settings)
     resampler, width = rest.pop("resampler"), rest.pop("width")

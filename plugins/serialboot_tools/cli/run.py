@@ -6,13 +6,15 @@ from typing import Any
 import numpy as np
 
 import serialboot as sb
-from serialboot_tools.cli import data, options, output, r_seed
+from serialboot_tools.cli import data, groups, options, output, r_seed
 
 
 def run(arguments: argparse.Namespace) -> str:
     """Read, bootstrap and plot; return what is to be printed."""
     output.check_targets(arguments)
     settings = _settings(arguments)
+    if arguments.by is not None:
+        return _run_each(arguments, settings)
     if arguments.r_seed is None:
         result = sb.bootstrap(data.load(arguments), **settings)
     else:
@@ -30,6 +32,18 @@ def run(arguments: argparse.Namespace) -> str:
             arguments.plot, result, level=arguments.level, method=arguments.method, **band
         )
     return printed
+
+
+def _run_each(arguments: argparse.Namespace, settings: dict[str, Any]) -> str:
+    for name in ("band", "plot", "replicates", "r_seed"):
+        if getattr(arguments, name) is not None:
+            raise sb.InputError(f"{options.flag(name)} serves one series. Leave it or --by out.")
+    tables, unread = groups.load(arguments)
+    results = sb.bootstrap_each(tables, **settings)
+    results.errors |= unread
+    if arguments.json:
+        return output.as_json(results.to_dict(arguments.level, method=arguments.method))
+    return results.summary(arguments.level, method=arguments.method)
 
 
 def _settings(arguments: argparse.Namespace) -> dict[str, Any]:

@@ -15,13 +15,27 @@ _FLAGS = {"n_resamples": "--resamples", "rng": "--seed"} | {k: options.flag(k) f
 _VALUE = r"""'[^']*'|"[^"]*"|\([-\d., ]+\)|\[[-\d., ]+\]|\.\.\.|-?\w+(?:\.\d+)?(?:e[-+]\d+)?"""
 _KEYWORD = re.compile(rf"(?<![\w'-])(\w+)=({_VALUE})(?!\()")
 _BUILT = re.compile(
-    r"(?:\w+=)?(?:sb\.)?get_(resampler|statistic|selector)"
+    r"(?:(?:resampler|statistic|width)=|(?<![=.]))(?:sb\.)?get_(resampler|statistic|selector)"
     rf"""\(['"](\w+)['"]((?:, \w+=(?:{_VALUE}))*)\)"""
 )
+# Steps that a message may advise, and what does the same here.
+_CALLS = {
+    r"sb\.bootstrap\(data, '(\w+)'\)": r"--statistic \1",
+    r"sb\.bootstrap\(np\.diff\(data, axis=0\)\)": "--diff",
+    r"serialboot_plugins\.forecast\(data, (horizon=\d+)\)[.\w()]*\)": r"serialboot forecast \1",
+    r"sb\.bootstrap\b(?! *[(.])(?= with)": "serialboot run",
+    r"use the statistic '(\w+)'": r"use --statistic \1",
+    r"\bdifference it\b": "difference it with --diff",
+    r"with (transform='log')": r"and in Python \1",
+}
 
 
 def in_flags(message: str) -> str:
     """Reword a remedy such as `on_failure='omit'` as `--on-failure omit`."""
+    for call, command in _CALLS.items():
+        message = re.sub(call, command, message)
+    if re.search(r"\bband\b", message):  # A band has methods of its own.
+        message = re.sub(rf"method='({'|'.join(sb.Result.band_methods)})'", r"--band \1", message)
     message = _BUILT.sub(_plugin, message)
     message = re.sub(r"\bn_resamples\b(?!=)|^rng\b", lambda match: _FLAGS[match[0]], message)
     return _KEYWORD.sub(_keyword, message)

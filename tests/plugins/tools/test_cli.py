@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import serialboot as sb
-from serialboot_tools.cli import arguments, main, options
+from serialboot_tools.cli import main, options, wording
 from serialboot_tools.files import source
 from support import ar1
 
@@ -189,11 +189,18 @@ def test_the_flag_in_a_refusal_settles_it(refusal, as_json, tmp_path):
             "use sb.get_resampler('seasonal_block', period=12).",
             "use --resampler seasonal_block --period 12.",
         ),
+        ("pass na=-9.99 rows='1:4'.", "pass --na -9.99 --rows 1:4."),
+        ("try intercept=False or q=(0.1, 0.9)", "try --intercept false or --q 0.1,0.9"),
+        (
+            "use resampler=sb.get_resampler('ar_residual', order=2)",
+            "use --resampler ar_residual --order 2",
+        ),
+        ("the band is short. Use method='symmetric'", "the band is short. Use --band symmetric"),
         ("no column 'time=3'", "no column 'time=3'"),
     ],
 )
 def test_remedies_are_worded_as_flags(said, worded):
-    assert arguments.in_flags(said) == worded
+    assert wording.in_flags(said) == worded
 
 
 @pytest.mark.parametrize(

@@ -9,8 +9,7 @@ import numpy as np
 import pytest
 
 import serialboot as sb
-from serialboot_plugins.forecasting.forecast import forecast
-from serialboot_plugins.replay.tsboot import tsboot
+from serialboot_plugins import forecast, tsboot
 from serialboot_tools.cli import arguments, data, main
 from support import ar1
 
@@ -77,6 +76,7 @@ def test_a_downloaded_price_file_gives_a_sharpe_ratio(prices, command):
     returns = traded[1:] / traded[:-1] - 1
     assert result["estimate"] == pytest.approx(252**0.5 * returns.mean() / returns.std())
     assert result["low"] < result["estimate"] < result["high"]
+    assert (result["n"], result["n_missing"]) == (36, 3)
     assert "holidays" in err
     assert "in reverse" in err
 
@@ -143,9 +143,46 @@ def test_replicates_are_saved_under_their_labels(command, tmp_path):
 )
 def test_r_seed_gives_tsboots_numbers(command, flags, given):
     out = command(
-        f"run lynx --statistic median --r-seed -4 --resamples 99 --json --resampler {flags}"
+        f"run nile --statistic median --r-seed -4 --resamples 99 --json --resampler {flags}"
     ).out
-    assert json.loads(out) == tsboot(sb.read("lynx"), "median", 99, seed=-4, **given).to_dict()
+    assert json.loads(out) == tsboot(sb.read("nile"), "median", 99, seed=-4, **given).to_dict()
+
+
+def test_a_long_file_is_run_by_series_as_its_refusal_advises(command, tmp_path):
+    series = {"007": PRICES, "b": PRICES[::-1], "spoilt": [*PRICES[:9], "x", *PRICES[10:]]}
+    rows = [f"{day},{key},{x[k]}" for k, day in enumerate(TRADED) for key, x in series.items()]
+    (tmp_path / "long.csv").write_text("\n".join(["date,firm,price", *rows]))
+    assert "serialboot run --by 2" in command("run long.csv --column price", status=2).err
+    out, err = command(f"run long.csv --by 2 --diff {QUICK} --json")
+    printed = json.loads(out)
+    expected = sb.bootstrap_each({key: np.diff(series[key]) for key in ("007", "b")}, **SAME)
+    for key, result in expected.items():
+        assert (
+            printed["results"][key]["low"],
+            printed["results"][key]["high"],
+        ) == pytest.approx(result.interval())
+    assert "line 31, column 'price'" in printed["errors"]["spoilt"]
+    assert "series 'spoilt' is left out" in err
+    assert "mean of 2 series" in command(f"run long.csv --by firm --diff {QUICK}").out
+
+
+@pytest.mark.parametrize(
+    ("values", "flags"),
+    [
+        (np.cumsum(ar1(200)), "--diff"),
+        (
+            3 * np.sin(np.arange(240) * np.pi / 6) + ar1(240),
+            "--resampler trend_residual --degree 0 --period 12",
+        ),
+        (0.05 * np.arange(120) + ar1(120), "--statistic trend"),
+    ],
+)
+def test_the_librarys_advice_is_worded_as_flags_that_work(command, tmp_path, values, flags):
+    np.savetxt(tmp_path / "x.txt", values)
+    err = command("run x.txt --resamples 99 --seed 1").err
+    assert flags in err
+    assert "sb." not in err
+    assert not command(f"run x.txt --resamples 99 --seed 1 {flags}").err
 
 
 def test_forecast_is_the_librarys_with_the_files_dates(prices, command, tmp_path):
@@ -174,6 +211,8 @@ def test_forecast_is_the_librarys_with_the_files_dates(prices, command, tmp_path
         ),
         ("run lynx --r-seed 1 --seed 1", "Give one", "run lynx --seed 1"),
         ("resample lynx --statistic median", "unknown flag", "resample lynx"),
+        ("run p.csv --by 1 --band symmetric", "Leave it or --by out", "run p.csv --band symmetric"),
+        ("run p.csv --by 1", "no series can be read", "run p.csv"),
         ("forecast nile", "--horizon", "forecast nile --horizon 1"),
     ],
 )

@@ -107,6 +107,7 @@ def test_the_flags_in_a_message_settle_it(run, case):
         (YEARS.replace("1.5", "(1.5)"), "write it as a plain", YEARS.replace("1.5", "-1.5")),
         (YEARS.replace("1.5", "1.5%"), "one way", YEARS),
         (YEARS.replace("1.5", "1,500.5"), "quotes round", YEARS.replace("1.5", '"1,500.5"')),
+        (YEARS.replace("2003,1.5\n2004,9", "2004,9\n2003,1.5"), "Sort the rows", YEARS),
         ("x\n7.5\n", "a line of its own", LONE),
         ("a:x\n2001:7.5\n2002:3.25\n", "name what parts", "a;x\n2001;7.5\n2002;3.25\n"),
     ],
@@ -116,3 +117,12 @@ def test_a_file_that_is_mended_as_advised_is_read(run, contents, advice, mended)
     assert refused is None
     assert advice in message
     assert run(mended, "")[0]["n"] == mended.count("\n") - 1
+
+
+def test_advice_that_takes_two_steps_leads_to_the_numbers(run):
+    assert "written, as NA" in run("x y\n7.5 2\n3.25\n1.5 4\n", "")[1]
+    assert run("x y\n7.5 2\n3.25 NA\n1.5 4\n", "--missing omit")[0]["estimate"] == [4.5, 3]
+    sparse = "year,x\n2001,5\n2002,ND\n2003,ND\n2004,ND\n2005,7\n"
+    assert "--column 2" in run(sparse, "")[1]
+    assert "--na ND --missing omit" in run(sparse, "--column 2")[1]
+    assert run(sparse, "--column 2 --na ND --missing omit")[0]["estimate"] == 6
