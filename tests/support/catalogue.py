@@ -29,6 +29,8 @@ _RESAMPLERS = [
     ("markov_local", {"order": 2, "kernel": "uniform", "start": "stationary"}),
     ("markov_neighbors", {"lags": (1, 3), "weights": "harmonic"}),
     ("matched_block", {"matching": "kernel"}),
+    ("matched_block", {"matching": "autoregressive"}),
+    ("subsampling", {"correction": "extrapolated"}),
     ("nonlinear_ar", {"function": lambda x, a, b: a + b * x}),
     ("phase_scramble", {"exact": False, "keep_values": True}),
     ("seasonal_block", {"period": 4}),

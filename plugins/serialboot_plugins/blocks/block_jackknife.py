@@ -16,8 +16,8 @@ from serialboot_plugins.toolkit.windows import check_step, window_step
 
 # The points that stand for Student's law in bands and p-values.
 _POINTS = 9999
-# A join changes as many terms as a block of twice the lag holds. This share of them is tolerated.
-_JOINED_SHARE = 0.25
+# The factor by which the joins may raise the variance of a statistic of lags without a warning.
+_MOST_INFLATION = 1.3
 
 
 @dataclass(frozen=True)
@@ -67,10 +67,7 @@ class BlockJackknife(StationaryResampler):
                 "unreliable. Use resampler='stationary' for a quantile, and 'subsampling' with its "
                 "rate for an extreme."
             )
-            return
-        terms = statistic.terms(series)
-        lag = 0 if terms is None or terms.pointwise else len(series) - len(terms.values)
-        if 2 * lag > _JOINED_SHARE * (result.width or 1):
+        elif _is_inflated_by_joins(series, statistic, result):
             sb.warn(
                 f"deleting a block of {result.width} joins distant values, which adds noise to "
                 f"{statistic.name!r} and makes its standard error too large. "
@@ -100,6 +97,19 @@ def _has_too_few_values(
     except Exception:  # The halves are our own probe, so a failure on them is not the user's.
         return True
     return bool((few & ~(gap <= 1e-9 * np.ravel(result.standard_error))).any())
+
+
+def _is_inflated_by_joins(series: Floats, statistic: sb.Statistic, result: sb.Result) -> bool:
+    """Whether a statistic of lags varies far more than the block means of its influence values."""
+    terms, width = statistic.terms(series), int(result.width or 1)
+    if terms is None or terms.pointwise or len(terms.values) <= width:
+        return False
+    count = len(terms.values)
+    scores, _, sd = standardize(terms.influence(terms.values[None])[0].reshape(count, -1))
+    expected = sd * window_means(scores, width).std(axis=0) * math.sqrt(width / count)
+    return bool(
+        (np.ravel(result.standard_error) > math.sqrt(_MOST_INFLATION) * expected)[sd > 0].any()
+    )
 
 
 def _distinct(values: Floats) -> Any:

@@ -26,8 +26,16 @@ class BlocksOfBlocks(StationaryResampler):
     step, as `window_mean` does, and the width counts terms.
 
     Attributes:
-        blocks: How the terms are resampled: "moving", "circular" or "stationary".
+        blocks: How the terms are resampled: "moving", "circular" or "stationary". "jackknife"
+            deletes each block of terms once, as `block_jackknife` does with observations.
         few_blocks: With circular blocks, the correction that `circular_block` describes.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> scheme = BlocksOfBlocks("jackknife")
+        >>> result = sb.bootstrap(sb.datasets.lynx(), "autocorrelation", resampler=scheme, width=20)
+        >>> result.estimate.round(2), result.standard_error.round(2)
+        (array([0.71]), array([0.03]))
     """
 
     name = "blocks_of_blocks"

@@ -21,9 +21,17 @@ class DependentWild(StationaryResampler):
     are a width or more apart are independent. Any statistic but the mean has its influence
     values multiplied.
 
+    A resample is mean + (x[t] - mean) w[t], where w has mean 0 and variance 1.
+
     Attributes:
         kernel: The multipliers' autocorrelation: "tapered", that of the tapered block
             bootstrap's trapezoid, or "bartlett", which falls linearly and has more bias.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> result = sb.bootstrap(sb.datasets.nile(), resampler="dependent_wild", rng=0)
+        >>> result.width, round(result.standard_error)
+        (26, 41)
     """
 
     name = "dependent_wild"

@@ -14,6 +14,11 @@ class MovingBlock(StationaryResampler):
     """Join blocks of consecutive observations that start anywhere they fit (Künsch 1989).
 
     Observations near the ends fall in fewer blocks, so the centre is not the estimate.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> sb.resample(range(9), "moving_block", width=3, rng=0).indices
+        array([[6, 7, 8, 6, 7, 8, 1, 2, 3]])
     """
 
     name = "moving_block"
@@ -32,6 +37,11 @@ class CircularBlock(StationaryResampler):
         few_blocks: Allow for the data holding only n/b blocks, as fixed-b theory does (Kiefer
             and Vogelsang 2005). The variance is divided by 1 - b/n, and intervals widen as
             Student's with 1.5(n/b - 1) degrees of freedom. Use it with long blocks.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> sb.resample(range(9), "circular_block", width=3, rng=0).indices
+        array([[8, 0, 1, 8, 0, 1, 1, 2, 3]])
     """
 
     name = "circular_block"
@@ -60,6 +70,11 @@ class NonoverlappingBlock(StationaryResampler):
 
     If the width does not divide the length, one more block ends at the last observation. It
     overlaps the block before it, so every observation can be drawn and no block is short.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> sb.resample(range(9), "nonoverlapping_block", width=3, rng=0).indices
+        array([[6, 7, 8, 6, 7, 8, 0, 1, 2]])
     """
 
     name = "nonoverlapping_block"

@@ -19,6 +19,11 @@ class FixedPoint(sb.Selector):
 
     Attributes:
         lags: The bandwidth of R. The default is the paper's choice for the lynx series.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> sb.select_width(sb.datasets.lynx(), "moving_block", FixedPoint()).value
+        22
     """
 
     name = "fixed_point"

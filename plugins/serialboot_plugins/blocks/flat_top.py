@@ -12,7 +12,17 @@ from serialboot_plugins.toolkit.moments import autocovariances, columns_of
 
 @dataclass(frozen=True)
 class FlatTop(sb.Selector):
-    """Twice the lag beyond which the autocorrelations are insignificant (Politis 2003)."""
+    """Twice the lag beyond which the autocorrelations are insignificant (Politis 2003).
+
+    The lag is the first after which five in a row are below 2 sqrt(log10(n) / n) in size. The
+    answer is at most ceil(sqrt(n)) + 5, the cap of Politis and White (2004). A series that reaches
+    the cap has a cycle or a long memory, and more lags would add more noise than they remove bias.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> sb.select_width(sb.datasets.lynx(), "moving_block", FlatTop()).value
+        16
+    """
 
     name = "flat_top"
     kinds = ("block_length", "subsample_size")

@@ -25,10 +25,23 @@ class LongBlocks(sb.Selector):
     reaches. That bias costs coverage, whereas noise in the variance can be allowed for. So the
     length is 1.5 sqrt(n max(B, 1)), up to n/4. B is the largest over the columns and their
     absolute deviations, since an unknown statistic may depend on either.
+
+    Attributes:
+        volatility: `False` leaves out the absolute deviations, on which a mean does not depend.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> sb.select_width(sb.datasets.nile(), "circular_block", LongBlocks()).value
+        25
     """
 
     name = "long_blocks"
     kinds = ("block_length", "subsample_size")
+
+    volatility: bool = True
+
+    def __post_init__(self) -> None:
+        sb.checks.flag("volatility", self.volatility)
 
     def select(
         self,
@@ -38,20 +51,22 @@ class LongBlocks(sb.Selector):
         statistic: sb.Statistic,
         rng: np.random.Generator,
     ) -> float:
-        return long_block_length(series)
+        return long_block_length(series, volatility=self.volatility)
 
 
-def long_block_length(series: Floats) -> float:
+def long_block_length(series: Floats, *, volatility: bool = True) -> float:
     """The selector's answer."""
     n = len(series)
     step = -(-n // _LONGEST_JUDGED)
-    columns = [c for scores in columns_of(series) for c in (scores, *_volatility(scores))]
+    columns = columns_of(series)
+    if volatility:
+        columns += [sizes for scores in columns for sizes in _volatility(scores)]
     if step > 1:
         columns = [
             c for scores in columns for c in columns_of(block_means(scores, _LONGEST_JUDGED))
         ]
-    reach = max([1.0, *(step * _reach(scores) for scores in columns)])
-    return max(1, min(_LEAST_MULTIPLE * math.sqrt(n * reach), n // _FEWEST_BLOCKS))
+    bias = max([1.0, *(step * _bias_constant(scores) for scores in columns)])
+    return max(1, min(_LEAST_MULTIPLE * math.sqrt(n * bias), n // _FEWEST_BLOCKS))
 
 
 def _volatility(scores: Floats) -> list[Floats]:
@@ -59,7 +74,7 @@ def _volatility(scores: Floats) -> list[Floats]:
     return columns_of(sizes) if np.ptp(sizes) > 1e-6 else []
 
 
-def _reach(scores: Floats) -> float:
+def _bias_constant(scores: Floats) -> float:
     """The sum of |lag| times the autocovariance, over the long-run variance."""
     rho = max(0.0, float(autocovariances(scores, 1)[1]))
     plug_in = PolitisWhite().column_length(scores, 1.0)

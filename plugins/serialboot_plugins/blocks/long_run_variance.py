@@ -116,6 +116,9 @@ def long_run_variance(
             The last two have far less bias but can be negative (Politis 2003).
         width: A number, a selector or its name, or "auto". For "ar_sieve" it is the order.
 
+    Returns:
+        A number, or for several columns a matrix.
+
     Examples:
         >>> import serialboot as sb
         >>> round(long_run_variance(sb.datasets.lynx(), "block_jackknife", width=25))

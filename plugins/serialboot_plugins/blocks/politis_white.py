@@ -27,8 +27,17 @@ class PolitisWhite(sb.Selector):
     (1991) advises. By default a subsample also holds at least the square root of n observations,
     since its law must approach the estimate's, however weak the dependence.
 
+    The length is (c n G^2 / S^2)^(1/3). S is the flat-top estimate of the long-run variance, G is
+    the same sum with each autocovariance times its lag's size, and c is 1.5, or 1 for random
+    lengths.
+
     Attributes:
         convention: "arch" or "np" gives that library's value exactly, with neither floor.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> sb.select_width(sb.datasets.nile(), "circular_block", PolitisWhite()).value
+        14
     """
 
     name = "politis_white"
@@ -77,10 +86,12 @@ class PolitisWhite(sb.Selector):
         if self.convention == "np":
             correlations = covariances[1:] / covariances[0]
             band = flat_top.significance_band(n, _NP_CONSTANT)
-            span = flat_top.first_quiet_lag(correlations, band, run)
-            return min(2 * (span or max(1, flat_top.last_loud_lag(correlations, band))), most)
+            span = flat_top.first_insignificant_lag(correlations, band, run)
+            return min(
+                2 * (span or max(1, flat_top.last_significant_lag(correlations, band))), most
+            )
         band = flat_top.significance_band(n)
-        span = flat_top.first_quiet_lag(_arch_correlations(scores, covariances), band, run)
+        span = flat_top.first_insignificant_lag(_arch_correlations(scores, covariances), band, run)
         return most if span is None else min(2 * span, most)
 
 

@@ -13,6 +13,11 @@ class Stationary(StationaryResampler):
     """Join circular blocks of geometric length, so that resamples are stationary.
 
     The width is the mean length 1/p of Politis and Romano (1994), and may be a fraction.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> sb.resample(range(9), "stationary", width=3, rng=0).indices
+        array([[5, 6, 7, 8, 0, 1, 2, 3, 4]])
     """
 
     name = "stationary"

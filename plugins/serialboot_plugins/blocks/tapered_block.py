@@ -18,6 +18,14 @@ class TaperedBlock(StationaryResampler):
 
     The variance's bias falls as 1/width^2, not 1/width. Tapering distorts the marginal law, so
     any statistic but the mean has its influence values tapered (Paparoditis and Politis 2002).
+
+    The taper is a trapezoid that rises over 43% of the block, scaled to a mean square of 1.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> result = sb.bootstrap(sb.datasets.nile(), resampler="tapered_block", rng=0)
+        >>> result.width, round(result.standard_error)
+        (26, 39)
     """
 
     name = "tapered_block"

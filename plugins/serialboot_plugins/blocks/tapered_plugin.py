@@ -21,6 +21,14 @@ class TaperedPlugin(sb.Selector):
     The rule is that of Paparoditis and Politis (2001), with flat-top pilot estimates. As with
     `politis_white`, the answer spans two cycles at least, and the longest of several columns'
     answers is taken.
+
+    The length is (4 n (5.45 G)^2 / (1.099 S^2))^(1/5). S is the long-run variance, and G the same
+    sum with each autocovariance times its squared lag.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> sb.select_width(sb.datasets.nile(), "tapered_block", TaperedPlugin()).value
+        26
     """
 
     name = "tapered_plugin"

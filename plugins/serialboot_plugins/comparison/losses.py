@@ -35,7 +35,7 @@ def read_losses(argument: str, data: Any) -> Losses:
     try:
         series = sb.as_series(data)
     except (sb.InputError, sb.InputTypeError) as error:
-        raise type(error)(f"{argument}: {_without_options(str(error))}") from None
+        raise type(error)(f"{argument}: {error}") from None
     if series.ndim > 2:
         raise sb.InputError(f"{argument} has shape {series.shape}. Expected (periods, models).")
     values = series.reshape(len(series), -1)
@@ -47,13 +47,6 @@ def read_losses(argument: str, data: Any) -> Losses:
         )
     index = data.index if hasattr(getattr(data, "index", None), "equals") else None
     return Losses(values, _names(argument, data, values.shape[1]), index)
-
-
-def _without_options(message: str) -> str:
-    """Drop advice to pass `missing=`, which `bootstrap` has and the comparisons do not."""
-    kept = [sentence for sentence in message.split(". ") if "missing=" not in sentence]
-    advice = "Keep only the periods in which every model has a loss."
-    return message if ". ".join(kept) == message else ". ".join([*kept, advice])
 
 
 def _names(argument: str, data: Any, count: int) -> tuple[Hashable, ...]:

@@ -29,6 +29,11 @@ class BickelSakov(sb.Selector):
             of up to half the series, which keep the dependence.
         smallest: No smaller size is tried. By default 3 with `replace`, and otherwise half the
             square root of n: short windows are alike, however much dependence they miss.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> sb.select_width(sb.datasets.sunspots(), "subsampling", BickelSakov()).value
+        22
     """
 
     name = "bickel_sakov"

@@ -18,6 +18,13 @@ class DeleteDJackknife(IndependentResampler):
 
     The width is the number kept, n - d. It is half of the data by default, which serves
     quantiles as well as smooth statistics.
+
+    A replicate less the centre is scaled by sqrt((n - d) / d).
+
+    Examples:
+        >>> import serialboot as sb
+        >>> sb.resample(range(8), "delete_d_jackknife", width=5, rng=0).indices
+        array([[2, 3, 4, 6, 7]])
     """
 
     name = "delete_d_jackknife"

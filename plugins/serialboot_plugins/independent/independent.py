@@ -29,7 +29,13 @@ class IID(IndependentResampler):
     Pass `size` for the m out of n bootstrap.
 
     Attributes:
-        rate: The statistic converges as n to this power. It matters only with `size`.
+        rate: The statistic converges as n to this power. Or a function of the length. It matters
+            only with `size`.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> sb.resample(range(8), "iid", rng=0).indices
+        array([[7, 7, 1, 1, 5, 7, 6, 7]])
     """
 
     name = "iid"
@@ -72,10 +78,15 @@ class _SingleDraws(sb.Sampler):
 
 @dataclass(frozen=True)
 class SmoothedIID(IndependentResampler):
-    """Draw independently from a Gaussian kernel estimate of the density.
+    """Draw independently from a Gaussian kernel estimate of the density (Efron 1979).
 
     The width is the kernel's standard deviation: in the data's units for one series, and in
     units of each column's standard deviation for several.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> round(sb.resample(sb.datasets.nile(), "smoothed_iid").width, 1)
+        60.6
     """
 
     name = "smoothed_iid"

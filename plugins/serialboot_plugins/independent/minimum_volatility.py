@@ -27,6 +27,11 @@ class MinimumVolatility(sb.Selector):
         smallest: The smallest size tried. By default half the square root of n.
         largest: The largest size tried. By default three times the square root of n. Intervals
             shrink steadily as the size nears n, which would pass for stability.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> sb.select_width(sb.datasets.sunspots(), "subsampling", MinimumVolatility()).value
+        32
     """
 
     name = "minimum_volatility"
@@ -77,11 +82,11 @@ class MinimumVolatility(sb.Selector):
 
 def volatility(limits: Floats) -> Floats:
     """Score the sizes that have all their neighbours, from limits `(sizes, 2, components)`."""
-    reach = min(_NEIGHBORS, (len(limits) - 1) // 2)
+    radius = min(_NEIGHBORS, (len(limits) - 1) // 2)
     lengths = (limits[:, 1] - limits[:, 0]).mean(axis=0)
     scaled = limits[..., lengths > 0] / lengths[lengths > 0]
     smooth = np.array(
-        [scaled[max(0, i - reach) : i + reach + 1].mean(axis=0) for i in range(len(scaled))]
+        [scaled[max(0, i - radius) : i + radius + 1].mean(axis=0) for i in range(len(scaled))]
     )
-    spread = sliding_window_view(smooth, 2 * reach + 1, axis=0).std(axis=-1)
+    spread = sliding_window_view(smooth, 2 * radius + 1, axis=0).std(axis=-1)
     return np.asarray(spread.sum(axis=(1, 2)))

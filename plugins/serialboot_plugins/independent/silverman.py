@@ -14,6 +14,11 @@ class Silverman(sb.Selector):
     """0.9 min(sd, IQR/1.34) n^(-1/5): the rule of Silverman (1986), equal to R's `bw.nrd0`.
 
     For several columns it is in units of their standard deviations, and averaged over them.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> round(sb.select_width(sb.datasets.nile(), "smoothed_iid", Silverman()).value, 1)
+        60.6
     """
 
     name = "silverman"

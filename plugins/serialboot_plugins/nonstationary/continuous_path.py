@@ -24,6 +24,11 @@ class ContinuousPath(NonstationaryResampler):
 
     Attributes:
         drift: Whether resamples keep the mean difference. By default it is removed.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> sb.resample([0, 1, 3, 2, 4, 7, 6], ContinuousPath(drift=True), width=2, rng=0).values
+        array([[0., 3., 2., 5., 4., 5., 7.]])
     """
 
     name = "continuous_path"

@@ -27,6 +27,11 @@ class LocalBlock(NonstationaryResampler):
     Attributes:
         radius: The farthest that a block may move, in observations. It should be well above the
             width and well below the data's length, and is their geometric mean by default.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> sb.resample(range(10), LocalBlock(radius=2), width=2, rng=0).indices
+        array([[2, 3, 4, 5, 2, 3, 4, 5, 8, 9]])
     """
 
     name = "local_block"
@@ -43,8 +48,8 @@ class LocalBlock(NonstationaryResampler):
     def stationary_part(self, series: Floats) -> Floats:
         # The line goes first, because a running mean lags behind a slope at the ends.
         n, scores = len(series), detrend(standardize(series)[0])
-        reach, t = round(n ** (2 / 3)), np.arange(n)
-        low, high = np.maximum(t - reach, 0), np.minimum(t + reach + 1, n)
+        half_width, t = round(n ** (2 / 3)), np.arange(n)
+        low, high = np.maximum(t - half_width, 0), np.minimum(t + half_width + 1, n)
         running = np.concatenate([np.zeros_like(scores[:1]), scores.cumsum(axis=0)])
         return without_rounding_error(scores - ((running[high] - running[low]).T / (high - low)).T)
 

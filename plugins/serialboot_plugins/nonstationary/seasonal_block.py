@@ -33,6 +33,11 @@ class SeasonalBlock(NonstationaryResampler):
             period that was found in the seasonal means, or says that there was none.
         circular: Let blocks wrap from the end of the data to the start, so that each position
             averages to its season's mean. The data must be whole cycles.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> sb.resample(range(15), SeasonalBlock(period=3), width=2, rng=0).indices % 3
+        array([[0, 1, 2, 0, 1, 2, 0, 1, 2, 0, 1, 2, 0, 1, 2]])
     """
 
     name = "seasonal_block"

@@ -23,13 +23,13 @@ def most_lags(n: int, run: int = 5) -> int:
     return math.ceil(math.sqrt(n)) + run
 
 
-def first_quiet_lag(correlations: Floats, band: float, run: int = 5) -> int | None:
+def first_insignificant_lag(correlations: Floats, band: float, run: int = 5) -> int | None:
     """The first lag of the earliest `run` lags inside the band. Element 0 is lag 1."""
-    quiet = np.convolve(np.abs(correlations) < band, np.ones(run), "valid") == run
-    return int(quiet.argmax()) + 1 if len(correlations) >= run and quiet.any() else None
+    inside = np.convolve(np.abs(correlations) < band, np.ones(run), "valid") == run
+    return int(inside.argmax()) + 1 if len(correlations) >= run and inside.any() else None
 
 
-def last_loud_lag(correlations: Floats, band: float) -> int:
+def last_significant_lag(correlations: Floats, band: float) -> int:
     """The last lag outside the band, or 0. Element 0 is lag 1."""
     return int(np.flatnonzero(np.abs(correlations) >= band).max(initial=-1)) + 1
 
@@ -37,8 +37,8 @@ def last_loud_lag(correlations: Floats, band: float) -> int:
 def correlation_span(covariances: Floats, n: int) -> int:
     """The lag after which five in a row are insignificant, from lags 0 to `most_lags(n)`."""
     correlations, band = covariances[1:] / covariances[0], significance_band(n)
-    quiet = first_quiet_lag(correlations, band)
-    return last_loud_lag(correlations, band) if quiet is None else quiet - 1
+    inside = first_insignificant_lag(correlations, band)
+    return last_significant_lag(correlations, band) if inside is None else inside - 1
 
 
 def flat_top_bandwidth(covariances: Floats, n: int) -> int:
