@@ -1,17 +1,29 @@
 """`serialboot-crosscheck coverage`: how often 95% intervals hold the truth."""
 
 import argparse
+import dataclasses
 from pathlib import Path
 
+import serialboot as sb
+from serialboot_crosscheck.coverage.cases import GROUPS, check_cases
 from serialboot_crosscheck.coverage.check import check_coverage
 from serialboot_crosscheck.coverage.contenders import PEERS
 from serialboot_crosscheck.coverage.estimands import ESTIMANDS
 from serialboot_crosscheck.coverage.panel import PANEL
-from serialboot_crosscheck.harness.rows import Row
+from serialboot_crosscheck.coverage.real import check_real_series
+from serialboot_crosscheck.harness.rows import Row, settle
+from serialboot_crosscheck.harness.settings import Settings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add, processes = parser.add_argument, ", ".join(process.name for process in PANEL)
+    add(
+        "--cases",
+        choices=("panel", *GROUPS, "real"),
+        default="panel",
+        help="the panel (default); volatility, long memory and tails; processes set aside; or "
+        "real series",
+    )
     add("--resampler", nargs="+", default=["auto"], metavar="NAME", help="default: auto")
     add("--peers", nargs="*", choices=PEERS, default=PEERS)
     add("--statistic", nargs="+", choices=ESTIMANDS)
@@ -24,6 +36,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> list[Row]:
+    if args.cases != "panel":
+        return _run_cases(args)
     return check_coverage(
         args.resampler,
         peers=args.peers,
@@ -38,3 +52,25 @@ def run(args: argparse.Namespace) -> list[Row]:
         seed=args.seed,
         executor=args.executor,
     )
+
+
+def _run_cases(args: argparse.Namespace) -> list[Row]:
+    if args.statistic or args.process or args.plot or args.resampler != ["auto"]:
+        raise sb.InputError(
+            f"--cases {args.cases} fixes the resamplers, statistics and processes, and has no "
+            "plot. Leave those options out."
+        )
+    settings = Settings(args.quick, args.seed, args.executor)
+    count = _amount("--resamples", args.resamples, settings.pick(399, 99))
+    lengths = [sb.checks.integer("--n", n, 20) for n in args.n or ()]
+    if args.cases == "real":
+        rows = check_real_series(lengths or [250, 1000], args.peers, count, settings)
+    else:
+        trials = _amount("--trials", args.trials, settings.pick(1000, 5))
+        lengths = lengths or settings.pick([200, 1000], [200])
+        rows = check_cases(args.cases, lengths, trials, count, settings)
+    return settle(dataclasses.replace(row, seed=args.seed) for row in rows)
+
+
+def _amount(name: str, given: int | None, usual: int) -> int:
+    return usual if given is None else sb.checks.integer(name, given, 2)

@@ -11,6 +11,7 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
+from serialboot.errors import diverted
 from serialboot_crosscheck.coverage.estimands import Estimand
 
 PEERS = ("arch", "tsbootstrap")
@@ -36,8 +37,8 @@ class Contender:
     def intervals(
         self, data: dict[bool, Floats], estimands: list[Estimand], count: int, seed: int
     ) -> Floats:
-        """Limits `(statistics, 2)`. A refusal gives NaN, which counts as a miss."""
-        limits = np.full((len(estimands), 2), np.nan)
+        """For each statistic, both limits and whether it warned. A refusal gives NaN: a miss."""
+        limits = np.tile([np.nan, np.nan, 0.0], (len(estimands), 1))
         if self.resampler is not None:
             for row, estimand in enumerate(estimands):
                 with contextlib.suppress(*REFUSALS):
@@ -50,14 +51,15 @@ class Contender:
                 together = _stacked([estimands[row].function for row in rows])
                 with warnings.catch_warnings():
                     warnings.simplefilter("ignore")
-                    limits[rows] = peer(series, together, count, seed).T
+                    limits[rows, :2] = peer(series, together, count, seed).T
         return limits
 
     def interval(
         self, data: dict[bool, Floats], estimand: Estimand, count: int, seed: int
     ) -> Floats:
-        """The resampler's limits for the statistic's last component."""
-        with sb.muted():
+        """The resampler's limits for the statistic's last component, and whether it warned."""
+        messages: list[str] = []
+        with diverted(messages.append):
             result = sb.bootstrap(
                 data[estimand.paired],
                 estimand.ours,
@@ -67,7 +69,7 @@ class Contender:
                 rng=seed,
                 workers=1,
             )
-            return np.reshape(result.interval(), (2, -1))[:, -1]
+            return np.append(np.reshape(result.interval(), (2, -1))[:, -1], bool(messages))
 
 
 def _stacked(functions: list[Callable[[Floats], float]]) -> Callable[..., Floats]:

@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
+import serialboot as sb
 from serialboot import Floats
 from serialboot_crosscheck.coverage.panel import Process
 
 _TRUE_SLOPE = 0.5
 # The truth is then off by under 2% of the standard error at n = 1,000.
-_TRUTH_LENGTH = 4_000_000
+TRUTH_LENGTH = 4_000_000
 
 
 def _mean(x: Floats) -> float:
@@ -62,15 +63,54 @@ ESTIMANDS = {
 }
 
 
+def _skewness(x: Floats) -> float:
+    centred = x - _mean(x)
+    squares = centred * centred
+    return float(squares @ centred / len(x) / _mean(squares) ** 1.5)
+
+
+def _shortfall(x: Floats) -> float:
+    return _mean(np.sort(x)[: len(x) // 20])
+
+
+def _share(x: Floats) -> float:
+    return _mean(x > 2.3)
+
+
+def _built_in(name: str, **options: float) -> Estimand:
+    statistic = sb.get_statistic(name, **options)
+    return Estimand(functools.partial(_last, statistic), statistic)
+
+
+def _last(statistic: sb.Statistic, x: Floats) -> float:
+    return float(np.ravel(statistic(x))[-1])
+
+
+def further_estimands() -> dict[str, Estimand]:
+    """The panel's statistics, and those of risk and of tails. Tails hold 5%."""
+    return ESTIMANDS | {
+        "std": _built_in("std"),
+        "quantile": _built_in("quantile", q=0.05),
+        "expected_shortfall": _built_in("expected_shortfall", q=0.05),
+        "column means": _built_in("mean"),
+        "shortfall function": Estimand(_shortfall, _shortfall),
+        "skewness function": Estimand(_skewness, _skewness),
+        "share function": Estimand(_share, _share),
+        "mean function": Estimand(_mean, _mean),
+    }
+
+
 def sample(process: Process, rng: np.random.Generator, n: int) -> dict[bool, Floats]:
     """A series, and a response beside it whose errors are an independent copy of the process."""
     series, errors = process.simulate(rng, n), process.simulate(rng, n)
     return {False: series, True: np.column_stack([_TRUE_SLOPE * series + errors, series])}
 
 
-def from_long_path(process: Process, estimands: Mapping[str, Estimand]) -> dict[str, float]:
+def from_long_path(
+    process: Process, estimands: Mapping[str, Estimand], length: int = TRUTH_LENGTH
+) -> dict[str, float]:
     """Each parameter, from one very long path."""
-    path = process.simulate(np.random.default_rng(0), _TRUTH_LENGTH)
+    path = process.simulate(np.random.default_rng(0), length)
     return {
         name: _TRUE_SLOPE if estimand.paired else estimand.function(path)
         for name, estimand in estimands.items()

@@ -8,6 +8,7 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
+from serialboot_crosscheck.processes.persistent import garch_path
 
 _BURN_IN = 500
 
@@ -61,19 +62,10 @@ def _arma(ar: list[float], ma: list[float], noise: Noise = _normal) -> Noise:
     return functools.partial(_filtered, ar, ma, noise)
 
 
-@sb.kernel
-def _garch_path(shocks: Floats, level: float, reaction: float, memory: float) -> Floats:
-    variance = level
-    for t in range(len(shocks)):
-        shocks[t] *= np.sqrt(variance)
-        variance = level + reaction * shocks[t] ** 2 + memory * variance
-    return shocks
-
-
 def _garch(
     level: float, reaction: float, memory: float, rng: np.random.Generator, n: int
 ) -> Floats:
-    return _garch_path(_normal(rng, n), level, reaction, memory)
+    return garch_path(_normal(rng, n), level, reaction, memory, 0.0)
 
 
 @sb.kernel

@@ -9,12 +9,13 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
+import serialboot as sb
 from serialboot import Floats
+from serialboot.errors import diverted
 from serialboot_crosscheck.coverage.contenders import REFUSALS, Contender
 from serialboot_crosscheck.coverage.estimands import ESTIMANDS, Estimand, sample, truths
 from serialboot_crosscheck.coverage.panel import Process
 from serialboot_crosscheck.harness.settings import Settings
-from serialboot_plugins.auto.diagnostics import stationarity_warning
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,8 @@ class Cell:
         too_high: How many lay wholly above it.
         length: The median length, over the central 95% of the estimate's true law.
         note: Why intervals were refused, or why the coverage may mean nothing.
+        warned: How many runs gave a warning.
+        silent_misses: How many intervals missed the truth without one.
     """
 
     contender: str
@@ -39,6 +42,8 @@ class Cell:
     too_high: int
     length: float
     note: str = ""
+    warned: int = 0
+    silent_misses: int = 0
 
     @property
     def coverage(self) -> float:
@@ -69,23 +74,34 @@ def measure(
     trial = _Trial(contender, process, n, list(statistics.values()), n_resamples)
     found = settings.trials(trial, trials, stream=trial.stream)
     cells = []
-    for name, (low, high, estimates) in zip(statistics, found.transpose(1, 2, 0), strict=True):
-        truth, answered = true_values[name], np.isfinite(high - low)
-        counts = (low <= truth) & (truth <= high), high < truth, low > truth
-        covered, too_low, too_high = (int(np.count_nonzero(hits)) for hits in counts)
-        length, notes = np.nan, []
-        if not answered.all():
-            notes.append(trial.refusal(int(answered.argmin()), statistics[name], settings))
-        if answered.any() and (ideal := np.ptp(np.nanquantile(estimates, [0.025, 0.975]))):
-            length = float(np.median((high - low)[answered]) / ideal)
-            if abs(truth - np.nanmedian(estimates)) > 2 * ideal:
-                notes.append(
-                    f"The true value, {truth:.4g}, is far from all estimates. If the statistic "
-                    "depends on the length, pass truth=."
-                )
-        tally = trials, covered, too_low, too_high
-        cells.append(Cell(contender.label, name, process, n, *tally, length, " ".join(notes)))
+    for name, runs in zip(statistics, found.transpose(1, 0, 2), strict=True):
+        cell = tally(contender.label, name, process, n, runs, true_values[name])
+        if cell.refused:
+            first = int(np.isfinite(runs[:, 1] - runs[:, 0]).argmin())
+            refusal = trial.refusal(first, statistics[name], settings)
+            cell = dataclasses.replace(cell, note=f"{refusal} {cell.note}".strip())
+        cells.append(cell)
     return cells
+
+
+def tally(
+    contender: str, statistic: str, process: Process, n: int, runs: Floats, truth: float
+) -> Cell:
+    """Sum up runs, each a row of the two limits, whether it warned, and the estimate."""
+    low, high, warned, estimates = runs.T
+    hits, answered = (low <= truth) & (truth <= high), np.isfinite(high - low)
+    outcomes = hits, high < truth, low > truth, warned, answered & ~hits & (warned == 0)
+    covered, too_low, too_high, warnings, silent = (int(np.count_nonzero(x)) for x in outcomes)
+    length, note = np.nan, ""
+    if answered.any() and (ideal := np.ptp(np.nanquantile(estimates, [0.025, 0.975]))):
+        length = float(np.median((high - low)[answered]) / ideal)
+        if abs(truth - np.nanmedian(estimates)) > 2 * ideal:
+            note = (
+                f"The true value, {truth:.4g}, is far from all estimates. If the statistic "
+                "depends on the length, pass truth=."
+            )
+    counts = len(runs), covered, too_low, too_high
+    return Cell(contender, statistic, process, n, *counts, length, note, warnings, silent)
 
 
 @dataclass(frozen=True)
@@ -137,9 +153,12 @@ def _load_trial(fields: bytes) -> _Trial:
 
 
 def warned(process: Process, n: int, *, trials: int, settings: Settings) -> Floats:
-    """For each trial, whether the default call warns of the series."""
+    """For each trial, whether the default call for the mean warns."""
     return settings.trials(_warns, trials, process, n, stream=f"{process.name} {n}")
 
 
 def _warns(rng: np.random.Generator, process: Process, n: int) -> bool:
-    return stationarity_warning(process.simulate(rng, n)) is not None
+    messages: list[str] = []
+    with diverted(messages.append):
+        sb.get_resampler("auto").plan(process.simulate(rng, n), sb.get_statistic("mean"), "auto")
+    return bool(messages)

@@ -25,7 +25,8 @@ def cell_rows(cell: Cell) -> Iterator[Row]:
     what = f"{cell.contender}: {cell.statistic}, {cell.process.name}, n = {cell.n}"
     detail = (
         f"{cell.too_low / cell.trials:.1%} too low, {cell.too_high / cell.trials:.1%} too high, "
-        f"length {cell.length:.2f} of the ideal, {cell.trials:,} trials"
+        f"length {cell.length:.2f} of the ideal, {cell.warned / cell.trials:.1%} warned, "
+        f"{cell.silent_misses / cell.trials:.1%} silent misses, {cell.trials:,} trials"
     ) + (f", {cell.refused} refused" if cell.refused else "")
     detail += f". {cell.note}" if cell.note else ""
     group = f"coverage, {cell.process.group.replace('_', ' ')}"

@@ -1,5 +1,8 @@
 """Signs that no interval for a stationary series can be trusted."""
 
+import math
+from collections.abc import Sequence
+
 import numpy as np
 
 import serialboot as sb
@@ -13,6 +16,7 @@ from serialboot_plugins.toolkit.stationarity import block_means, unit_root_warni
 FEWEST_OBSERVATIONS = 20
 _FEWEST_EFFECTIVE = 5
 _FEWEST_IN_TAIL = 5
+_FEW_EXTREMES = 10
 # Noise hides a random walk from its lag-1 correlation, but not from the means of this many blocks.
 _BLOCKS_JUDGED = 100
 
@@ -48,27 +52,50 @@ def _too_sticky(scores: Floats) -> str | None:
 
 
 def sample_warning(series: Floats, statistic: sb.Statistic) -> str | None:
-    """A warning if the series, or the tail that the statistic measures, has too few values."""
-    n = len(series)
-    if n < FEWEST_OBSERVATIONS:
-        varying = np.flatnonzero(np.ptp(series.reshape(n, -1), axis=0))
-        return (
-            None
-            if len(varying) == 0
-            else (
-                f"{sb.describe_column(series, int(varying[0]))} has too few observations, {n}, to "
-                "reveal its dependence, so the interval may be too narrow. Collect more, or use "
-                "resampler='iid' if they are known to be independent."
-            )
-        )
-    if not isinstance(statistic, Quantile | ExpectedShortfall):
+    """A warning if the series has too few values, or the statistic rests on a few of them."""
+    if len(series) < FEWEST_OBSERVATIONS:
+        return _too_short(series)
+    if isinstance(statistic, Quantile | ExpectedShortfall):
+        finding = _thin_tail(len(series), statistic.q)
+    elif statistic.second_order and not statistic.linear:
+        finding = _heavy_tails(series)
+    else:
         return None
-    tail = float(np.minimum(statistic.q, np.subtract(1, statistic.q)).min())
-    if round(n * tail, 6) >= _FEWEST_IN_TAIL:
+    return finding and f"{statistic.name} rests on a few observations: {finding}"
+
+
+def _too_short(series: Floats) -> str | None:
+    varying = np.flatnonzero(np.ptp(series.reshape(len(series), -1), axis=0))
+    if len(varying) == 0:
         return None
     return (
-        f"{statistic.name} rests on a few observations: the tail holds {n * tail:.3g} of the {n}. "
-        "No resample can show more extreme ones, so the interval may be too narrow. Use a longer "
-        f"series, or q between {_FEWEST_IN_TAIL / n + 5e-5:.4f} and "
-        f"{1 - _FEWEST_IN_TAIL / n - 5e-5:.4f}."
+        f"{sb.describe_column(series, int(varying[0]))} has too few observations, {len(series)}, "
+        "to reveal its dependence, so the interval may be too narrow. Collect more, or use "
+        "resampler='iid' if they are known to be independent."
     )
+
+
+def _thin_tail(n: int, q: float | Sequence[float]) -> str | None:
+    count = n * float(np.minimum(q, np.subtract(1, q)).min())
+    if round(count, 6) >= _FEWEST_IN_TAIL:
+        return None
+    least = math.ceil(1e4 * _FEWEST_IN_TAIL / n) / 1e4
+    return (
+        f"the tail holds {count:.3g} of the {n}. No resample can show more extreme ones, so the "
+        f"interval may be too narrow. Use a longer series, or q from {least:g} to {1 - least:g}."
+    )
+
+
+def _heavy_tails(series: Floats) -> str | None:
+    n = len(series)
+    count = min(n // 50, _FEW_EXTREMES)
+    for k, column in enumerate(series.reshape(n, -1).T if count > 1 else []):
+        squares = np.square(standardize(column)[0])
+        squares.partition(n - count)
+        if (share := squares[-count:].sum() / n) > 0.5:
+            return (
+                f"{count} values give {share:.0%} of the variance of "
+                f"{sb.describe_column(series, k)}. Under tails this heavy the interval may be too "
+                "narrow. Analyse logs, roots or ranks, or a longer series."
+            )
+    return None

@@ -31,27 +31,28 @@ _SLOW_MOMENTS_D = 0.25
 
 def plan_long_memory(case: Case) -> sb.Plan | None:
     """`fractional_sieve`, if a fractional difference explains a column best."""
-    if not (case.stationary and case.n >= _FEWEST_JUDGED and case.columns):
+    if case.n < _FEWEST_JUDGED or not case.columns:
         return None
     found = {k: evidence(column) for k, column in case.columns.items()}
     column = max(found, key=found.__getitem__)
     gain, d = found[column]
     gain -= 2 * math.log(len(found))  # Each column is another chance of a false alarm.
-    if gain < _CLEAR_GAIN:
+    # A mild trend may be long memory's own doing, but no stationary d explains a unit root.
+    if gain < _CLEAR_GAIN or (d == LARGEST_D and not case.stationary):
         return None
-    finding = f"{case.describe(column)} has long memory, with d near {d:.2f}"
+    finding = f"{case.describe(column)} seems to have long memory, with d near {d:.2f}"
     of_level = isinstance(case.statistic, Mean | OfSorted)
     if of_level and case.fits_a_model:
         reason = f"A fractional autoregression, with d drawn by its likelihood: {finding}."
         return sb.Plan(FractionalSieve(), interval="symmetric", reason=reason)
-    if gain < _GAIN_TO_WARN:
+    if gain < _GAIN_TO_WARN and not case.statistic.calls_user_code:
         return None
     if of_level or (case.stretches and case.stretches.follow_level(case.columns[column])):
         case.warn(
             f"{finding}, which blocks and short autoregressions cut off, so the interval may be "
             "far too narrow. Use resampler='fractional_sieve'."
         )
-    elif d >= _SLOW_MOMENTS_D:
+    elif gain >= _GAIN_TO_WARN and d >= _SLOW_MOMENTS_D:
         case.warn(
             f"{finding}. Variances and correlations then settle slowly and are biased, so the "
             "interval may miss. Analyse the series' differences, or a longer series."

@@ -107,19 +107,17 @@ def _plan_products(case: Case, order: int, residuals: Floats, reason: str) -> sb
     )
     block = round(max(n ** (1 / 3), min(volatility, n / 12)))
     components = influence.reshape(influence.shape[1], -1).T
-    if len(components) > _MOST_STUDENTIZED * residuals.shape[1]:
-        return _plan_many(case, order, block, reason)
+    many = len(components) > _MOST_STUDENTIZED * residuals.shape[1]
+    if many and volatility > n ** (1 / 3):
+        return plan_blocks(case, "they keep changes in volatility at every one of many lags")
     reason += f" Residual blocks of {block} keep its changes in volatility."
     scheme = _Debiased(residuals="circular_block", residual_width=block)
+    if many:
+        return sb.Plan(scheme, order, interval="symmetric", reason=reason)
     lags = max(_order(components[k]) for k in {0, len(components) - 1})
     # A variance's law is too skewed for a symmetric interval.
     interval = "studentized" if isinstance(statistic, Variance | Std) else "symmetric_studentized"
     return sb.Plan(scheme, order, True, _studentizer(lags, n), interval, reason)
-
-
-def _plan_many(case: Case, order: int, block: int, reason: str) -> sb.Plan:
-    scheme = _Debiased(residuals="circular_block", residual_width=block)
-    return sb.Plan(scheme, order, interval="symmetric", reason=reason)
 
 
 def _studentizer(order: int, n: int) -> Autoregressive:

@@ -27,7 +27,7 @@ _PREDICTABLE_IN_RETURNS, _MOST_PREDICTABLE = 0.05, 0.5
 # Scaling about the mean would smear the bound of a one-sided law, such as rainfall's.
 _MOST_QUANTILE_SKEWNESS = 0.3
 # Likelihood ratios. Returns nearly always cluster, so for them a hint is enough.
-_HINT, _CLEAR = 1.5, 8.0
+_HINT, _CLEAR = 1.5, 6.0
 # In standard errors of a normal sample's kurtosis. Changing volatility makes tails heavy.
 _HEAVY_TAILS = 1.75
 # In lengths of the volatility's memory.
