@@ -55,7 +55,16 @@ class GotzeKunsch(sb.Studentizer):
 
 @dataclass(frozen=True)
 class Autoregressive(sb.Studentizer):
-    """The standard error that a Yule-Walker autoregression of the influence values implies."""
+    """The standard error that a Yule-Walker autoregression of the influence values implies.
+
+    Attributes:
+        order: The number of lags.
+
+    Examples:
+        >>> mean, nile = sb.get_statistic("mean"), sb.datasets.nile()
+        >>> Autoregressive(1).standard_error(mean, nile[None]).round().tolist()
+        [29.0]
+    """
 
     order: int
 
@@ -107,7 +116,13 @@ def _autoregressive(rows: Floats, order: int) -> Floats:
 
 
 class Independent(sb.Studentizer):
-    """The usual standard error of a mean of independent values."""
+    """The usual standard error of a mean of independent values.
+
+    Examples:
+        >>> mean, nile = sb.get_statistic("mean"), sb.datasets.nile()
+        >>> Independent().standard_error(mean, nile[None]).round().tolist()
+        [17.0]
+    """
 
     def from_influence(self, rows: Floats, block_lengths: Integers | None) -> Floats:
         n = rows.shape[2]
