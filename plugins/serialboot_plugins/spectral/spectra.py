@@ -62,11 +62,20 @@ class CrossSpectrum(SpectralEstimate):
     """The cross-spectrum of two columns, as real and imaginary parts, or their coherence.
 
     For columns x and y it is the sum over k of cov(x[t], y[t + k]) exp(-ikω) / 2π, so its phase
-    falls with frequency where y lags x. `frequencies`, `window`, `length` and `step` are those of
-    `spectral_density`.
+    falls with frequency where y lags x.
 
     Attributes:
+        frequencies: As for `SpectralDensity`.
+        window: Likewise.
+        length: Likewise.
+        step: Likewise.
         coherence: Give the squared modulus over the product of the two spectral densities.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> nile = sb.datasets.nile()
+        >>> CrossSpectrum(frequencies=3, coherence=True)(np.column_stack([nile, 2 * nile]))
+        array([1., 1., 1.])
     """
 
     name = "cross_spectrum"
