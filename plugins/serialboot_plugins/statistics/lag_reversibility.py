@@ -1,4 +1,4 @@
-"""How often a series is above its own past: a sign that time has a direction."""
+"""The share of rises over each lag, which measures time irreversibility."""
 
 import functools
 from collections.abc import Sequence
@@ -51,14 +51,15 @@ class LagReversibility(sb.Statistic):
         return from_rows(_shares(to_rows(batch), self._lags_within(batch.shape[1])), batch)
 
     def fast_path(self, series: Floats) -> None:
-        return None  # Saves building terms that are not pointwise.
+        return None  # It needs pointwise terms, which these are not, so do not build them.
 
     def weighted(self, series: Floats, weights: Floats) -> None:
         return None
 
     def terms(self, series: Floats) -> sb.Terms:
-        marks = np.stack(self._rises_and_changes(series[None]), axis=2)[0]
-        return sb.Terms(marks.reshape(len(series), -1), functools.partial(_ratio, marks.shape[2:]))
+        indicators = np.stack(self._rises_and_changes(series[None]), axis=2)[0]
+        combine = functools.partial(_ratio, indicators.shape[2:])
+        return sb.Terms(indicators.reshape(len(series), -1), combine)
 
     def influence(self, batch: Floats) -> Floats:
         rises, changes = self._rises_and_changes(batch)
