@@ -1,7 +1,8 @@
 """The default resampler: a short list of rules. The coverage study chose their constants."""
 
+import copy
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import serialboot as sb
 from serialboot import Floats
@@ -44,11 +45,18 @@ class Auto(sb.Resampler):
     """
 
     name = "auto"
+    _times: ClassVar[Floats | None] = None
+
+    def at_times(self, times: Floats) -> "Auto":
+        # So that a warning gives a period or a break in the units that its remedy takes.
+        timed = copy.copy(self)
+        vars(timed).update(_times=times)
+        return timed
 
     def plan(self, series: Floats, statistic: sb.Statistic, width: Any) -> sb.Plan:
         if plan := plan_fitted_part(series, statistic, width):
             return plan
-        case = Case(series, statistic, width, stationarity_warning(series))
+        case = Case(series, statistic, width, stationarity_warning(series, self._times))
         case.warn(sample_warning(series, statistic))
         plan = next(filter(None, (rule(case) for rule in _RULES)), None) or plan_blocks(case)
         if case.warning:
@@ -56,4 +64,4 @@ class Auto(sb.Resampler):
         return plan
 
     def check_result(self, series: Floats, statistic: sb.Statistic, result: Any) -> None:
-        warn_if_effect_destroyed(series, statistic, result)
+        warn_if_effect_destroyed(series, statistic, result, self._times)
