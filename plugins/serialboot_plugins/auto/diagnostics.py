@@ -21,7 +21,7 @@ _FEW_EXTREMES = 10
 _BLOCKS_JUDGED = 100
 
 
-def stationarity_warning(series: Floats) -> str | None:
+def stationarity_warning(series: Floats, times: Floats | None = None) -> str | None:
     """A warning with its remedy, for the first season, trend or unit root that is found."""
     n = len(series)
     columns = series.reshape(n, -1).T if n >= FEWEST_OBSERVATIONS else []
@@ -31,7 +31,7 @@ def stationarity_warning(series: Floats) -> str | None:
         if sd == 0:
             continue
         # A smooth cycle or a clean trend would also pass for a unit root.
-        if finding := season_warning(scores) or trend_warning(scores):
+        if finding := season_warning(scores, times) or trend_warning(scores):
             return f"{sb.describe_column(series, k)} {finding}"
         if sticky is None and (finding := _too_sticky(scores)):
             sticky = f"{sb.describe_column(series, k)} {finding}"
