@@ -4,6 +4,7 @@ import numpy as np
 
 from serialboot import Floats
 from serialboot_plugins.regression.cycles import find_cycles
+from serialboot_plugins.regression.time_design import times_of
 from serialboot_plugins.toolkit.studentizers import Autoregressive
 
 # Far beyond the normal's quantiles, because persistent noise often passes for a trend.
@@ -11,6 +12,7 @@ _TREND_T = 5.0
 _TREND_SHARE = 0.05
 # About a line, a random walk's n(1 - rho) falls below this 99 times in 100.
 _RANDOM_WALK_LIMIT = 28.0
+_EXACT_LINE = 1e-6
 _LONGEST_JUDGED = 2**16
 
 
@@ -26,8 +28,14 @@ def trend_warning(scores: Floats) -> str | None:
         return None
     n = len(scores)
     rest = scores - slope * np.linspace(-1, 1, n) * np.sqrt(3 * (n - 1) / (n + 1))
-    roughness = (np.diff(rest) ** 2).sum() + 1e-20  # An exact line leaves rounding error.
-    wanders = roughness < 2 * rest.var() * min(_RANDOM_WALK_LIMIT, n / 2)
+    steps = np.diff(scores)
+    if rest.var() < _EXACT_LINE or np.count_nonzero(steps) == 1:
+        return (
+            "looks nonstationary: it is a linear trend or a single step, with no noise. If it is a "
+            "regressor, put the response first and use resampler='regression_residual', which "
+            "holds the other columns fixed. If not, leave it out."
+        )
+    wanders = (np.diff(rest) ** 2).sum() < 2 * rest.var() * min(_RANDOM_WALK_LIMIT, n / 2)
     if wanders or abs(slope) < _TREND_T * std_error_of_mean(rest):
         return None
     return (
@@ -42,12 +50,20 @@ def season_warning(scores: Floats, times: Floats | None = None) -> str | None:
     if (cycles := find_cycles(scores, times)) is None:
         return None
     # A line is kept too if it explains much beside the noise that the cycles leave.
-    degree = int(_standardized_slope(scores) ** 2 > _TREND_SHARE * cycles.rest.var())
+    rise = _rise(scores, times_of(times, len(scores)), max(cycles.periods))
+    degree = int(rise**2 / 12 > _TREND_SHARE * cycles.rest.var())
     return (
         f"is strongly seasonal: {cycles}{' about its trend' * degree}. Remove it, or keep it in "
         f"place with resampler=sb.get_resampler('trend_residual', degree={degree}, "
         f"{cycles.option})."
     )
+
+
+def _rise(scores: Floats, times: Floats, period: float) -> float:
+    """A line's rise over the series, from two runs of whole cycles, in which seasons cancel."""
+    run = max(1, (times[-1] + 1) // (2 * period)) * period
+    first, last = scores[times < run], scores[times > times[-1] - run]
+    return float((last.mean() - first.mean()) * times[-1] / max(times[-1] + 1 - run, 1))
 
 
 def _standardized_slope(scores: Floats) -> float:

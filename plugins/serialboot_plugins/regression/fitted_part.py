@@ -100,8 +100,8 @@ class FittedPartResampler(sb.Resampler):
             scores = standardize(residuals[column])[0]
             if cycles := missed_cycles(scores, design, self._times):
                 doubt = (
-                    f"the residuals of {subject} are strongly seasonal: {cycles}, which biases "
-                    f"the fit and widens its intervals. {self._remedy_for(cycles)}"
+                    f"the residuals of {subject} are strongly seasonal: {cycles}, which distorts "
+                    f"the fit and its intervals. {self._remedy_for(cycles)}"
                 )
             else:
                 doubt = unit_root_warning(subject, scores, design)

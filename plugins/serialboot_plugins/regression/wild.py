@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 import serialboot as sb
 from serialboot import Floats
 from serialboot_plugins.regression.multipliers import MULTIPLIERS, MultiplierSampler
@@ -13,6 +15,8 @@ from serialboot_plugins.statistics.ols import OLS
 from serialboot_plugins.toolkit.lost_effect import warn_if_effect_destroyed
 from serialboot_plugins.toolkit.moments import standardize
 from serialboot_plugins.toolkit.stationarity import warn_if_unit_root
+
+_MIRRORED = 8
 
 
 @dataclass(frozen=True)
@@ -68,8 +72,26 @@ class Wild(sb.Resampler):
 
     def check_result(self, series: Floats, statistic: sb.Statistic, result: Any) -> None:
         warn_if_effect_destroyed(series, statistic, result, keeps_positions=True)
+        if self.produces == "series" and not statistic.linear and self._is_even(series, statistic):
+            sb.warn(
+                f"{statistic.name} hardly responds to the signs of the deviations, as with a "
+                "variance or a correlation, so 'wild' misstates its spread. Use a built-in "
+                "statistic such as 'variance' or 'ols', or resampler='iid'."
+            )
 
-    def fit(self, series: Floats, width: None) -> sb.Sampler:
+    def _is_even(self, series: Floats, statistic: sb.Statistic) -> bool:
+        """Whether the statistic is more alike than opposite on resamples and their mirror images."""
+        sampler = self.fit(series, None)
+        drawn = sampler.draw(count=_MIRRORED, size=len(series), rng=np.random.default_rng(0)).array
+        try:
+            with np.errstate(all="ignore"), sb.muted():
+                values = [statistic.compute(each) for each in (drawn, 2 * sampler.mean - drawn)]
+        except Exception:  # The probe is our own, so a failure on it is not the user's.
+            return False
+        alike, opposite = (np.ptp(values[0] + sign * values[1], axis=0) for sign in (1, -1))
+        return bool(np.any(alike > 2 * opposite))
+
+    def fit(self, series: Floats, width: None) -> MultiplierSampler:
         mean = standardize(series)[1]
         return MultiplierSampler(mean, series - mean, self.multipliers)
 
