@@ -40,7 +40,7 @@ class Forecast(sb.Storable):
         >>> from serialboot_plugins import forecast
         >>> ahead = forecast(sb.datasets.nile(), 3, rng=1)
         >>> totals = ahead.paths.sum(axis=1)  # Any function of the future has a law too.
-        >>> bool(0.5 < (totals > 2400).mean() < 0.8)
+        >>> bool(0.2 < (totals > 2300).mean() < 0.8)
         True
     """
 

@@ -89,7 +89,7 @@ def _is_random_cycle(scores: Floats, found: Seasons, period: float) -> bool:
 
 def _penalty(period: float) -> float:
     """The price of having searched for a period, in units of log(n)."""
-    return 1.0 if period in _COMMON_PERIODS else 4.0 if period % 1 else 2.0
+    return 1.0 if period in _COMMON_PERIODS else 2.5 if period % 1 else 2.0
 
 
 def _regressors(scores: Floats, seasons: Seasons, lags: int) -> Floats:

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 import serialboot as sb
 from serialboot import Floats
 from serialboot_plugins.toolkit.autoregression import METHODS, lag_moments
+from serialboot_plugins.toolkit.lagged import lagged_pairs
 from serialboot_plugins.toolkit.moments import from_rows, standardize_batch, to_rows
 from serialboot_plugins.toolkit.options import column_axes
 from serialboot_plugins.toolkit.second_order import Correlations
@@ -23,11 +23,16 @@ _COLLINEAR = 1e-13
 class ARCoefficients(sb.Statistic):
     """The coefficients of lags 1 to `order` in an autoregression with a mean.
 
-    They estimate the best linear predictor, whether or not the series is an autoregression.
+    They estimate the best linear predictor, whether or not the series is an autoregression. The
+    result has shape `(order[, columns])`.
 
     Attributes:
         order: The number of lags.
         method: "least_squares", as R's `ar.ols`, or "yule_walker", as `ar.yw`.
+
+    Examples:
+        >>> ARCoefficients(order=2)(np.log10(sb.datasets.lynx())).round(3).tolist()
+        [1.384, -0.748]
     """
 
     name = "ar_coefficients"
@@ -110,7 +115,7 @@ class ARCoefficients(sb.Statistic):
         """Each value with its lags. Yule-Walker takes those before the start as zero."""
         if self.method == "yule_walker":
             scores = np.pad(scores, ((0, 0), (self.order, 0)))
-        return sliding_window_view(scores, self.order + 1, axis=1)[:, :, ::-1]
+        return lagged_pairs(scores, self.order)
 
     def _pairs(self) -> tuple[sb.Integers, sb.Integers]:
         """The lags whose products are terms. Yule-Walker needs one for each distance."""

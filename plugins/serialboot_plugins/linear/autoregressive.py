@@ -28,7 +28,7 @@ from serialboot_plugins.toolkit.stationarity import StationaryResampler
 
 # The burn-in lasts until the start accounts for this share of the variance.
 _START_SHARE = 1e-3
-# A process that remembers for longer averages so many innovations that it is nearly Gaussian.
+# A process with a longer memory sums so many innovations that its Gaussian start is accurate.
 _LONGEST_BURN_IN = 2000
 
 
@@ -72,7 +72,8 @@ class ARSampler(sb.Sampler):
     def draw(self, *, count: int, size: int, rng: np.random.Generator) -> sb.Values:
         model = self.model
         if self._first is not None:
-            return sb.Values(self._continue(self._first, count, size, rng))
+            innovations = self._innovations(count, 0, max(size - model.order, 1), rng)[1]
+            return sb.Values(model.simulate(self._first, innovations)[:, :size])
         normals = rng.standard_normal((count, self._root.shape[1]))
         newest_first = np.einsum("ck,sk->cs", normals, self._root)
         state = newest_first.reshape(count, model.order, model.columns)[:, ::-1]
@@ -88,13 +89,6 @@ class ARSampler(sb.Sampler):
         if self._linearised:
             return self.model.mean
         return second_order_parameter(statistic, self.model.mean, self.model.correlations)
-
-    def _continue(self, first: Floats, count: int, size: int, rng: np.random.Generator) -> Floats:
-        values = self._innovations(count, 0, max(size - len(first), 1), rng)[1]
-        state = np.tile((first - self.model.mean).ravel(), (count, 1))
-        recurse(self.model.matrices, state, values, self.model.mean)
-        heads = np.broadcast_to(first, (count, *first.shape))
-        return np.concatenate([heads, values], axis=1)[:, :size]
 
     def _innovations(
         self, count: int, burn_in: int, size: int, rng: np.random.Generator
@@ -160,8 +154,9 @@ class _Autoregressive(StationaryResampler):
 class ARResidual(_Autoregressive):
     """Fit an autoregression of finite order, and rebuild the series from resampled residuals.
 
-    The width is the order (Freedman 1984; Efron and Tibshirani 1986). Several columns get a
-    vector autoregression.
+    A resample follows `x[t] - mean = sum(ar[j] (x[t - j] - mean)) + e[t]`, with each e drawn from
+    the centred residuals (Freedman 1984; Efron and Tibshirani 1986). The width is the order, which
+    BIC chooses by default. Several columns get a vector autoregression.
 
     Attributes:
         method: "least_squares" or "yule_walker". An unstable least-squares fit gives way to
@@ -169,6 +164,13 @@ class ARResidual(_Autoregressive):
         start: "stationary", or "observed" to begin with the data's first values.
         residuals: A resampler, or its name, for the residuals. By default they are drawn singly.
         residual_width: That resampler's width: a number, a selector or "auto".
+
+    Examples:
+        >>> lynx = np.log10(sb.datasets.lynx())
+        >>> scheme = ARResidual(start="observed")
+        >>> values = sb.resample(lynx, scheme, width=2, n_resamples=3, rng=1).values
+        >>> values.shape, bool((values[:, :2] == lynx[:2]).all())
+        ((3, 114), True)
     """
 
     name = "ar_residual"
@@ -181,14 +183,20 @@ class ARResidual(_Autoregressive):
 class ARSieve(_Autoregressive):
     """Approximate the series by an autoregression whose order grows with n (Bühlmann 1997).
 
-    The width is the order. Several columns get a vector autoregression. A block scheme as
-    `residuals` gives the post-blackening of Davison and Hinkley (1997).
+    It draws as `ar_residual` does. The width is the order, which AIC chooses by default. Several
+    columns get a vector autoregression. A block scheme as `residuals` gives the post-blackening
+    of Davison and Hinkley (1997).
 
     Attributes:
         method: "yule_walker" or "least_squares".
         start: "stationary", or "observed" to begin with the data's first values.
         residuals: A resampler, or its name, for the residuals. By default they are drawn singly.
         residual_width: That resampler's width: a number, a selector or "auto".
+
+    Examples:
+        >>> result = sb.bootstrap(sb.datasets.nile(), resampler="ar_sieve", n_resamples=999, rng=1)
+        >>> result.width, round(result.standard_error, -1)
+        (2, 30.0)
     """
 
     name = "ar_sieve"

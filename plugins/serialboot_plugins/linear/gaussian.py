@@ -19,6 +19,13 @@ class Gaussian(StationaryResampler):
 
     The width is the lag at which a flat-top window takes the autocovariances to zero. Several
     columns keep their cross-covariances. Nothing else of the data's distribution is kept.
+    Resamples are normal noise, filtered by the square root of the tapered spectrum.
+
+    Examples:
+        >>> nile = sb.datasets.nile()
+        >>> values = sb.resample(nile, "gaussian", width=10, n_resamples=999, rng=1).values
+        >>> float(values.std().round(-1)), float(np.std(nile).round(-1))
+        (170.0, 170.0)
     """
 
     name = "gaussian"

@@ -21,7 +21,7 @@ class _Criterion(sb.Selector):
             object.__setattr__(self, "max_order", sb.checks.integer("max_order", self.max_order, 0))
 
     def penalty(self, n: int) -> float:
-        """What one coefficient costs."""
+        """The penalty for each coefficient."""
         raise NotImplementedError
 
     def select(
@@ -45,8 +45,14 @@ class _Criterion(sb.Selector):
 class AIC(_Criterion):
     """The order whose Yule-Walker fit minimises Akaike's criterion, as R's `ar` chooses it.
 
+    The criterion is `n log det(innovation covariance) + 2 * coefficients` (Akaike 1974).
+
     Attributes:
         max_order: The highest order tried. By default 10 log10(n), and at most n / (3 columns).
+
+    Examples:
+        >>> sb.select_width(np.log10(sb.datasets.lynx()), "ar_sieve", "aic").value
+        11
     """
 
     name = "aic"
@@ -59,8 +65,14 @@ class AIC(_Criterion):
 class BIC(_Criterion):
     """The order whose Yule-Walker fit minimises Schwarz's criterion. It favours low orders.
 
+    The criterion is `n log det(innovation covariance) + log(n) * coefficients` (Schwarz 1978).
+
     Attributes:
         max_order: The highest order tried. By default 10 log10(n), and at most n / (3 columns).
+
+    Examples:
+        >>> sb.select_width(np.log10(sb.datasets.lynx()), "ar_sieve", BIC(max_order=8)).value
+        2
     """
 
     name = "bic"

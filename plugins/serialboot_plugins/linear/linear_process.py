@@ -31,6 +31,12 @@ class LinearProcess(StationaryResampler):
     It is the scheme of McMurry and Politis (2010), for a single series. The width is the lag at
     which a flat-top window takes the autocovariances to zero; 1 gives the iid bootstrap. Where
     they floor the matrix's eigenvalues, the spectrum is floored here, which keeps a band.
+
+    Examples:
+        >>> nile = sb.datasets.nile()
+        >>> values = sb.resample(nile, "linear_process", width=10, n_resamples=999, rng=1).values
+        >>> float(values.std().round(-1)), float(np.std(nile).round(-1))
+        (170.0, 170.0)
     """
 
     name = "linear_process"
@@ -92,24 +98,24 @@ class _Coloured(sb.Sampler):
 @sb.summing_kernel
 def _whiten(band: Floats, values: Floats) -> None:
     """Replace `values` by the solution of C e = values."""
-    column, partner = band / math.sqrt(band[0]), band / math.sqrt(band[0])
+    column, generator = band / math.sqrt(band[0]), band / math.sqrt(band[0])
     for t in range(len(values)):
         values[t] /= column[0]
         for k in range(1, min(len(band), len(values) - t)):
             values[t + k] -= column[k] * values[t]
-        _next_column(column, partner)
+        _next_column(column, generator)
 
 
 @sb.summing_kernel
 def _colour(band: Floats, innovations: Floats) -> Floats:
     """C e for each row e, followed by spare values."""
     count, size = innovations.shape
-    column, partner = band / math.sqrt(band[0]), band / math.sqrt(band[0])
+    column, generator = band / math.sqrt(band[0]), band / math.sqrt(band[0])
     values = np.zeros((count, size + len(band)))
     t = 0
     while t < size:
-        # Once the partner has died away all columns are alike, and a whole tile goes at once.
-        stop = t + 1 if partner[1:].any() else min(t + _TILE, size)
+        # Once the generator is zero all columns are equal, so a tile is done at once.
+        stop = t + 1 if generator[1:].any() else min(t + _TILE, size)
         for row in range(count):
             drawn = innovations[row, t:stop]
             if len(drawn) == 1:
@@ -117,7 +123,7 @@ def _colour(band: Floats, innovations: Floats) -> Floats:
             else:
                 for k in range(len(column)):
                     _add(values[row, t + k :], drawn, column[k])
-        _next_column(column, partner)
+        _next_column(column, generator)
         t = stop
     return values
 
@@ -129,17 +135,17 @@ def _add(target: Floats, values: Floats, factor: float) -> None:
 
 
 @sb.summing_kernel
-def _next_column(column: Floats, partner: Floats) -> None:
-    """Schur's step: shift the partner up, and rotate the pair until its first entry is zero."""
+def _next_column(column: Floats, generator: Floats) -> None:
+    """Schur's step: shift the generator up, and rotate the pair until its first entry is zero."""
     last = len(column) - 1
     if last == 0:
         return
-    reflection = partner[1] / column[0]
+    reflection = generator[1] / column[0]
     shrink = math.sqrt(1 - reflection**2)
     for k in range(last):
-        column[k] = (column[k] - reflection * partner[k + 1]) / shrink
-        rotated = shrink * partner[k + 1] - reflection * column[k]
-        # The partner dies away, and arithmetic on subnormal numbers is slow.
-        partner[k] = rotated if abs(rotated) > 1e-100 else 0.0
+        column[k] = (column[k] - reflection * generator[k + 1]) / shrink
+        rotated = shrink * generator[k + 1] - reflection * column[k]
+        # It decays to zero, and arithmetic on subnormal numbers is slow.
+        generator[k] = rotated if abs(rotated) > 1e-100 else 0.0
     column[last] /= shrink
-    partner[last] = -reflection * column[last]
+    generator[last] = -reflection * column[last]

@@ -1,4 +1,4 @@
-"""Sample autocovariances under a flat-top window, made into those of a real process."""
+"""Sample autocovariances under a flat-top window, made positive definite."""
 
 from dataclasses import dataclass
 
