@@ -179,7 +179,7 @@ def resample(
         setup = fit_apart(setup, size, seed) if checked.parts else setup
         fitted = fit_scheme(setup, checked.series, count, size, seed)
     require_positions(checked, fitted.source)
-    return Resamples(fitted.source, checked, fitted.width)
+    return Resamples(fitted.source, checked, fitted.width, (fitted.fit_width,))
 
 
 @explain_keywords

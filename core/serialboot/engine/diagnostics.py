@@ -1,6 +1,7 @@
 """Warnings about replicates that were computed as asked, but cannot give a sound interval."""
 
 import dataclasses
+import math
 
 import numpy as np
 
@@ -95,7 +96,9 @@ def _moves_with_length(job: Job, n: int, estimate: Floats, replicates: Floats) -
     far = _FAR * spread * max(1, source.sampler.rescale(n, source.size))
     if ((spread > 0) & (np.abs((replicates - estimate).mean(axis=0)) > far)).any():
         return True
-    if source.sampler.size is not None or len(replicates) < _FEWEST_JUDGED:
+    # Whoever declares a rate of their own, as for an extreme, expects the replicates to move.
+    usual = math.isclose(source.sampler.rescale(n, source.size) ** 2 * n, source.size, rel_tol=0.25)
+    if source.sampler.size is not None or len(replicates) < _FEWEST_JUDGED or not usual:
         return False
     count = min(len(replicates), _PILOT_RESAMPLES)
     whole = dataclasses.replace(source, count=count, size=n, purpose=Purpose.CENTER)

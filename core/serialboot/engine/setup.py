@@ -54,6 +54,8 @@ class Fitted:
     source: Source
     width: float | None
     selector: str | None
+    # What `fit` received, which may be a rule.
+    fit_width: Any = None
 
 
 def plan_run(
@@ -91,7 +93,7 @@ def fit_scheme(setup: Setup, rows: Floats, count: int, size: int | None, seed: i
     scheme, data = setup.plan.resampler, setup.data
     statistic = setup.judged if isinstance(setup.plan.width, str | Selector) else setup.statistic
     given, shown, selector = settle_width(setup.plan.width, scheme, data.series, statistic, seed)
-    return Fitted(open_source(scheme, rows, given, count, size, seed), shown, selector)
+    return Fitted(open_source(scheme, rows, given, count, size, seed), shown, selector, given)
 
 
 def fit_apart(setup: Setup, size: int | None, seed: int) -> Setup:

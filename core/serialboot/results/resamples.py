@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from serialboot import manager
+from serialboot import manager, registry
 from serialboot.contracts.batch import Batch
-from serialboot.engine.source import Source
+from serialboot.contracts.resampler import Resampler
+from serialboot.engine.source import Source, open_source
+from serialboot.errors import muted
 from serialboot.inputs.containers import Apart, Array
 from serialboot.inputs.data import Data
 from serialboot.inputs.table import Table
@@ -41,13 +43,36 @@ class Resamples(Storable):
         ((5, 100), [100, 100, 100, 100, 100])
     """
 
-    def __init__(self, source: Source, data: Data, width: float | None) -> None:
+    _refit: tuple[Any] | None = None
+
+    def __init__(
+        self, source: Source, data: Data, width: float | None, _refit: tuple[Any] | None = None
+    ) -> None:
+        self._refit = _refit
         self._source = source
         self._data = data
         self.resampler = source.resampler.name
         self.width = width
         self.size = source.size
         self.seed = source.seed
+
+    def __getstate__(self) -> dict[str, Any]:
+        # A built-in keeps its resamples between releases, so it is fitted again, and its sampler
+        # is free to change. Any other sampler is stored as it is.
+        source, kind = self._source, type(self._source.resampler)
+        named = kind in registry.registered(Resampler).get(kind.name, ())
+        if self._refit is None or not (named and kind.__module__.startswith("serialboot_plugins.")):
+            return self.__dict__
+        return self.__dict__ | {"_source": (source.resampler, source.count)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        if isinstance(state["_source"], tuple):
+            (scheme, count), (width,) = state["_source"], state["_refit"]
+            series = self._data.series
+            series.flags.writeable = False
+            with muted():
+                self._source = open_source(scheme, series, width, count, self.size, self.seed)
 
     def __len__(self) -> int:
         return self._source.count
