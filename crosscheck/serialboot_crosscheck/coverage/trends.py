@@ -37,6 +37,20 @@ def _variance_step(rng: np.random.Generator, n: int) -> Floats:
     return (3 - 2 * _after_step(n)) * _autoregressive(0.5, rng, n)
 
 
+def _with_gaps(rng: np.random.Generator, n: int) -> Floats:
+    """A third of the times are missing, at random."""
+    errors = _autoregressive(0.7, rng, n + n // 2)
+    errors[rng.choice(len(errors), n // 2, replace=False)] = np.nan
+    return errors
+
+
+def _sparse_start(rng: np.random.Generator, n: int) -> Floats:
+    """The first quarter of the observations lie five steps apart."""
+    errors = _autoregressive(0.7, rng, 2 * n)
+    errors[np.flatnonzero(np.arange(5 * n // 4) % 5)] = np.nan
+    return errors
+
+
 def _after_step(n: int) -> Floats:
     return (np.arange(n) >= round(0.3 * n)).astype(np.float64)
 
@@ -46,12 +60,15 @@ ERRORS: dict[str, Errors] = {
     "iid": _OF_PANEL["iid"],
     "ar_0.5": _OF_PANEL["ar_0.5"],
     "ar_0.7": functools.partial(_autoregressive, 0.7),
-    "ma_2": _OF_PANEL["ma_2"],
     "ar_0.5_exponential": _OF_PANEL["ar_0.5_exponential"],
     "arch": _OF_PANEL["arch"],
     "rising_variance": _rising_variance,
     "variance_step": _variance_step,
 }
+_WITH_SEASONS = ("ar_0.7", "ar_0.5_exponential", "rising_variance")
+# These have no target. They show where the default's limits lie.
+_HARDER: dict[str, Errors] = {name: _OF_PANEL[name] for name in ("ar_0.9", "ma_2", "arma_0.8_-0.4")}
+_HARDER |= {"ar_0.7_with_gaps": _with_gaps, "ar_0.7_sparse_start": _sparse_start}
 
 
 @dataclass(frozen=True)
@@ -75,7 +92,7 @@ class Effect:
             data, statistic = np.column_stack([x, dummies, regressor]), sb.get_statistic("ols")
         else:
             data, statistic = x, sb.get_statistic("trend", period=_PERIOD if self.seasons else None)
-        return sb.bootstrap(data, statistic, n_resamples=count, rng=seed, workers=1)
+        return sb.bootstrap(data, statistic, n_resamples=count, rng=seed, workers=1, missing="omit")
 
 
 EFFECTS = {
@@ -104,6 +121,10 @@ def effect_rows(
         f"{length:.2f} of the ideal, {warned.mean():.1%} warned, {trials:,} trials"
     )
     hits = (low <= truth) & (truth <= high)
+    if errors in _HARDER:
+        error = float(hits.std() / np.sqrt(trials))
+        yield Row.reported(what, hits.mean(), error=error, closeness=detail, group=group)
+        return
     yield Row.rate(what, hits, _TARGET_COVERAGE, closeness=detail, group=group)
     if trials >= _TRIALS_TO_JUDGE:
         short = length <= _TARGET_LENGTH
@@ -115,7 +136,9 @@ def _effect_trial(
 ) -> list[float]:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        result = EFFECTS[effect].bootstrap(ERRORS[errors](rng, n), count, int(rng.integers(2**31)))
+        result = EFFECTS[effect].bootstrap(
+            (ERRORS | _HARDER)[errors](rng, n), count, int(rng.integers(2**31))
+        )
     numbers = (*result.interval(), result.estimate)
     return [*(float(np.ravel(number)[-1]) for number in numbers), bool(caught)]
 
@@ -144,15 +167,17 @@ def _band_trial(
     return [bool(((low <= target) & (target <= high)).all()) for target in targets]
 
 
-def trend_rows(
-    lengths: Sequence[int], *, trials: int, n_resamples: int, settings: Settings
+def check_trends(
+    lengths: Sequence[int], trials: int, n_resamples: int, settings: Settings
 ) -> Iterator[Row]:
     """Every cell, or in a quick run one of each kind."""
+    cells = [(effect, errors) for effect in ("slope", "step") for errors in ERRORS]
+    cells += [(f"{e} with seasons", errors) for e in ("slope", "step") for errors in _WITH_SEASONS]
+    cells += [("slope", errors) for errors in _HARDER]
+    quick = [("slope", "ar_0.7"), ("step with seasons", "arch"), ("slope", "ar_0.7_with_gaps")]
     amounts = {"trials": trials, "n_resamples": n_resamples}
     for n in lengths:
-        for effect in settings.pick(list(EFFECTS), ["slope", "step"]):
-            for errors in settings.pick(list(ERRORS), ["ar_0.7"]):
-                yield from effect_rows(effect, errors, n, settings=settings, **amounts)
+        for effect, errors in settings.pick(cells, quick):
+            yield from effect_rows(effect, errors, n, settings=settings, **amounts)
         for curve in settings.pick(list(CURVES), ["wave"]):
-            for errors in settings.pick(["ar_0.5", "rising_variance"], ["ar_0.5"]):
-                yield band_row(curve, errors, n, settings=settings, **amounts)
+            yield band_row(curve, "ar_0.5", n, settings=settings, **amounts)

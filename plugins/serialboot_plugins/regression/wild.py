@@ -80,7 +80,7 @@ class Wild(sb.Resampler):
             )
 
     def _is_even(self, series: Floats, statistic: sb.Statistic) -> bool:
-        """Whether the statistic is more alike than opposite on resamples and their mirror images."""
+        """Whether the statistic is much the same on resamples and on their mirror images."""
         sampler = self.fit(series, None)
         drawn = sampler.draw(count=_MIRRORED, size=len(series), rng=np.random.default_rng(0)).array
         try:
