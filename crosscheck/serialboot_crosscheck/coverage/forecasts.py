@@ -66,10 +66,12 @@ _CELLS = (
 
 
 def forecast_rows(
-    settings: Settings, peers: Sequence[str], trials: int | None = None, count: int | None = None
+    settings: Settings, peers: Sequence[str], trials: int, count: int
 ) -> Iterator[Row]:
-    """The rows of the study. `trials` is the series per cell, and `count` the paths for each."""
-    trials, count = trials or settings.pick(1000, 10), count or settings.pick(999, 199)
+    """The rows of the study. `trials` is the series per cell, and `count` the paths for each.
+
+    statsmodels runs beside any of the `peers`, if it is installed.
+    """
     installed = [name for name in (*peers, "statsmodels") if importlib.util.find_spec(name)]
     rivals = [name for name in ("tsbootstrap", "statsmodels") if name in installed and peers]
     for cell in settings.pick(_CELLS, _CELLS[:1]):

@@ -132,7 +132,7 @@ def _level(column: Floats, seasons: Seasons) -> str:
     """Dickey-Fuller regressions decide whether the series returns to a mean, a line or neither.
 
     A false return makes intervals far too narrow, and a false unit root only somewhat too wide.
-    So the thresholds rise with n, as BIC's do. Below about 100 observations they are lenient.
+    So the thresholds rise with n, as BIC's do. That for a mean starts near the 10% point.
     """
     n, changes = len(column), np.diff(column)
     if not changes.any():
@@ -157,7 +157,7 @@ def _level(column: Floats, seasons: Seasons) -> str:
     # The mean difference understates the evidence for a line that the series may return to.
     if sloping and t(order, last, ones, time) < _LIKELY_TREND:
         return "drift"
-    if t(order, last, ones) < -math.sqrt(2 * math.log(max(n / 4, 4))):
+    if t(order, last, ones) < -math.sqrt(2 * math.log(max(n / 4, 25))):
         return "mean"
     # Many lags, as for a random cycle, cost the regression its power, but not this ratio.
     if np.mean(column.cumsum() ** 2) / n**2 < _LEAST_VARIANCE_RATIO:

@@ -195,8 +195,8 @@ class ARSieve(_Autoregressive):
 
     Examples:
         >>> result = sb.bootstrap(sb.datasets.nile(), resampler="ar_sieve", n_resamples=999, rng=1)
-        >>> result.width, round(result.standard_error, -1)
-        (2, 30.0)
+        >>> result.width, round(result.standard_error)
+        (2, 35)
     """
 
     name = "ar_sieve"
