@@ -21,6 +21,7 @@ nav:
       - Statistics: statistics.md
       - Comparing models: comparing-models.md
       - The papers' examples: examples.md
+      - Forecasting: forecasting.md
       - Command line: command-line.md
       - Plots: plots.md
       - Seeds, threads and executors: parallel.md
