@@ -72,7 +72,8 @@ class Wild(sb.Resampler):
 
     def check_result(self, series: Floats, statistic: sb.Statistic, result: Any) -> None:
         warn_if_effect_destroyed(series, statistic, result, keeps_positions=True)
-        if self.produces == "series" and not statistic.linear and self._is_even(series, statistic):
+        on_series = result.resampler == self.name and "influence" not in statistic.inputs
+        if on_series and not statistic.linear and self._is_even(series, statistic):
             sb.warn(
                 f"{statistic.name} hardly responds to the signs of the deviations, as with a "
                 "variance or a correlation, so 'wild' misstates its spread. Use a built-in "

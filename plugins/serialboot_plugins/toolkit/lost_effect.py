@@ -24,11 +24,6 @@ _LOST = "which resampling destroys, so the interval and p-values are wrong."
 Probe = Callable[[Floats], Floats]
 
 
-def may_depend_on_position(statistic: sb.Statistic) -> bool:
-    """Whether the statistic is a trend or the user's own. No other built-in knows the time."""
-    return statistic.calls_user_code or statistic.name in ("trend", "smooth_trend")
-
-
 def warn_if_effect_destroyed(
     series: Floats,
     statistic: sb.Statistic,
@@ -48,8 +43,10 @@ def warn_if_effect_destroyed(
         times: The data's times, if they are uneven.
         keeps_positions: Whether the end of a resample stands for the end of the data.
     """
+    # No other built-in statistic knows the time.
+    by_position = statistic.calls_user_code or statistic.name in ("trend", "smooth_trend")
     few = min(len(series), len(result.replicates)) < _FEWEST_JUDGED
-    if not may_depend_on_position(statistic) or few or result.size != len(series):
+    if not by_position or few or result.size != len(series):
         return
     estimate = np.ravel(result.estimate)
     _, mean, spread = standardize(result.replicates[:_MOST_REPLICATES].reshape(-1, len(estimate)))
@@ -64,7 +61,8 @@ def warn_if_effect_destroyed(
     columns, gaps = series.reshape(len(series), -1), (estimate - mean) / spread
     try:
         with np.errstate(all="ignore"), sb.muted():
-            finding = None if keeps_positions else _forecast(columns, probe, gaps)
+            may_forecast = statistic.calls_user_code and not keeps_positions
+            finding = _forecast(columns, probe, gaps) if may_forecast else None
             finding = finding or _lost_effect(columns, probe, gaps, times)
     except Exception:  # The probes are our own, so a failure on one is not the user's.
         return
