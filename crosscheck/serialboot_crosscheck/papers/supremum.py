@@ -20,6 +20,7 @@ _GAUSSIAN = {
     "MA(1) 0.8": ([1, 0.8], [1]),
     "ARMA(1, 1) 0.95, -0.7": ([1, -0.7], [1, -0.95]),
     "quarterly AR 0.6": ([1], [1, 0, 0, 0, -0.6]),
+    "monthly AR 0.7": ([1], [1, *[0] * 11, -0.7]),
 }
 _GARCH = "AR with GARCH"
 
@@ -39,6 +40,8 @@ _CASES: list[tuple[str, str, dict[str, Any], tuple[float, float]]] = [
     (_GARCH, "held out", {}, _SIZE),
     ("MA(1) 0.8", "two lags, held out", {"lags": 2}, _SIZE),
     ("sine", "a sine as the null, held out", {"null": _sine}, _SIZE),
+    ("monthly AR 0.7", "held out", {}, _SIZE),
+    ("monthly AR 0.7", "lags 1 and 12, held out", {"lags": [1, 12]}, _SIZE),
     ("threshold", "a false null", {}, _POWER),
     ("sine", "a false null", {}, _POWER),
 ]

@@ -53,8 +53,11 @@ class FunctionNull:
         return changes.reshape(*states.shape[:-1], count)
 
     def residuals(self, states: Floats, responses: Floats) -> Floats:
-        """The responses less their fitted means."""
-        return responses - self.model(states)
+        """The responses less their fitted means, with the solver's own error projected out.
+
+        Where the null fits every state's mean, that error would be all of the statistic.
+        """
+        return project_out(column_basis(self.gradient(states)), responses - self.model(states))
 
 
 def fit_null(

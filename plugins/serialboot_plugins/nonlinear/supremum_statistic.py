@@ -61,7 +61,7 @@ def wild_replicates(
     basis, centers = column_basis(gradient), centers_of(states)
     numbers = (2 + states.shape[1]) * len(centers) * len(states) // block_length
     sb.require_memory(8 * numbers, "the blocks' sums", "Use a larger width.")
-    errors = _undo_leverage(blocks(basis), blocks(project_out(basis, residuals)))
+    errors = _undo_leverage(blocks(basis), blocks(residuals))
     terms = kernel_sums(blocks(states), errors, centers, bandwidth)
     for column in basis.T:
         slopes = (blocks(column) * errors).sum(axis=1, keepdims=True)

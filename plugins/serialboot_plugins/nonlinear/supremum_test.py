@@ -29,6 +29,8 @@ _EPANECHNIKOV = 2.214
 _FEWEST_PAIRS = 10
 # The signs of k blocks give 2^(k - 1) distinct replicates.
 _FEWEST_BLOCKS = 8
+# A residual autocorrelation above this, if the blocks mostly cut it, spoils the test's size.
+_STRONG_CORRELATION = 0.4
 # The Box-Pierce test's lags, and the 99.9% point of chi-squared with as many degrees of freedom.
 _PORTMANTEAU_LAGS, _PORTMANTEAU_CRITICAL_VALUE = 5, 20.52
 
@@ -75,7 +77,7 @@ def supremum_test(
     rng: int | np.random.SeedSequence | np.random.Generator | None = None,
     guess: Sequence[float] | None = None,
     bandwidth: float | None = None,
-    width: int | str | sb.Selector = "auto",
+    width: int | str | sb.Selector | sb.Width = "auto",
     resampler: str = "auto",
 ) -> SupremumTest:
     """Test the form of a series' conditional mean, given its values at some lags (Neumann 1997).
@@ -130,6 +132,7 @@ def supremum_test(
     if resampler == "wild":
         warn_if_unit_root(values)
         width, generator = _block_length(width, residuals, seed), np.random.default_rng(seed)
+        _warn_if_blocks_are_short(residuals, width, unit)
         gradient = fitted.gradient(states)
         replicates = wild_replicates(
             states, residuals, gradient, bandwidth, width, count, generator
@@ -162,7 +165,7 @@ def supremum_test(
     )
 
 
-def _block_length(width: int | str | sb.Selector, residuals: Floats, seed: int) -> int:
+def _block_length(width: int | str | sb.Selector | sb.Width, residuals: Floats, seed: int) -> int:
     n = len(residuals)
     longest = n // _FEWEST_BLOCKS
     if isinstance(width, str) and width == "auto":
@@ -170,7 +173,24 @@ def _block_length(width: int | str | sb.Selector, residuals: Floats, seed: int) 
     if isinstance(width, str | sb.Selector):
         return min(int(sb.select_width(residuals, "moving_block", width, rng=seed).value), longest)
     name = f"width, which must leave {_FEWEST_BLOCKS} blocks of signs,"
-    return sb.checks.integer(name, width, 1, longest)
+    return sb.checks.integer(
+        name, width.value if isinstance(width, sb.Width) else width, 1, longest
+    )
+
+
+def _warn_if_blocks_are_short(residuals: Floats, length: int, unit: float) -> None:
+    """Residuals half a block apart or more share their sign at most half of the time."""
+    if np.ptp(residuals) < 1e-9 * unit:
+        return
+    n, first = len(residuals), (length + 1) // 2
+    correlations = autocovariances(standardize(residuals)[0], max(first, n // 4))
+    lag = first + int(np.abs(correlations[first:]).argmax())
+    if abs(correlations[lag]) > max(_STRONG_CORRELATION, 4 / math.sqrt(n)):
+        sb.warn(
+            f"the residuals have an autocorrelation of {correlations[lag]:.2f} at lag {lag}, which "
+            f"blocks of {length} do not keep, so the test may reject a true null too often. Add "
+            "that lag to lags, or remove the season from the series."
+        )
 
 
 def _warn_if_dependent(errors: Floats, unit: float) -> None:

@@ -78,6 +78,14 @@ def test_successor_means_equal_those_of_a_scan(values, lags, share):
     np.testing.assert_allclose(found, expected, atol=1e-12)
 
 
+@given(st.integers(0, 1000), st.integers(1, 399), st.sampled_from([1, 9]))
+def test_many_neighbours_are_found_however_unevenly_they_lie(seed, k, decimals):
+    x = np.random.default_rng(seed).lognormal(size=400).round(decimals)
+    points = np.quantile(x, [0, 0.02, 0.5, 0.9, 1])[:, None]
+    expected = [transition_law(x, point, [1], k) @ x for point in points]
+    np.testing.assert_allclose(MarkovNeighbors().fit(x, k).conditional_mean(points), expected)
+
+
 def test_the_first_value_has_the_stationary_law():
     matrix = np.array([transition_law(DISTINCT, value, [1], 3) for value in DISTINCT])
     first = sb.resample(DISTINCT, "markov_neighbors", width=3, n_resamples=9000, rng=3).indices

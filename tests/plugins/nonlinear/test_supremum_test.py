@@ -89,7 +89,8 @@ def test_the_block_length_is_the_root_of_n_or_a_selectors():
     x = second_order(600)
     states, responses = split(x, [1])
     chosen = sb.select_width(regress(linear(states), responses)[1], "moving_block", "politis_white")
-    assert supremum_test(x, resampler="wild", width="politis_white").width == chosen.value
+    for width in "politis_white", chosen:
+        assert supremum_test(x, resampler="wild", width=width).width == chosen.value
 
 
 @given(st.lists(st.integers(-3, 3), min_size=14, max_size=60), st.integers(1, 2))
@@ -98,6 +99,18 @@ def test_any_series_that_varies_gets_a_pvalue(values, lags):
         test = supremum_test([*values, 9], lags=lags, n_resamples=19, rng=0)
     assert np.isfinite(test.replicates).all()
     assert 0.05 <= test.pvalue <= 1
+
+
+@pytest.mark.parametrize("null", ["linear", lambda x, a, b: a + b * x])
+def test_a_line_through_both_states_of_a_binary_series_is_not_rejected(null):
+    assert supremum_test(ar1(400) > 0, null, rng=0).pvalue == 1
+
+
+def test_a_seasonal_lag_that_blocks_would_cut_is_named():
+    x = signal.lfilter([1], [1, *[0] * 11, -0.7], ar1(600, 0))[200:]
+    with pytest.warns(sb.SerialbootWarning, match="at lag 12.*Add that lag"):
+        supremum_test(x, rng=0)
+    assert len(supremum_test(x, lags=[1, 12], rng=0).location) == 2
 
 
 def test_a_random_walk_warns():
