@@ -64,26 +64,72 @@ def call(function: Any, /, *args: Any, seed: int | None = None, **named: Any) ->
 
     Examples:
         ```py
-        r.call("quantile", [1, 2, 3], probs=[0.25, 0.5])["50%"]
+        quartiles = r.call("quantile", [1, 2, 3], probs=[0.25, 0.5])
+        assert quartiles["50%"] == 2
         ```
     """
     return _call(function, args, named, seed, conversion.from_r)
 
 
 def keep(function: Any, /, *args: Any, seed: int | None = None, **named: Any) -> RObject:
-    """Like `call`, but keep the value whole, with its class, to pass to later calls."""
+    """Call an R function as `call` does, but keep its value unconverted, with its class.
+
+    Args:
+        function: As for `call`.
+        *args: Its arguments.
+        seed: Seeds R's generator for this call alone.
+        **named: Its named arguments.
+
+    Returns:
+        A copy of the value, to pass to later calls.
+
+    Examples:
+        ```py
+        fit = r.keep("ar", sb.datasets.lynx())
+        assert r.call("function(fit) fit$order", fit) == 8
+        ```
+    """
     kept: RObject = _call(function, args, named, seed, conversion.freeze)
     return kept
 
 
 def evaluate(code: str, /, *, seed: int | None = None, **variables: Any) -> Any:
-    """Run R code with these local variables, and return its last value."""
+    """Run R code.
+
+    Args:
+        code: One or more R expressions.
+        seed: Seeds R's generator for this call alone.
+        **variables: The code's local variables.
+
+    Returns:
+        The last expression's value, converted as this module describes.
+
+    Examples:
+        ```py
+        assert r.evaluate("y <- x^2; sum(y)", x=[1, 2, 3]) == 14
+        ```
+    """
     runner = "function(code, variables) eval(parse(text = code), variables, globalenv())"
     return call(runner, code, variables, seed=seed)
 
 
 def versions(*packages: str) -> dict[str, str]:
-    """Load these R packages, and return their versions and R's."""
+    """Load R packages, and report their versions.
+
+    Args:
+        *packages: The packages' names.
+
+    Returns:
+        Each version by name, with R's own as "R".
+
+    Raises:
+        MissingReferenceError: If a package is not installed, with the remedy.
+
+    Examples:
+        ```py
+        assert list(r.versions("boot")) == ["R", "boot"]
+        ```
+    """
     found = {"R": evaluate("as.character(getRversion())")}
     for package in packages:
         if not evaluate("suppressMessages(requireNamespace(p, quietly = TRUE))", p=package):

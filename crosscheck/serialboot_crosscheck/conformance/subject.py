@@ -10,7 +10,7 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_crosscheck.harness.settings import Settings, without_doubts
+from serialboot_crosscheck.harness.settings import Settings, ignoring_warnings
 
 Plugin: TypeAlias = sb.Resampler | sb.Statistic | sb.Selector
 # A check raises `Fault`. If it found nothing to check, it returns why.
@@ -122,7 +122,7 @@ def clause(
 def perform(check: Check, subject: Subject) -> str | None:
     """Run a check. Whatever goes wrong becomes a `PluginError` that names the plugin."""
     try:
-        with without_doubts():
+        with ignoring_warnings():
             return check(subject)
     except Exception as error:
         raise sb.PluginError(f"{subject.kind} {subject.name!r} {_explain(error)}") from error

@@ -18,6 +18,19 @@ class Reference:
         name: The name by which `--only` asks for it.
         requires: What it needs: "R", an R package as "R:boot", or a Python package as "arch".
             Their versions go into each row. If one is missing, the reference is skipped.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> class NumPyMedian(Reference):
+        ...     name, requires = "numpy_median", ("numpy",)
+        ...
+        ...     def compare(self, settings):
+        ...         import numpy
+        ...
+        ...         for label, x in settings.series().items():
+        ...             yield Row.exact(label, sb.get_statistic("median")(x), numpy.median(x))
+        >>> [row.verdict for row in NumPyMedian().compare(Settings())]
+        ['passed', 'passed', 'passed']
     """
 
     name: ClassVar[str] = ""

@@ -15,10 +15,23 @@ _PLOTTED = np.linspace(0.02, 0.98, 17)
 
 
 def same_law(what: str, ours: Any, theirs: Any, **fields: Any) -> Row:
-    """Compare replicates `(count, ...)`, each component in its distribution, mean and spread.
+    """Test that two sets of replicates have the same distribution, mean and spread.
 
-    The tests are Kolmogorov and Smirnov's and two z-tests. The row's p-value is the smallest,
-    times the number of tests, and the row shows the two standard deviations.
+    Each component gets a Kolmogorov-Smirnov test and two z-tests.
+
+    Args:
+        what: What is compared, in words.
+        ours: Independent replicates, `(count, ...)`.
+        theirs: The reference's. Their count may differ.
+        **fields: Further fields of the row, such as `reference` and `seed`.
+
+    Returns:
+        A row with the two standard deviations, and Bonferroni's p-value over all the tests.
+
+    Examples:
+        >>> a, b = np.random.default_rng(1).normal(size=(2, 500))
+        >>> same_law("twice as wide", a, 2 * b).verdict
+        'failed'
     """
     from scipy.stats import ks_2samp
 
@@ -44,10 +57,25 @@ def same_law(what: str, ours: Any, theirs: Any, **fields: Any) -> Row:
 
 
 def same_indices(what: str, ours: Any, theirs: Any, n: int, **fields: Any) -> Row:
-    """Compare resamples given as 0-based positions `(count, size)` in a series of length `n`.
+    """Test that two schemes draw positions alike, by their joins, wraps and use of each row.
 
-    The row shows the mean number of joins per resample. Its p-value is that of the clearest
-    difference, times the number of features tested.
+    Args:
+        what: What is compared, in words.
+        ours: Resamples as positions from 0, `(count, size)`.
+        theirs: The reference's, of the same size.
+        n: The series' length.
+        **fields: Further fields of the row, such as `reference` and `seed`.
+
+    Returns:
+        A row with the mean number of joins in a resample, and Bonferroni's p-value over all the
+        tests.
+
+    Examples:
+        >>> rng = np.random.default_rng(1)
+        >>> singly, runs = rng.integers(20, size=(2, 200, 20))
+        >>> runs = (runs[:, :1] + np.arange(20)) % 20
+        >>> same_indices("single rows and one block", singly, runs, 20).verdict
+        'failed'
     """
     a, b = np.asarray(ours), np.asarray(theirs)
     if a.ndim != 2 or a.shape[1:] != b.shape[1:]:
@@ -61,7 +89,22 @@ def same_indices(what: str, ours: Any, theirs: Any, n: int, **fields: Any) -> Ro
 
 
 def same_means(what: str, ours: Any, theirs: Any, **fields: Any) -> Row:
-    """Compare the means of draws `(count, ...)`, component by component."""
+    """Test that two sets of draws have the same mean, by a z-test for each component.
+
+    Args:
+        what: What is compared, in words.
+        ours: Independent draws, `(count, ...)`.
+        theirs: The reference's. Their count may differ.
+        **fields: Further fields of the row, such as `reference` and `seed`.
+
+    Returns:
+        A row with the two means, and Bonferroni's p-value over the components.
+
+    Examples:
+        >>> a, b = np.random.default_rng(1).normal(size=(2, 500))
+        >>> same_means("wider", a, 2 * b).verdict, same_means("shifted", a, b + 1).verdict
+        ('passed', 'failed')
+    """
     a, b = _draws(ours), _draws(theirs)
     if a.shape[1] != b.shape[1]:
         return Row.check(what, False, closeness=f"shapes {a.shape} and {b.shape}", **fields)
@@ -104,7 +147,7 @@ def _tally(positions: Integers, counted: Any, n: int) -> Floats:
 
 
 def _merge_near_ties(values: Floats) -> Floats:
-    """Give one value to those that differ by rounding alone, or an atom would look like two."""
+    """Merge values that differ only by rounding, so that a point mass is not split in two."""
     order = np.argsort(values, axis=0)
     ordered = np.take_along_axis(values, order, axis=0)
     fresh = np.diff(ordered, axis=0, prepend=-np.inf) > 1e-14
@@ -115,13 +158,13 @@ def _merge_near_ties(values: Floats) -> Floats:
 
 
 def _z_tests(a: Floats, b: Floats) -> Floats:
-    """With the variance of the permutation law, which keeps the level for rare events too."""
+    """Two-sample p-values. The permutation variance keeps their level for rare events too."""
     from scipy.special import erfc
 
     pooled = np.concatenate([_draws(a), _draws(b)]) - a[0]
-    noise = pooled.std(axis=0, ddof=1) * math.sqrt(1 / len(a) + 1 / len(b))
+    std_error = pooled.std(axis=0, ddof=1) * math.sqrt(1 / len(a) + 1 / len(b))
     gap = np.abs(pooled[: len(a)].mean(axis=0) - pooled[len(a) :].mean(axis=0))
-    return np.asarray(erfc(gap / np.where(noise == 0, 1.0, noise) / math.sqrt(2)))
+    return np.asarray(erfc(gap / np.where(std_error == 0, 1.0, std_error) / math.sqrt(2)))
 
 
 def _combined(

@@ -18,7 +18,7 @@ from serialboot_crosscheck.harness import hooks
 from serialboot_crosscheck.harness.errors import MissingReferenceError, RError
 from serialboot_crosscheck.harness.hooks import Reference
 from serialboot_crosscheck.harness.rows import Row, settle
-from serialboot_crosscheck.harness.settings import Settings, without_doubts
+from serialboot_crosscheck.harness.settings import Settings, ignoring_warnings
 
 _SHORTEST, _LONGEST = 30, 20_000
 _HIGHEST_LEVEL = 10_000
@@ -40,7 +40,7 @@ class Group:
         found = {"serialboot": sb.__version__}
         try:
             found |= versions(self.requires)
-            with without_doubts():
+            with ignoring_warnings():
                 for row in self.make_rows(settings):
                     if not isinstance(row, Row):
                         raise sb.PluginError(f"it must yield Row objects, got {row!r}")
@@ -150,6 +150,16 @@ def check_references(
         only: The names of the references to run.
         quick: Whether to use fewer series and resamples.
         seed: The source of all randomness.
+
+    Returns:
+        A row for each comparison, for `write_report`. A reference that is not installed gives a
+        skipped row, which says how to get it.
+
+    Examples:
+        ```py
+        rows = check_references(only="acf", quick=True)
+        assert {row.verdict for row in rows} == {"passed"}
+        ```
     """
     settings = Settings(quick, seed, data=None if data is None else own_data("your data", data))
     return _run(choose(find_references(), only), settings)
@@ -162,7 +172,22 @@ def check_papers(
     seed: int = 0,
     executor: Any = None,
 ) -> list[Row]:
-    """Reproduce the papers' figures. An executor or a Dask client changes only the time taken."""
+    """Run the studies that set our figures beside the papers', or beside the truth.
+
+    Args:
+        only: The names of the studies to run. By default all, which takes long unless `quick`.
+        quick: Whether to use few trials.
+        seed: The source of all randomness.
+        executor: An executor or a Dask client. It changes only the time taken.
+
+    Returns:
+        A row for each figure, for `write_report`.
+
+    Examples:
+        >>> rows = check_papers(only="lynx", quick=True)
+        >>> rows[0].reference, rows[0].verdict
+        ('Politis (1991)', 'passed')
+    """
     return _run(choose(find_papers(), only), Settings(quick, seed, executor))
 
 

@@ -26,6 +26,11 @@ class Settings:
         seed: The source of all the run's randomness.
         executor: A `concurrent.futures.Executor` or a Dask `Client` for `trials`.
         data: The user's own series by name, to use in place of the bundled ones.
+
+    Examples:
+        >>> settings = Settings(quick=True)
+        >>> settings.pick(1000, 50), list(settings.series())
+        (50, ['lynx', 'sunspots', 'Nile'])
     """
 
     quick: bool = False
@@ -77,7 +82,7 @@ class Settings:
         count = sb.checks.integer("count", count, 1)
         step, entropy = -(-count // _BATCHES), self._entropy(stream)
         batches = [range(first, min(first + step, count)) for first in range(0, count, step)]
-        with without_doubts():
+        with ignoring_warnings():
             if self.executor is None:
                 return _run_trials(trial, args, entropy, range(count))
             pool = self.executor
@@ -95,18 +100,21 @@ class Settings:
 
 
 @contextmanager
-def without_doubts() -> Iterator[None]:
+def ignoring_warnings() -> Iterator[None]:
     """Hide serialboot's warnings. Unlike under `sb.muted`, code inside can still record them."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", sb.SerialbootWarning)
         yield
 
 
+without_doubts = ignoring_warnings
+
+
 def _run_trials(
     trial: Callable[..., Any], args: tuple[Any, ...], entropy: list[int], numbers: range
 ) -> Floats:
     seeds = (np.random.SeedSequence(entropy, spawn_key=(number,)) for number in numbers)
-    with without_doubts():
+    with ignoring_warnings():
         return np.array([trial(np.random.default_rng(seed), *args) for seed in seeds], np.float64)
 
 

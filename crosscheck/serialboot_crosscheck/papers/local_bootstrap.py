@@ -1,4 +1,4 @@
-"""Paparoditis and Politis (2002): Tables 1 and 2, and the sunspot example."""
+"""Paparoditis and Politis (2002a): Tables 1 and 2, and the sunspot example."""
 
 from collections.abc import Iterator
 
@@ -10,7 +10,7 @@ from serialboot_crosscheck.harness.rows import Row
 from serialboot_crosscheck.harness.settings import Settings, mean_and_error
 from serialboot_crosscheck.processes.markov import PROCESSES
 
-_PAPER = "Paparoditis and Politis (2002)"
+_PAPER = "Paparoditis and Politis (2002a)"
 _CELLS = ("Table 1, P1", "Table 1, P2", "Table 2, r1")
 # For each cell, the exact standard deviation and the mean of its bootstrap estimates.
 _TABLES = {

@@ -56,7 +56,9 @@ def compare_with_r(
 
     Examples:
         ```py
-        compare_with_r("iid", "function(x) sample(x, replace = TRUE)", sb.datasets.nile())
+        in_r = "function(x) sample(x, replace = TRUE)"
+        rows = compare_with_r("iid", in_r, sb.datasets.nile(), n_resamples=200)
+        assert [row.verdict for row in rows] == ["passed", "passed"]
         ```
     """
     x, count = sb.as_series(data), sb.checks.integer("n_resamples", n_resamples, 100)

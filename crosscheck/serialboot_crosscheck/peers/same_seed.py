@@ -69,8 +69,8 @@ def compare_tsboot(
 
     Examples:
         ```py
-        rows = compare_tsboot("lynx", "var", np.var, 99, l=20, sim="fixed", seed=1)
-        print(rows[1].verdict, rows[1].closeness)
+        rows = compare_tsboot("lynx", "median", "median", 99, l=20, sim="fixed", seed=1)
+        assert {row.verdict for row in rows} == {"passed"}
         ```
     """
     sb.checks.number("tolerance", tolerance, 0)

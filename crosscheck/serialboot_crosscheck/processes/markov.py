@@ -52,7 +52,7 @@ def _exponential_ar(x1: Any, x2: Any) -> Any:
     return -0.5 * bump * x1 - (0.9 - 1.3 * bump) * x2
 
 
-# Paparoditis and Politis (2002), example 5.1.
+# Paparoditis and Politis (2002a), example 5.1.
 PAPER = {
     "AR": Process(2, lambda x1, x2: 0.8 * x1 - 0.6 * x2),
     "ARC": Process(2, lambda x1, x2: 0.8 * x1 - 0.6 * x2, noise=_contaminated),

@@ -38,7 +38,14 @@ _NA = np.array(0x7FF8_0000_0000_0000 + 1954, np.uint64).view(np.float64)
 
 @dataclass(frozen=True)
 class RObject:
-    """A copy of an R value, which any thread or process may pass to `r.call`."""
+    """A copy of an R value, which any thread or process may pass to `r.call`.
+
+    Examples:
+        ```py
+        monthly = r.keep("ts", [1, 2, 3], frequency=12)
+        assert r.call("frequency", monthly) == 12
+        ```
+    """
 
     serialized: bytes = field(repr=False)
 

@@ -50,8 +50,8 @@ def from_boot(run: Any, *, index: int | tuple[int, int] | None = None) -> sb.Res
 
     Examples:
         ```py
-        from_boot("run.rds").interval(method="percentile")
-        from_boot(r.keep("boot::tsboot", x, r.keep("function() mean"), 999, 20, "fixed"))
+        run = r.keep("function() boot::tsboot(lynx, mean, 999, 20, 'fixed')", seed=1)
+        print(from_boot(run).interval(method="percentile"))
         ```
     """
     versions = r.versions("boot")

@@ -39,7 +39,7 @@ def from_ts(series: Any) -> Any:
 
     Examples:
         ```py
-        from_ts("LakeHuron").loc[1900]
+        assert from_ts("LakeHuron").loc[1875] == 580.38
         ```
     """
     import pandas
@@ -70,7 +70,9 @@ def as_boot(result: sb.Result, *, recenter: bool = True) -> RObject:
 
     Examples:
         ```py
-        as_boot(sb.bootstrap(x, "median", rng=1)).save("run.rds")
+        result = sb.bootstrap(sb.datasets.lynx(), resampler="stationary", n_resamples=999, rng=1)
+        print(r.call("boot::boot.ci", as_boot(result), type="basic")["basic"])
+        as_boot(result).save("run.rds")
         ```
     """
     if not isinstance(result, sb.Result):

@@ -126,7 +126,9 @@ def r_statistic(function: Any, /, **options: Any) -> Callable[..., Any]:
 
     Examples:
         ```py
-        sb.bootstrap(x, r_statistic("function(x) c(m = mean(x), s = mad(x))"), rng=1).labels
+        in_r = r_statistic("function(x) c(m = mean(x), s = mad(x))")
+        result = sb.bootstrap(sb.datasets.lynx(), in_r, resampler="iid", n_resamples=49, rng=1)
+        assert list(result.labels) == ["m", "s"]
         ```
     """
     return _RStatistic(function, options)

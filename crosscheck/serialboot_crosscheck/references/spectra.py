@@ -10,7 +10,7 @@ from serialboot_crosscheck import r
 from serialboot_crosscheck.harness import laws
 from serialboot_crosscheck.harness.hooks import Reference
 from serialboot_crosscheck.harness.rows import Row
-from serialboot_crosscheck.harness.settings import Settings, without_doubts
+from serialboot_crosscheck.harness.settings import Settings, ignoring_warnings
 
 # At this sampling rate, SciPy's frequencies are in radians and its two-sided density is ours.
 _RATE = 2 * np.pi
@@ -87,7 +87,7 @@ class TsbootScramble(Reference):
                 what = f"{label}: phase scrambling with norm = {str(norm).upper()}"
                 theirs = r.evaluate(code, x=x, count=count, norm=norm, seed=settings.seed)
                 scheme = sb.get_resampler("phase_scramble", exact=False, keep_values=not norm)
-                with without_doubts():
+                with ignoring_warnings():
                     ours = sb.resample(x, scheme, n_resamples=count, rng=settings.rng(what)).values
                 yield laws.same_law(
                     f"{what}, the law of eight features",

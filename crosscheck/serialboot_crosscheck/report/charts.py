@@ -52,7 +52,7 @@ def _ranked(values: list[tuple[float, Row]], limit: float, powers: range, captio
 
 
 def thumbnail(row: Row) -> str:
-    """One row's own plot, if it has the makings of one."""
+    """A row's small plot, or nothing if the row has no figures to draw."""
     if row.quantiles is not None:
         return _small(_diagonal(row, *row.quantiles), 48)
     if row.gap is not None and row.tolerance is not None:
@@ -79,10 +79,10 @@ def _bar(row: Row, gap: float, tolerance: float) -> list[str]:
     return [_line(0, 7, _SMALL, 7), bar, _line(tick, 0, tick, 14, "limit")]
 
 
-def _whiskers(row: Row, ours: float, error: float, low: float, high: float) -> list[str]:
-    blur = 2 * (row.target_error or 0.0)
-    points = (ours - 2 * error, ours, ours + 2 * error, low - blur, high + blur)
-    if not math.isfinite(ours + error):
+def _whiskers(row: Row, ours: float, std_error: float, low: float, high: float) -> list[str]:
+    margin = 2 * (row.target_error or 0.0)
+    points = (ours - 2 * std_error, ours, ours + 2 * std_error, low - margin, high + margin)
+    if not math.isfinite(ours + std_error):
         return []
     finite = [point for point in points if math.isfinite(point)]
     left, middle, right, start, stop = (

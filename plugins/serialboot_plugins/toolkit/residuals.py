@@ -56,6 +56,10 @@ class ResidualSampler(sb.Sampler):
 def check_residual_scheme(residuals: object, width: object) -> None:
     """Check the options `residuals` and `residual_width`, in a scheme's `__post_init__`.
 
+    Args:
+        residuals: A resampler, its name, or `None` to draw the residuals singly.
+        width: That resampler's width, or "auto".
+
     Raises:
         InputError: If the scheme can draw no residuals, or there is a width but no scheme.
 
@@ -118,7 +122,7 @@ def fit_residuals(residuals: Floats, scheme: object, width: Any = "auto") -> sb.
 def draw_residuals(
     residuals: Floats, sampler: sb.Sampler | None, count: int, size: int, rng: np.random.Generator
 ) -> Floats:
-    """Draw `(count, size[, columns])` residuals, in an array of your own.
+    """Draw residuals, singly or by the scheme that `fit_residuals` fitted.
 
     A scheme that is tied to the residuals' length is drawn from as often as it takes. The last
     row then stands for the last residual, so a burn-in moves nothing.
@@ -129,6 +133,9 @@ def draw_residuals(
         count: The number of resamples.
         size: Their length, with any burn-in.
         rng: The generator that your `draw` was given.
+
+    Returns:
+        A new array `(count, size[, columns])`, which the caller may overwrite.
 
     Examples:
         >>> draw_residuals(np.array([1.0, -1]), None, 3, 50, np.random.default_rng(0)).shape

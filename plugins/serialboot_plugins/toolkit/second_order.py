@@ -12,12 +12,15 @@ Correlations = Callable[[int], tuple[Floats, Floats]]
 def second_order_parameter(
     statistic: sb.Statistic, mean: Floats, correlations: Correlations
 ) -> Floats | None:
-    """What the statistic estimates in this process, or `None` if two moments do not tell.
+    """What the statistic estimates in a process with this mean and these autocorrelations.
 
     Args:
         statistic: The one that `Sampler.center` was given.
         mean: The process's mean, by column.
         correlations: As for `Statistic.from_moments`.
+
+    Returns:
+        The parameter, shaped as the statistic, or `None` if it has no `from_moments`.
 
     Examples:
         >>> from serialboot_plugins.toolkit import fit_stable

@@ -1,4 +1,4 @@
-"""The trapezoid taper of Paparoditis and Politis (2001), and sums that are weighted by it."""
+"""The trapezoid taper of Paparoditis and Politis (2001a), and sums that are weighted by it."""
 
 import numpy as np
 

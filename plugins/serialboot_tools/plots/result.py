@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 _MOST_PANELS = 12
 _MOST_BARS = 40
-# So few values are no curve: nothing is known between them.
+# This many values or fewer are drawn as separate points, since a line would interpolate.
 _FEW = 6
 _MOST_BINS = 60
 
@@ -85,7 +85,7 @@ def _grid(count: int) -> list["Axes"]:
 
 
 def _plot_named(result: Result, ax: "Axes | None", rows: Floats, label: str) -> list["Axes"]:
-    """Names have no common scale, so each gets its own distribution where there is room."""
+    """A distribution for each named component, or a forest plot if there are too many."""
     names, reference = list(result.labels), _reference(result)
     if result.axes and not result.axes[0].name:
         names = [f"component {name}" if name.isdecimal() else name for name in names]
@@ -127,8 +127,8 @@ def _draw_distribution(ax: "Axes", deviations: Floats, row: Floats, label: str) 
 def _bin_edges(draws: Floats) -> Floats:
     """Even bins over all the draws, but for outliers that would squeeze the rest into a few."""
     lower, upper = np.quantile(draws, [0.025, 0.975])
-    reach = upper - lower or np.inf
-    first, last = max(draws.min(), lower - reach), min(draws.max(), upper + reach)
+    margin = upper - lower or np.inf
+    first, last = max(draws.min(), lower - margin), min(draws.max(), upper + margin)
     if last - first <= 1e-13 * abs(first):
         half = 0.01 * abs(first) or 0.01
         return np.array([first - half, first + half])

@@ -35,11 +35,11 @@ def plot_width(width: Width, ax: "Axes | None") -> "Axes":
     count = 1 + has_criterion
     axes = panels(count, height=3.2 if count == 1 else 2.4, share_x=True) if ax is None else [ax]
 
-    errors = np.array([np.ravel(result.standard_error) for result in results.values()])
+    std_errors = np.array([np.ravel(result.standard_error) for result in results.values()])
     names = next(iter(results.values())).labels
     for j in np.unique(np.linspace(0, len(names) - 1, _MOST_LINES).round().astype(int)):
         style = {"color": BLUE} if len(names) == 1 else {"label": literal(names[j])}
-        axes[0].plot(list(results), errors[:, j], "o-", markersize=3)[0].set(**style)
+        axes[0].plot(list(results), std_errors[:, j], "o-", markersize=3)[0].set(**style)
     axes[0].set_ylabel(in_words(f"standard error of {statistic.name}"))
     axes[0].set_ylim(0, 1.08 * axes[0].get_ylim()[1])
     if tried is not None and scores is not None and ax is None:
