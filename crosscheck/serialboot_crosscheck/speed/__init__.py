@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import serialboot as sb
 from serialboot_crosscheck.harness.rows import Row
-from serialboot_crosscheck.harness.settings import without_doubts
+from serialboot_crosscheck.harness.settings import ignoring_warnings
 from serialboot_crosscheck.speed import forecasts, many_series, processes, races, same_seed, scaling
 from serialboot_crosscheck.speed.bench import Bench
 from serialboot_crosscheck.speed.comparison import against_arch
@@ -43,6 +43,6 @@ def run(args: argparse.Namespace) -> Iterator[Row]:
     )
     bench = Bench(args.settings, threads, tuple(args.peers))
     for name in args.only or _SECTIONS:
-        with without_doubts():
+        with ignoring_warnings():
             rows = list(_SECTIONS[name](bench))
         yield from (dataclasses.replace(row, group=name) for row in rows)
