@@ -46,6 +46,7 @@ nav:
   - Extending it:
       - Plugins: plugins.md
       - Toolkit for plugins: toolkit.md
+      - Checking a plugin: checking-plugins.md
       - Architecture: architecture.md
       - Contributing: contributing.md
   - Reference:
