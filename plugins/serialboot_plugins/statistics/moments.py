@@ -22,7 +22,12 @@ _CANCELLATION = 1e-3
 
 @dataclass(frozen=True)
 class Mean(sb.Statistic):
-    """The arithmetic mean."""
+    """The arithmetic mean.
+
+    Examples:
+        >>> Mean()([1, 2, 6])
+        3.0
+    """
 
     name = "mean"
     linear = True
@@ -89,7 +94,12 @@ def _precise(means: Floats) -> NDArray[np.bool_]:
 
 @dataclass(frozen=True)
 class Variance(_TwoMoments):
-    """The variance, with divisor n as in `np.var`."""
+    """The variance, with divisor n as in `np.var`.
+
+    Examples:
+        >>> round(Variance()([1, 1, 5, 5]), 6)
+        4.0
+    """
 
     name = "variance"
 
@@ -109,7 +119,12 @@ class Variance(_TwoMoments):
 
 @dataclass(frozen=True)
 class Std(_TwoMoments):
-    """The standard deviation, with divisor n as in `np.std`."""
+    """The standard deviation, with divisor n as in `np.std`.
+
+    Examples:
+        >>> round(Std()([1, 1, 5, 5]), 6)
+        2.0
+    """
 
     name = "std"
 
@@ -134,6 +149,10 @@ class SharpeRatio(_TwoMoments):
     Attributes:
         risk_free: The risk-free return of one period.
         periods: Periods in a year; the ratio is multiplied by its square root.
+
+    Examples:
+        >>> round(SharpeRatio(risk_free=0.01, periods=4)([0.01, 0.01, 0.05, 0.05]), 6)
+        2.0
     """
 
     name = "sharpe_ratio"
