@@ -15,6 +15,12 @@ from serialboot import Integers
 def new_key(rng: np.random.Generator) -> np.uint64:
     """The key of a fresh stream for `uniform`. It advances `rng` by one draw.
 
+    Args:
+        rng: The generator that your `draw` was given.
+
+    Returns:
+        64 random bits.
+
     Examples:
         >>> rng = np.random.default_rng(0)
         >>> bool(new_key(rng) != new_key(rng))
@@ -26,6 +32,13 @@ def new_key(rng: np.random.Generator) -> np.uint64:
 @sb.kernel
 def uniform(key: np.uint64, counter: int) -> float:
     """Number `counter` of the stream `key`: uniform on [0, 1), with 53 bits.
+
+    Args:
+        key: From `new_key`.
+        counter: The number's position in the stream. Use each once.
+
+    Returns:
+        The same number whenever the key and the counter are the same.
 
     Examples:
         >>> 0 <= uniform(new_key(np.random.default_rng(0)), 7) < 1
@@ -39,6 +52,14 @@ def uniform(key: np.uint64, counter: int) -> float:
 
 def integers(rng: np.random.Generator, high: int, shape: tuple[int, ...]) -> Integers:
     """Uniform `uint32` values from 0 to `high - 1`, for `high` from 1 to 2**31.
+
+    Args:
+        rng: The generator that your `draw` was given. It advances by one draw.
+        high: The number of possible values.
+        shape: The result's shape.
+
+    Returns:
+        A new array of independent values.
 
     Examples:
         >>> np.unique(integers(np.random.default_rng(0), 3, (2, 50))).tolist()
