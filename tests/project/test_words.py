@@ -27,7 +27,7 @@ MODULES = (
 NAME = r"(?:O')?[A-Z][^\W\d_]+(?:-[A-Z][^\W\d_]+)?"
 YEAR = r"(?:19|20)\d\d[a-z]?\b"
 CITATION = re.compile(
-    rf"((?:{NAME}(?:, {NAME})* and (?:Prakasa )?)?{NAME}(?: et al\.)?)(?:'s)? \(?"
+    rf"((?:{NAME}(?:, {NAME})* and (?:Prakasa )?)?{NAME}(?: et al\.| and others)?)(?:'s)? \(?"
     rf"({YEAR}(?:, {YEAR})*)(?![-:]\d)"
 )
 # An example that needs R is a fenced block, which doctest leaves alone.

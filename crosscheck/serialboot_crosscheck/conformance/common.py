@@ -17,7 +17,7 @@ from serialboot_crosscheck.conformance.subject import Fault, Subject, refusal_al
 
 T = TypeVar("T")
 
-# A correct mean lies this many standard errors from its target about twice in a billion times.
+# A correct mean misses its target by this many standard errors with probability 2e-9.
 Z = 6.0
 
 

@@ -16,7 +16,7 @@ _BUILDERS = {
 
 
 def find_plugins(given: Iterable[Any]) -> list[Plugin]:
-    """Every plugin that `given` stands for. Finding none is an error, or nothing would fail."""
+    """Every plugin that `given` stands for. Finding none is an error, not a pass."""
     found = [plugin for item in given for plugin in _expand(item)]
     if not found:
         raise sb.InputError("there is no resampler, statistic or selector to check")

@@ -180,17 +180,17 @@ def studentizer(fitted: Fitted) -> str | None:
     if type(own) is sb.Studentizer or not fitted.like_series:
         return "it has no studentizer of its own"
     mean, batch = sb.get_statistic("mean"), fitted.draw()
-    errors, larger = (
+    std_errors, larger = (
         np.asarray(own.standard_error(mean, batch.values * unit, batch.block_lengths))
         for unit in (1, 8)
     )
     require(
-        errors.shape == (len(batch), *fitted.series.shape[1:]) and (errors >= 0).all(),
-        f"has a studentizer that gives {brief(errors)} for {len(batch)} means. Give each a "
+        std_errors.shape == (len(batch), *fitted.series.shape[1:]) and (std_errors >= 0).all(),
+        f"has a studentizer that gives {brief(std_errors)} for {len(batch)} means. Give each a "
         "standard error that is not negative.",
     )
     require(
-        np.allclose(larger, 8 * errors, rtol=1e-6, atol=0),
+        np.allclose(larger, 8 * std_errors, rtol=1e-6, atol=0),
         "has a studentizer whose result does not grow in step with the data. Return standard "
         "errors, not variances.",
     )

@@ -61,6 +61,8 @@ def study(settings: Settings) -> Iterator[Row]:
                 yield Row.rate(what, outcomes, (0.90, 0.98), reference="true autocorrelations")
                 continue
             # It takes each lag's standard error as known, and falls short with few blocks.
-            share, error = mean_and_error(outcomes)
-            yield Row.reported(what, share, 0.95, error=error, closeness="not one of the paper's")
+            share, std_error = mean_and_error(outcomes)
+            yield Row.reported(
+                what, share, 0.95, error=std_error, closeness="not one of the paper's"
+            )
         yield Row.reported(f"n = {n:,}: share of series left untransformed", plain.mean())

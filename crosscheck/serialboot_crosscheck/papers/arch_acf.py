@@ -24,7 +24,7 @@ def _trial(rng: np.random.Generator) -> tuple[float, float]:
 
 
 def study(settings: Settings) -> Iterator[Row]:
-    estimates, errors = settings.trials(_trial, settings.pick(4000, 300)).T
+    estimates, std_errors = settings.trials(_trial, settings.pick(4000, 300)).T
     variance, noise = mean_and_error((estimates - estimates.mean()) ** 2)
     spread = variance**0.5
     what = "ARCH(1), n = 200, lag-1 autocorrelation"
@@ -33,5 +33,7 @@ def study(settings: Settings) -> Iterator[Row]:
         f"{what}: its sd", spread, noise / (2 * spread), (0.165, 0.175), reference=_PAPER
     )
     yield Row.reported(f"{what}: the sd that the usual bands assume", _N**-0.5, spread)
-    mean, error = mean_and_error(errors)
-    yield Row.reported(f"{what}: mean standard error, blocks of blocks", mean, spread, error=error)
+    mean, std_error = mean_and_error(std_errors)
+    yield Row.reported(
+        f"{what}: mean standard error, blocks of blocks", mean, spread, error=std_error
+    )

@@ -149,16 +149,18 @@ def _rows(case: _Case, settings: Settings) -> Iterator[Row]:
     signs = np.sign(ratios.mean(axis=0) - 1)
     for k, (label, _, _) in enumerate(case.schemes):
         what = f"{case.what}, n = {case.n}, {label}"
-        ratio, error = mean_and_error(ratios[:, k])
-        yield Row.reported(f"{what}: variance over the truth", ratio, 1.0, error=error)
+        ratio, std_error = mean_and_error(ratios[:, k])
+        yield Row.reported(f"{what}: variance over the truth", ratio, 1.0, error=std_error)
         if k == 0 or case.gain is None:
-            share, error = mean_and_error(covered[:, k])
-            yield Row.reported(f"{what}: coverage", share, 0.95, error=error)
+            share, std_error = mean_and_error(covered[:, k])
+            yield Row.reported(f"{what}: coverage", share, 0.95, error=std_error)
             continue
         yield Row.rate(f"{what}: coverage", covered[:, k], _COVERAGE)
-        gain, error = mean_and_error(signs[0] * (ratios[:, 0] - 1) - signs[k] * (ratios[:, k] - 1))
+        gain, std_error = mean_and_error(
+            signs[0] * (ratios[:, 0] - 1) - signs[k] * (ratios[:, k] - 1)
+        )
         target = (case.gain, math.inf)
-        yield Row.figure(f"{what}: less relative bias than moving_block", gain, error, target)
+        yield Row.figure(f"{what}: less relative bias than moving_block", gain, std_error, target)
 
 
 def _wild_trial(rng: np.random.Generator) -> float:
@@ -173,8 +175,8 @@ def study(settings: Settings) -> Iterator[Row]:
         yield from _rows(case, settings)
     variances = settings.trials(_wild_trial, settings.pick(1000, 30), stream=_DRIFTING.what)
     what = f"{_DRIFTING.what}, n = {_DRIFTING.n}, dependent_wild: variance over the truth"
-    ratio, error = mean_and_error(variances / _DRIFTING.truth()[1])
-    yield Row.figure(what, ratio, error, 1.0, within=0.15)
+    ratio, std_error = mean_and_error(variances / _DRIFTING.truth()[1])
+    yield Row.figure(what, ratio, std_error, 1.0, within=0.15)
     x = _seasonal(settings.rng().standard_normal(30 * _PERIOD + 5))
     for label, resampler, _ in _SEASONAL:
         drawn = sb.resample(x, resampler, width=7, n_resamples=_RESAMPLES, rng=settings.seed)

@@ -56,15 +56,17 @@ def study(settings: Settings) -> Iterator[Row]:
         ratios, covered = found[:, 0] / truth, found[:, 1]
         for k, scheme in enumerate(_SCHEMES):
             what = f"{name}, exponential errors, n = {_N}, {scheme}"
-            ratio, error = mean_and_error(ratios[:, k])
-            yield Row.reported(f"{what}: variance over the truth", ratio, 1.0, error=error)
+            ratio, std_error = mean_and_error(ratios[:, k])
+            yield Row.reported(f"{what}: variance over the truth", ratio, 1.0, error=std_error)
             held = judged and scheme == "linear_process"
             if held and name != _NOISY:
                 yield Row.rate(f"{what}: coverage", covered[:, k], _COVERAGE)
             else:
-                share, error = mean_and_error(covered[:, k])
-                yield Row.reported(f"{what}: coverage", share, 0.95, error=error)
+                share, std_error = mean_and_error(covered[:, k])
+                yield Row.reported(f"{what}: coverage", share, 0.95, error=std_error)
             if held:
                 biases = (ratios[:, [0, k]] - 1) * np.sign(ratios[:, [0, k]].mean(axis=0) - 1)
-                gain, error = mean_and_error(biases[:, 0] - biases[:, 1])
-                yield Row.figure(f"{what}: less bias than moving_block", gain, error, (0, math.inf))
+                gain, std_error = mean_and_error(biases[:, 0] - biases[:, 1])
+                yield Row.figure(
+                    f"{what}: less bias than moving_block", gain, std_error, (0, math.inf)
+                )

@@ -35,15 +35,15 @@ def _trial(rng: np.random.Generator, name: str, n: int, resamples: int) -> Float
         (papers, "ar_reference"),
         (sb.get_resampler("markov_local", order=model.order), "auto"),
     ]
-    errors = []
+    std_errors = []
     for scheme, width in runs:
         batch = sb.resample(x, scheme, width=width, n_resamples=resamples, rng=rng).values
         rises = sb.get_statistic("lag_reversibility", lags=2).compute(batch)
         lag_one = sb.get_statistic("autocorrelation").compute(batch)
         # A trapped resample may be all ties, and then has no lag reversibility.
         replicates = np.hstack([rises * np.sqrt([n - 1, n - 2]), lag_one])
-        errors.append(np.nanstd(replicates, axis=0, ddof=1))
-    return np.array(errors)
+        std_errors.append(np.nanstd(replicates, axis=0, ddof=1))
+    return np.array(std_errors)
 
 
 def _tables(settings: Settings) -> Iterator[Row]:
@@ -51,17 +51,27 @@ def _tables(settings: Settings) -> Iterator[Row]:
     for (name, n), cells in _TABLES.items():
         with np.errstate(invalid="ignore"):
             found = settings.trials(_trial, trials, name, n, resamples, stream=f"{name}{n}")
-        means, errors = mean_and_error(found)
+        means, std_errors = mean_and_error(found)
         for k, (exact, printed) in enumerate(cells):
-            what, ours, noise = f"{_CELLS[k]}, {name}, T = {n}", means[:, k], errors[:, k]
+            what, ours, std_error = f"{_CELLS[k]}, {name}, T = {n}", means[:, k], std_errors[:, k]
             yield Row.figure(
-                f"{what}: 0.65 x (13)", ours[0], noise[0], printed, within=0.07, reference=_PAPER
+                f"{what}: 0.65 x (13)",
+                ours[0],
+                std_error[0],
+                printed,
+                within=0.07,
+                reference=_PAPER,
             )
             yield Row.reported(
-                f"{what}: (13) as printed", ours[1], printed, error=noise[1], reference=_PAPER
+                f"{what}: (13) as printed", ours[1], printed, error=std_error[1], reference=_PAPER
             )
             yield Row.figure(
-                f"{what}: default", ours[2], noise[2], exact, within=0.1, reference="exact value"
+                f"{what}: default",
+                ours[2],
+                std_error[2],
+                exact,
+                within=0.1,
+                reference="exact value",
             )
 
 

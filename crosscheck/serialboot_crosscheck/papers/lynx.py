@@ -48,10 +48,12 @@ def _closed_forms(x: Floats) -> Iterator[Row]:
     chosen = sb.select_width(x, "moving_block", "fixed_point").value
     yield _printed("the block length that it leads to", chosen, 22, 0)
 
-    error = np.sqrt(long_run_variance(x, "block_jackknife", width=_WIDTH) / len(x))
-    reach = np.array([-_Z, _Z]) * error
-    yield _printed("95% normal interval", mean + reach, [1226.8, 1849.3], 0.1)
-    yield _printed("the same on the log scale", mean * np.exp(reach / mean), [1256.3, 1882.9], 0.1)
+    std_error = np.sqrt(long_run_variance(x, "block_jackknife", width=_WIDTH) / len(x))
+    margins = np.array([-_Z, _Z]) * std_error
+    yield _printed("95% normal interval", mean + margins, [1226.8, 1849.3], 0.1)
+    yield _printed(
+        "the same on the log scale", mean * np.exp(margins / mean), [1256.3, 1882.9], 0.1
+    )
 
 
 def _variances(x: Floats, count: int, seed: int) -> Iterator[Row]:
@@ -69,9 +71,11 @@ def _variances(x: Floats, count: int, seed: int) -> Iterator[Row]:
         ("stationary", 20, len(x), stationary, _PAPER),
     ):
         run = sb.bootstrap(x, resampler=scheme, width=width, size=size, n_resamples=count, rng=seed)
-        _, error = mean_and_error(len(x) * run.deviations**2)
+        _, std_error = mean_and_error(len(x) * run.deviations**2)
         what = f"the variance by resampling: {scheme}, width {width}"
-        yield Row.figure(what, len(x) * run.standard_error**2, error, target, reference=reference)
+        yield Row.figure(
+            what, len(x) * run.standard_error**2, std_error, target, reference=reference
+        )
 
 
 def _hybrid(x: Floats, blocks: int, count: int, seed: int) -> Iterator[Row]:
@@ -82,20 +86,20 @@ def _hybrid(x: Floats, blocks: int, count: int, seed: int) -> Iterator[Row]:
     centre, exact = _exact_hybrid(x, blocks)
     what = f"95% hybrid interval, {blocks} blocks of {_WIDTH}"
     yield Row.exact(f"{what}: its centre", run.center, centre, reference="closed form")
-    limits, errors = run.interval(method="basic"), run.monte_carlo_error(method="basic")
+    limits, std_errors = run.interval(method="basic"), run.monte_carlo_error(method="basic")
     for k, side in enumerate(("lower", "upper")):
-        figure = (f"{what}: {side} limit", limits[k], errors[k])
+        figure = (f"{what}: {side} limit", limits[k], std_errors[k])
         yield Row.figure(*figure, exact[k], reference="exact law, by convolution")
         yield Row.figure(
             *figure,
             printed[k],
-            target_error=errors[k] * np.sqrt(count / their_count),
+            target_error=std_errors[k] * np.sqrt(count / their_count),
             reference=f"{_PAPER}, from {their_count} resamples",
         )
 
 
 def _exact_hybrid(x: Floats, blocks: int) -> tuple[float, Floats]:
-    """The centre and limits for endless resamples. The counts are whole, so block sums are too."""
+    """The exact centre and limits. The counts are whole, so block sums are too."""
     from scipy.fft import irfft, next_fast_len, rfft
 
     sums, size = np.convolve(x, np.ones(_WIDTH), "valid").astype(np.int64), _WIDTH * blocks

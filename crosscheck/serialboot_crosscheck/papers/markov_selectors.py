@@ -33,12 +33,12 @@ def _statistics(batch: Floats) -> Floats:
 def _trial(rng: np.random.Generator, name: str, n: int) -> Floats:
     process = PROCESSES[name]
     x, scheme = process.simulate(rng, n), sb.get_resampler("markov_local", order=process.order)
-    errors = []
+    std_errors = []
     for width in _SELECTORS.values():
         batch = sb.resample(x, scheme, width=width, n_resamples=100, rng=rng).values
         with np.errstate(invalid="ignore"):  # A trapped resample may be all ties.
-            errors.append(np.nanstd(_statistics(batch), axis=0, ddof=1))
-    return np.array(errors)
+            std_errors.append(np.nanstd(_statistics(batch), axis=0, ddof=1))
+    return np.array(std_errors)
 
 
 def _ratios(settings: Settings, name: str, n: int) -> Floats:
@@ -50,27 +50,31 @@ def _ratios(settings: Settings, name: str, n: int) -> Floats:
 
 
 def _summaries(group: str, ratios: Floats) -> Iterator[Row]:
-    means, errors = mean_and_error(ratios)
+    means, std_errors = mean_and_error(ratios)
     # A selector could have little bias and yet be far off on each single series.
-    misses, miss_errors = mean_and_error(np.abs(ratios - 1).mean(axis=(2, 3)))
+    misses, miss_std_errors = mean_and_error(np.abs(ratios - 1).mean(axis=(2, 3)))
     for k, selector in enumerate(_SELECTORS):
         what = f"{group} models, {selector}: standard errors'"
         yield Row.reported(
             f"{what} mean absolute relative bias",
             np.abs(means[k] - 1).mean(),
-            error=float(np.sqrt((errors[k] ** 2).mean() / errors[k].size)),
+            error=float(np.sqrt((std_errors[k] ** 2).mean() / std_errors[k].size)),
             closeness=f"ratios to the truth from {means[k].min():.2f} to {means[k].max():.2f}",
         )
-        yield Row.reported(f"{what} mean absolute relative error", misses[k], error=miss_errors[k])
+        yield Row.reported(
+            f"{what} mean absolute relative error", misses[k], error=miss_std_errors[k]
+        )
 
 
 def _contests(ratios: Floats) -> Iterator[Row]:
     """The default, which is the first selector, against each other one on the same series."""
     misses = np.abs(ratios - 1).mean(axis=2)
     for k, rival in enumerate(list(_SELECTORS)[1:], 1):
-        gaps, errors = mean_and_error(misses[:, 0] - misses[:, k])
+        gaps, std_errors = mean_and_error(misses[:, 0] - misses[:, k])
         what = f"all models: the default's mean absolute relative error, less that of {rival}"
-        yield Row.figure(what, gaps.mean(), np.sqrt((errors**2).sum()) / len(gaps), (-np.inf, 0))
+        yield Row.figure(
+            what, gaps.mean(), np.sqrt((std_errors**2).sum()) / len(gaps), (-np.inf, 0)
+        )
 
 
 def study(settings: Settings) -> Iterator[Row]:

@@ -36,10 +36,10 @@ def _expected(width: int) -> float:
 
 def study(settings: Settings) -> Iterator[Row]:
     variances = settings.trials(_trial, settings.pick(4000, 150))
-    means, errors = mean_and_error(variances)
-    for width, mean, error in zip(_WIDTHS, means, errors, strict=True):
+    means, std_errors = mean_and_error(variances)
+    for width, mean, std_error in zip(_WIDTHS, means, std_errors, strict=True):
         what = f"MA(2), n = 100: mean estimate of the variance 9, block length {width}"
-        yield Row.figure(what, mean, error, _expected(width), reference="exact expectation")
+        yield Row.figure(what, mean, std_error, _expected(width), reference="exact expectation")
     for column, printed in enumerate((3, 9)):
         low, high = np.quantile(variances[:, column], [0.05, 0.95])
         yield Row.check(

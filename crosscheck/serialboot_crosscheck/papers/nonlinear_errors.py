@@ -41,16 +41,16 @@ def study(settings: Settings) -> Iterator[Row]:
         paths = PROCESSES[process].simulate(settings.rng("truth"), _N, series)
         truths = _statistics(paths).std(axis=0)
         for name, scheme in schemes.items():
-            errors = settings.trials(_trial, trials, process, scheme)
-            found = zip(_STATISTICS, *mean_and_error(errors), truths, strict=True)
-            for statistic, ours, error, truth in found:
+            std_errors = settings.trials(_trial, trials, process, scheme)
+            found = zip(_STATISTICS, *mean_and_error(std_errors), truths, strict=True)
+            for statistic, ours, std_error, truth in found:
                 what = f"{process}, n = {_N}, standard error of the {statistic}: {name}"
                 source = f"the sd over {series:,} series"
                 # The others show what a wrong model, or the smoothing of neighbours, costs.
                 if name in _JUDGED:
-                    yield Row.figure(what, ours, error, truth, within=0.1, reference=source)
+                    yield Row.figure(what, ours, std_error, truth, within=0.1, reference=source)
                 else:
                     ratio = f"ratio {ours / truth:.2f}"
                     yield Row.reported(
-                        what, ours, truth, error=error, closeness=ratio, reference=source
+                        what, ours, truth, error=std_error, closeness=ratio, reference=source
                     )

@@ -1,4 +1,4 @@
-"""Theiler and others (1992): a surrogate test of linearity, beside a plain block bootstrap."""
+"""Theiler et al. (1992): a surrogate test of linearity, beside a plain block bootstrap."""
 
 from collections.abc import Iterator
 

@@ -39,20 +39,20 @@ def study(settings: Settings) -> Iterator[Row]:
     count = settings.pick(2000, 100)
     drawn, subsampled, moving, bartlett, extrapolated, flat_top = settings.trials(_trial, count).T
     setting = f"AR(1), n = {_N:,}, width {_WIDTH}"
-    mean, error = mean_and_error(drawn / moving)
-    yield Row.figure(f"{setting}: resampled over closed-form moving blocks", mean, error, 1.0)
+    mean, std_error = mean_and_error(drawn / moving)
+    yield Row.figure(f"{setting}: resampled over closed-form moving blocks", mean, std_error, 1.0)
     for name, ratios in {
         "moving blocks and Bartlett": moving / bartlett,
         "subsampling and Bartlett": subsampled / bartlett,
         "2V(b) - V(b/2) and flat-top": extrapolated / flat_top,
     }.items():
-        mean, error = mean_and_error(np.abs(ratios - 1))
+        mean, std_error = mean_and_error(np.abs(ratios - 1))
         what = f"{setting}: mean relative gap between {name}"
-        yield Row.figure(what, mean, error, (0, _END_SHARE), reference=_PAPER)
+        yield Row.figure(what, mean, std_error, (0, _END_SHARE), reference=_PAPER)
     for name, estimates in {"moving blocks": moving, "2V(b) - V(b/2)": extrapolated}.items():
-        mean, error = mean_and_error(estimates)
+        mean, std_error = mean_and_error(estimates)
         yield Row.reported(
-            f"{setting}: mean of {name}", mean, _TRUTH, error=error, reference="truth"
+            f"{setting}: mean of {name}", mean, _TRUTH, error=std_error, reference="truth"
         )
 
     x = sb.datasets.sunspots()

@@ -113,6 +113,6 @@ def _standard_error(estimate: Floats, sample: Floats) -> Floats:
 def _has_bias_correction(estimate: Floats, replicates: Floats) -> bool:
     """Whether it is finite, and no replicate lies below the estimate by rounding error alone."""
     below = estimate - replicates
-    doubtful = (below > 0) & (below < 1e-10 * replicates.std(axis=0) + 1e-14 * np.abs(estimate))
+    tied = (below > 0) & (below < 1e-10 * replicates.std(axis=0) + 1e-14 * np.abs(estimate))
     share = (below > 0).mean(axis=0)
-    return bool(not doubtful.any() and ((share > 0) & (share < 1)).all())
+    return bool(not tied.any() and ((share > 0) & (share < 1)).all())

@@ -15,7 +15,7 @@ LEVELS = (0.95, 0.8)
 
 @dataclass(frozen=True)
 class Quantity:
-    """One statistic three times: a built-in with its options, R code and a NumPy function."""
+    """One statistic in three forms: a built-in with its options, R code and a NumPy function."""
 
     name: str
     in_r: str
@@ -28,7 +28,7 @@ class Quantity:
 
     @property
     def studentized(self) -> bool:
-        """The mean is also studentized, by `naive_error`. Any error would test the formula."""
+        """The mean is also studentized, by `naive_error`. Any standard error serves."""
         return self.name == "mean"
 
 

@@ -174,7 +174,7 @@ def _judged(
 
 
 def _divisor(ours: Floats, theirs: Floats, n: int) -> str:
-    """The commonest fault of a port, if the estimates show it."""
+    """A hint, if the estimates differ as the divisors n and n - 1 would make them."""
     for factor in (n / (n - 1), math.sqrt(n / (n - 1))):
         if (np.isclose(ours * factor, theirs, rtol=1e-9, atol=0) & (theirs != 0)).any():
             return "R divides by n - 1 and the port by n: use ddof=1"

@@ -1,4 +1,4 @@
-"""Their resamples through our code, ours through theirs, and independent runs."""
+"""Compare with a peer: its resamples in our code, ours in its code, and independent runs."""
 
 import dataclasses
 import math
@@ -88,9 +88,9 @@ def independent_runs(
         what = f"independent runs, law of the {quantity.name}"
         yield same_law(what, result.replicates, replicates)
         if quantity.name == "mean":
-            mean, error = mean_and_error(replicates[:, 0])
+            mean, std_error = mean_and_error(replicates[:, 0])
             what = "independent runs, our centre against the average of their means"
-            yield Row.figure(what, np.ravel(result.center)[0], 0.0, mean, target_error=error)
+            yield Row.figure(what, np.ravel(result.center)[0], 0.0, mean, target_error=std_error)
 
 
 def _options(peer: Peer, resampler: Any, count: int, seed: int) -> dict[str, Any]:

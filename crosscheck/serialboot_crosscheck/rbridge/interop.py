@@ -82,12 +82,14 @@ def as_boot(result: sb.Result, *, recenter: bool = True) -> RObject:
     replicates = result.replicates.reshape(count, -1)
     if sb.checks.flag("recenter", recenter):
         replicates = estimate + result.deviations.reshape(count, -1)
-    if (errors := result.replicate_errors) is not None:
-        errors = errors.reshape(count, -1)
+    if (std_errors := result.replicate_errors) is not None:
+        std_errors = std_errors.reshape(count, -1)
         if recenter:
-            # boot divides each deviation by its error, and must arrive at our pivot.
+            # Scaled so that boot's deviation over standard error equals our pivot.
             pivots = np.reshape(np.asarray(result.pivots), (count, -1))
-            np.divide(result.deviations.reshape(count, -1), pivots, out=errors, where=pivots != 0)
+            np.divide(
+                result.deviations.reshape(count, -1), pivots, out=std_errors, where=pivots != 0
+            )
         estimate = np.concatenate([estimate, np.ravel(result.estimate_error) ** 2])
-        replicates = np.hstack([replicates, errors**2])
+        replicates = np.hstack([replicates, std_errors**2])
     return r.keep(_MAKE_BOOT, estimate, replicates, result.size, result.width, result.resampler)

@@ -163,13 +163,13 @@ def _same_series(
     ours = sb.resample(x, scheme, width=width, n_resamples=len(theirs), rng=settings.rng(what))
     both = np.array([_features((side - x.mean()) / x.std()) for side in (ours.values, theirs)])
     # Our Gaussian start leaves up to 3% of a standard deviation in the first value, which counts
-    # would show as blurred atoms. So both sides are blurred by more.
+    # would show as smeared point masses. So larger noise is added to both sides.
     both[:, :, 0] += settings.rng("blur").normal(0, 0.1, both.shape[:2])
     return same_law(f"{what}: independent runs, law of nine features", *both, reference=reference)
 
 
 def _features(scores: Floats) -> Floats:
-    """Both ends, three moments, three autocorrelations, and the lopsidedness of the steps."""
+    """Both ends, three moments, three autocorrelations, and the skewness of the differences."""
     moments = [(scores**power).mean(axis=1) for power in (1, 2, 3)]
     correlations = sb.get_statistic("autocorrelation", lags=[1, 2, 5]).compute(scores)
     steps = (np.diff(scores, axis=1) ** 3).mean(axis=1)

@@ -101,7 +101,7 @@ def _detect(lines: list[str], decimal: str | None, skip: int) -> str:
         if fits or (counts and (scores[_NONE] < best or _starts_a_count(rows, header))):
             return delimiter
         if counts and decimal != ",":
-            header = ""  # So it does not settle the doubt.
+            header = ""  # So it does not settle the ambiguity.
     tied = [d for d in viable if scores[d] >= best]
     if len(tied) == 1:
         return tied[0]

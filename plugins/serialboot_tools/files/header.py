@@ -157,19 +157,19 @@ def _check_not_data(above: list[Row], lines: list[int], first: Row, shape: Shape
     odd = next((cell for cell in picked if not cells.is_entry(cell)), last[0])
     if len(above) > 2 and cells.is_time(first[0]) and not any(map(str.isdigit, last[0])):
         return  # A long header block may state numbers, such as the count of decimals.
-    doubtful = (alike or cells.is_value(last[0])) and any(
+    ambiguous = (alike or cells.is_value(last[0])) and any(
         map(cells.is_nearly_number if lone else cells.is_value, picked)
     )
-    doubtful |= stacked and all(map(cells.is_spoilt_number, picked))
+    ambiguous |= stacked and all(map(cells.is_spoilt_number, picked))
     # In a lone column nothing else shows whether a word under a word is a spoilt first value.
-    if stacked and lone and all(last) and len(_words(last)) == len(last) and not doubtful:
-        doubtful = len(shape.pick(above[-2])[0].split()) < 2 or any(map(str.isdigit, odd))
-        if not doubtful:
+    if stacked and lone and all(last) and len(_words(last)) == len(last) and not ambiguous:
+        ambiguous = len(shape.pick(above[-2])[0].split()) < 2 or any(map(str.isdigit, odd))
+        if not ambiguous:
             warn(
                 f"line {line}, {quoted(odd)}, is read as the header, and what stands above it "
                 f"as a title. Pass skip={line - 1} to confirm that."
             )
-    if doubtful:
+    if ambiguous:
         code = f"{numbers.as_missing(odd)} if it is missing, " * (alike and odd.isalpha())
         raise InputError(
             f"line {line}: {quoted(odd)} is not a finite number, but the line may be data. Mend "

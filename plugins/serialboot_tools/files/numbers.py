@@ -106,20 +106,20 @@ def _fault(cell: str, decimal: str, gaps: bool) -> str:
 
 def find_decimal(wanted: Sequence[Column], others: Sequence[Column], delimiter: str | None) -> str:
     """The decimal mark that the wanted columns show, or else the file's other columns."""
-    doubtful = None
+    ambiguous = None
     for column in wanted:
         for row, cell in enumerate(column.cells):
             if ("." in cell or "," in cell) and type(cell) is str:
                 if (mark := _only_mark(cell)) is not None:
                     return mark
-                if doubtful is None and cells.is_number(cell):
-                    doubtful = column, row
-    if doubtful is None:
+                if ambiguous is None and cells.is_number(cell):
+                    ambiguous = column, row
+    if ambiguous is None:
         return "."
     shown = {_only_mark(cell) for column in others for cell in column.cells[: cells.SAMPLE]}
     if len(shown := shown - {None}) == 1:
         return str(shown.pop())
-    return _settle(*doubtful, delimiter)
+    return _settle(*ambiguous, delimiter)
 
 
 def _only_mark(cell: str) -> str | None:

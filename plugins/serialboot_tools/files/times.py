@@ -194,7 +194,7 @@ def _is_even(times: NDArray[Any]) -> bool:
 
 
 def _unreadable(column: Column) -> None:
-    """One odd cell among times is an error; a whole column in an unknown form is a doubt."""
+    """Refuse one odd cell among times, and warn of a whole column in an unknown form."""
     odd = [row for row, cell in enumerate(column.cells) if not cells.is_value(cell)]
     if 0 < len(odd) <= len(column.cells) / 2:
         first, row = column.first_row, odd[0]
