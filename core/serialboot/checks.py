@@ -14,7 +14,7 @@ from serialboot.errors import InputError, InputTypeError
 
 __all__ = ["choice", "evenly_spaced", "flag", "integer", "number", "printable", "seed"]
 
-# Seeds that we make survive a trip through JSON, whose readers hold numbers as doubles.
+# Fresh seeds fit in a double, so that they can be read back from JSON.
 _SEED_BITS = 53
 # Markets close for holidays, and now and then for a week or two.
 _LONGEST_CLOSURE = 10
