@@ -37,7 +37,10 @@ class Studentizer(Storable):
         return self.from_influence(rows, block_lengths).reshape(count, *shape)
 
     def from_influence(self, rows: Floats, block_lengths: Integers | None) -> Floats:
-        """Map uncentred influence values `(count, components, windows)` to their means' errors."""
+        """The standard errors of the means of influence values `(count, components, windows)`.
+
+        The values need not be centred.
+        """
         windows = rows.shape[2]
         lags = min(windows - 2, round(0.75 * windows ** (1 / 3)))
         return prewhitened(rows.reshape(-1, windows), max(lags, 0)).reshape(rows.shape[:2])
