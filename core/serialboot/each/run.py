@@ -55,7 +55,7 @@ def bootstrap_each(
 ) -> Results:
     """Run `bootstrap` on each of many series, with its own width and its own random stream.
 
-    A series that fails is named in `Results.errors`, and loses no other. Warnings are summed up
+    A series that fails is named in `Results.errors`, and the rest still run. Warnings are grouped
     by kind. The keywords that are not listed here are those of `bootstrap`.
 
     Args:
@@ -220,7 +220,7 @@ def _gather(keys: list[Hashable], outcomes: list[_Outcome], seed: int) -> Result
         return {keys[position]: value for position, value in sorted(pairs)}
 
     results = Results(by_key("results"), by_key("causes"), by_key("messages"), seed)
-    if not results:  # The fault is then the call's, not one series'.
+    if not results:  # The arguments are then at fault, not one series.
         raise next(iter(results.errors.values()))
     sum_up(results.warnings, len(keys))
     if errors := results.errors:
