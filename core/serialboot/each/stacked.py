@@ -1,7 +1,7 @@
 """Run many series of one length as the columns of one array, each with its own stream.
 
-Each gets the very replicates of a run of its own. A series about which that run would have
-something to say, a warning or an error, is left to it.
+Each gets the same replicates as in a run of its own. A series that would draw a warning or an error
+is left out, and run alone.
 """
 
 import dataclasses
@@ -42,7 +42,7 @@ class Stacker:
 
     @property
     def applies(self) -> bool:
-        """Whether the scheme has no plan or last word of its own for each series."""
+        """Whether the scheme can be stacked: it overrides neither `plan` nor `check_result`."""
         kind = type(self.scheme)
         plain = kind.plan is Resampler.plan and kind.check_result is Resampler.check_result
         return plain and self.scheme.produces == "series" and self.statistic.columnwise
@@ -52,7 +52,7 @@ class Stacker:
         for (sampler, width, selector), chosen in self._fit(rows, seeds).items():
             source = Source(self.scheme, sampler, rows[chosen[0]], self.count, rows.shape[1], 0)
             fitted = Fitted(source, width, selector)
-            # A second try leaves out the series that spoiled the first.
+            # The second try leaves out the series that made the first fail.
             for _ in range(2):
                 found, sound = self._together(fitted, rows[chosen].T, seeds[chosen])
                 if found is not None:
@@ -62,7 +62,7 @@ class Stacker:
                 chosen = [row for row, keep in zip(chosen, sound, strict=True) if keep]
 
     def _fit(self, rows: Floats, seeds: Integers) -> dict[tuple[Sampler, Any, Any], list[int]]:
-        """The series that raise no doubt, grouped by their sampler and width."""
+        """The series that draw no warning or error, grouped by their sampler and width."""
         scheme, groups = self.scheme, dict[Any, list[int]]()
         largest = np.abs(rows).max(axis=1)
         usable = (largest >= MIN_MAGNITUDE) & (largest <= MAX_MAGNITUDE)
@@ -87,14 +87,14 @@ class Stacker:
                 if not messages and sampler.size is None:
                     try:
                         groups.setdefault((sampler, *settled[1:]), []).append(row)
-                    except TypeError:  # It holds arrays, and so is this series' alone.
+                    except TypeError:  # The sampler holds arrays, so no other series shares it.
                         break
         return groups
 
     def _together(
         self, fitted: Fitted, stack: Floats, seeds: Integers
     ) -> tuple[Result | None, Any]:
-        """The result, or `None` and a mark for each series that is not to blame."""
+        """The stacked result; or `None`, and a mask of the series that can be tried again."""
         stack = np.ascontiguousarray(stack)
         stack.flags.writeable = False
         messages, everyone = list[str](), np.ones(len(seeds), bool)
