@@ -90,6 +90,6 @@ def ignores_order(job: Job, estimate: Floats, replicates: Floats) -> bool:
     order = stream(job.source.seed, Purpose.CENTER).permutation(len(series))
     try:
         change = np.abs(statistic.of_rows(series, order) - estimate)
-    except Exception:  # The shuffle is our own probe, so a failure on it is not the user's.
+    except Exception:  # The user did not ask for the shuffle, so a failure on it is not reported.
         return False
     return bool((change <= 1e-9 * np.ptp(replicates, axis=0) + 1e-14 * np.abs(estimate)).all())
