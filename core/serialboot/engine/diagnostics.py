@@ -96,7 +96,7 @@ def _moves_with_length(job: Job, n: int, estimate: Floats, replicates: Floats) -
     far = _FAR * spread * max(1, source.sampler.rescale(n, source.size))
     if ((spread > 0) & (np.abs((replicates - estimate).mean(axis=0)) > far)).any():
         return True
-    # Whoever declares a rate of their own, as for an extreme, expects the replicates to move.
+    # With a declared rate, as for an extreme, the replicates are expected to shift.
     usual = math.isclose(source.sampler.rescale(n, source.size) ** 2 * n, source.size, rel_tol=0.25)
     if source.sampler.size is not None or len(replicates) < _FEWEST_JUDGED or not usual:
         return False
