@@ -49,7 +49,7 @@ def require_length(resampler: Resampler, statistic: Statistic, series: Floats, s
     """Refuse resamples that are shorter than the statistic needs, such as for its lags."""
     if resampler.produces != "series" or statistic.calls_user_code or size >= len(series):
         return
-    # Two stretches, so that the values of one are not taken for a fault of its length.
+    # Try two stretches, since the statistic may fail on one for its values, not its length.
     for stretch in (series[:size], series[-size:]):
         try:
             with np.errstate(all="ignore"), muted():
