@@ -20,7 +20,7 @@ from serialboot.engine.seeding import Purpose, lazy_stream
 from serialboot.engine.source import Source
 from serialboot.errors import PluginError
 
-# Told how many more replicates are done. It raises to abandon the chunk.
+# Called with the number of newly finished replicates. It raises to abandon the chunk.
 Tick = Callable[[int], None]
 Causes = dict[int, Exception]
 
@@ -92,7 +92,7 @@ class Job:
         return Outcome(values, None) if np.isfinite(values).all() else None
 
     def _plain(self, batch: Batch, index: int, tick: Tick) -> Outcome:
-        # Two streams, because the parts, and so the turns of the two functions, depend on timing.
+        # Each function has its own stream, because the order of their calls depends on timing.
         for_values = lazy_stream(self.source.seed, Purpose.STATISTIC, index)
         for_std_errors = lazy_stream(self.source.seed, Purpose.STD_ERROR, index)
         values = np.full((len(batch), *self.shape), np.nan)
