@@ -60,7 +60,7 @@ def compute_replicates(
                     f"{reason}. Pass on_failure='omit' to count such replicates and leave them out."
                 ) from cause
 
-    # Only sums cost as little as their draws. Other work is better shared among the threads.
+    # Chunks are merged only for sums, which are cheap. Other work is shared among threads.
     span = source.span if job.sums_terms else 1
 
     def run_task(task: int) -> None:
