@@ -1,4 +1,4 @@
-"""Compiled code on disk, named by a digest of all that went into it, so that none is stale."""
+"""Compiled code on disk, named by a digest of its sources, so that it is never stale."""
 
 import contextlib
 import hashlib
