@@ -1,4 +1,4 @@
-"""Limits on sizes, refused before anything is allocated."""
+"""Limits on sizes, which are checked before anything is allocated."""
 
 import functools
 import math
