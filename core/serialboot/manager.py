@@ -32,7 +32,7 @@ def get() -> pluggy.PluginManager:
 
 
 def _hooks_of(plugin: object, manager: pluggy.PluginManager) -> list[str]:
-    """Other packages add hooks of their own, so only a near miss of a catalogue is refused."""
+    """Other packages add hooks of their own, so only a misspelling of one of ours is refused."""
     ours = [name.removeprefix("serialboot_") for name in hooks.CATALOGUES]
     marked = []
     for name in dir(plugin):
@@ -61,7 +61,7 @@ def add(plugin: object) -> None:
     try:
         manager.register(plugin, name=f"{label} at {id(plugin):#x}")
     except pluggy.PluginValidationError as error:
-        if manager.is_registered(plugin):  # Older releases of pluggy leave it half in.
+        if manager.is_registered(plugin):  # Older releases of pluggy leave it partly registered.
             manager.unregister(plugin)
         raise PluginError(str(error)) from error
 
