@@ -23,7 +23,7 @@ def trimming_jackknife(compute: Callable[[Floats], Floats], batch: Floats) -> Fl
             return np.zeros_like(whole)
         return (stop - start) * (compute(batch[:, start:stop]) - whole)
 
-    # A group's share is what the length-weighted statistic loses with it.
+    # A group's influence is the change in length times statistic when it is trimmed.
     early = -np.diff([total(start, n) for start in edges[: half + 1]], axis=0)
     late = np.diff([total(0, stop) for stop in edges[half:]], axis=0)
     shares = np.concatenate([early, late])
@@ -35,7 +35,7 @@ def trimming_jackknife(compute: Callable[[Floats], Floats], batch: Floats) -> Fl
 def prewhitened(rows: Floats, lags: int) -> Floats:
     """Each row's standard error of the mean: an AR(1) fit, then a Bartlett window."""
     n = rows.shape[1]
-    errors, centred, white = np.zeros(len(rows)), np.empty(n), np.empty(n - 1)
+    std_errors, centred, white = np.zeros(len(rows)), np.empty(n), np.empty(n - 1)
     for row in range(len(rows)):
         values, mean, spread = rows[row], 0.0, 0.0
         for t in range(n):
@@ -55,8 +55,8 @@ def prewhitened(rows: Floats, lags: int) -> Floats:
         variance = _lagged(white, 0)
         for lag in range(1, lags + 1):
             variance += 2 * (1 - lag / (lags + 1)) * _lagged(white, lag)
-        errors[row] = spread * math.sqrt(max(variance, 0.0) / (n * (n - 1))) / (1 - rho)
-    return errors
+        std_errors[row] = spread * math.sqrt(max(variance, 0.0) / (n * (n - 1))) / (1 - rho)
+    return std_errors
 
 
 @summing_kernel
