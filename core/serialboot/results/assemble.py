@@ -29,7 +29,11 @@ def assemble(
     center: tuple[Floats, str],
     workers: tuple[int, Any],
 ) -> Result:
-    """Pairs: the estimate and its std. error, the centre and its method, threads and executor."""
+    """Make the result. The last three arguments are pairs.
+
+    They hold the estimate and its standard error, the centre and its method, and the number of
+    threads and the executor.
+    """
     data, statistic, plan, source = setup.data, setup.statistic, setup.plan, fitted.source
     scheme, sampler = plan.resampler, source.sampler
     span = scheme.dependence_span(len(data.series), fitted.width)
