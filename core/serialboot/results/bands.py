@@ -55,7 +55,7 @@ def envelope(replicates: Floats, level: float) -> tuple[Floats, Floats]:
 
 
 def warn_if_scales_are_noisy(run: Distribution, blocks: float | None) -> None:
-    """A standard error from a few blocks of skewed terms is least where the estimate is too low."""
+    """Warn of standard errors from few blocks: they are smallest where the estimate is too low."""
     if (
         blocks is not None
         and blocks < _ENOUGH_BLOCKS
