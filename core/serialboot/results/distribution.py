@@ -167,13 +167,13 @@ def given_distribution(
 
 
 def ratio(top: Floats, bottom: Floats) -> Floats:
-    """Divide, taking 0/0 as 0: a component that never varies deviates by nothing."""
+    """Divide, taking 0/0 as 0: a constant component has no deviation."""
     with np.errstate(all="ignore"):
         return np.where(top == 0, 0.0, top / bottom)
 
 
 def _back(inverse: Map, estimate: Floats, limit: Floats) -> Floats:
-    """Undo a transform, but not where the inverse folds back, as a square does below zero."""
+    """Undo a transform, except where the inverse is not monotone, as a square is below zero."""
     step = 1e-3 * np.abs(limit - estimate)
     with np.errstate(all="ignore"):
         if not (inverse(limit - step) <= inverse(limit + step)).all():
