@@ -69,11 +69,13 @@ def _columns_taken(text: str) -> int:
     return len(text) + wide - sum(map(bool, map(unicodedata.combining, text)))
 
 
-def last_place(error: float, size: float) -> int | None:
-    """The power of ten of the last digit worth showing, in numbers of this error and size."""
-    if not (0 < error < math.inf and math.isfinite(size)):
+def last_place(std_error: float, size: float) -> int | None:
+    """The power of ten of the last digit worth showing, given a standard error and a magnitude."""
+    if not (0 < std_error < math.inf and math.isfinite(size)):
         return None
-    return max(_exponent(error) - _ERROR_DIGITS, _exponent(size or error) - _FLOAT_DIGITS) + 1
+    return (
+        max(_exponent(std_error) - _ERROR_DIGITS, _exponent(size or std_error) - _FLOAT_DIGITS) + 1
+    )
 
 
 def rounded(value: float, place: int | None) -> str:
