@@ -4,11 +4,33 @@ import os
 import signal
 import time
 import uuid
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 import serialboot as sb
 from serialboot.engine.remote import worker
+
+
+@contextmanager
+def dask_client(**options):
+    """A client of a new cluster on loopback, with one thread to a worker."""
+    from dask import config
+    from distributed import Client, LocalCluster
+
+    patient = {"comm.timeouts.connect": "300s", "worker.profile.enabled": False}
+    with (
+        config.set({f"distributed.{key}": value for key, value in patient.items()}),
+        LocalCluster(
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+            **options,
+        ) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        yield client
 
 
 def note(folder, what):

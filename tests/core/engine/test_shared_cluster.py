@@ -18,23 +18,7 @@ X = ar1(50)
 @pytest.fixture
 def client():
     """One worker. Workers are threads of this process, which talk over loopback."""
-    from dask import config
-    from distributed import Client, LocalCluster
-
-    patient = {"comm.timeouts.connect": "300s", "worker.profile.enabled": False}
-    with (
-        config.set({f"distributed.{key}": value for key, value in patient.items()}),
-        LocalCluster(
-            n_workers=1,
-            threads_per_worker=1,
-            processes=False,
-            protocol="tcp://",
-            host="127.0.0.1",
-            dashboard_address=None,
-            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-        ) as cluster,
-        Client(cluster, set_as_default=False) as client,
-    ):
+    with dask_client(n_workers=1, processes=False, protocol="tcp://") as client:
         yield client
 
 

@@ -1,6 +1,5 @@
 import io
 import json
-import shlex
 import subprocess
 import sys
 from dataclasses import dataclass
@@ -23,15 +22,9 @@ CSV = "Year,Débit,Rain\n" + "".join(f"{1901 + k},{a},{b}\n" for k, (a, b) in en
 
 
 @pytest.fixture
-def command(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def command(command, tmp_path):
     (tmp_path / "river.csv").write_text(CSV, encoding="utf-8")
-
-    def call(line, status=0):
-        assert main(shlex.split(line)) == status
-        return capsys.readouterr()
-
-    return call
+    return command
 
 
 @pytest.fixture

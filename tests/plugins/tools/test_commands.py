@@ -10,7 +10,7 @@ import pytest
 
 import serialboot as sb
 from serialboot_plugins import forecast, tsboot
-from serialboot_tools.cli import arguments, data, main
+from serialboot_tools.cli import arguments, data
 from support import ar1
 
 QUICK = "--resampler moving_block --width 5 --resamples 99 --seed 1"
@@ -18,17 +18,6 @@ SAME = {"resampler": "moving_block", "width": 5, "n_resamples": 99, "rng": 1}
 PRICES = (100 * np.exp(np.cumsum(0.01 * ar1(40)))).round(2)
 TRADED = np.busday_offset("2023-03-01", np.arange(40))
 MONTHS = np.datetime64("2020-01") + np.arange(40)
-
-
-@pytest.fixture
-def command(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def call(line, status=0):
-        assert main(shlex.split(line)) == status
-        return capsys.readouterr()
-
-    return call
 
 
 @pytest.fixture
