@@ -42,9 +42,8 @@ class Stacker:
 
     @property
     def applies(self) -> bool:
-        """Whether the scheme can be stacked: it overrides neither `plan` nor `check_result`."""
-        kind = type(self.scheme)
-        plain = kind.plan is Resampler.plan and kind.check_result is Resampler.check_result
+        """Whether the columns of a stack can stand for the series. A plan would need each alone."""
+        plain = type(self.scheme).plan is Resampler.plan
         return plain and self.scheme.produces == "series" and self.statistic.columnwise
 
     def run(self, rows: Floats, seeds: Integers) -> Iterator[tuple[list[int], Result]]:
@@ -125,6 +124,7 @@ class Stacker:
             diagnose(setup, fitted, job, estimate, values, center[0])
             found = Replicates(values, None, 0)
             result = assemble(setup, fitted, job, found, (estimate, None), center, (1, None))
+            self.scheme.check_result(stack, statistic, result)
         return None if messages or center[1] != "exact" else result, everyone
 
 
