@@ -6,13 +6,14 @@ from collections.abc import Callable
 import numpy as np
 
 from serialboot.arrays import Floats, Integers
+from serialboot.errors import muted, warn
 from serialboot.inputs.data import Data
 
 # The function's value on the rows at some positions; it may raise.
 Value = Callable[[Data, Integers], Floats]
 
 
-def settle_types(value: Value, data: Data) -> Data:
+def settle_types(value: Value, data: Data, name: str) -> Data:
     """The data in their own types, unless the function fails or overflows on those."""
     kinds, rows = data.container.kinds, np.arange(len(data.series))
     if "i" not in kinds and "b" not in kinds:
@@ -20,30 +21,52 @@ def settle_types(value: Value, data: Data) -> Data:
     if (own := attempt(value, data, rows)) is None:
         candidates = (data.with_floats(which) for which in ("i", "ib"))
         return next((c for c in candidates if attempt(value, c, rows) is not None), data)
-    if "i" not in kinds:
-        return data
-    floats = data.with_floats("i")
-    if (expected := attempt(value, floats, rows)) is None:
-        return data
-    if agree(own, expected):
+    if (
+        "i" in kinds
+        and (expected := attempt(value, floats := data.with_floats("i"), rows)) is not None
+    ):
+        if _overflows(value, data, floats, agree(own, expected)):
+            return floats
+        cause = "Fractions that are stored in an array of integers are cut off"
+        _warn_if_different(name, own, expected, "integers", cause)
+    if "b" in kinds and (expected := attempt(value, data.with_floats("b"), rows)) is not None:
+        # pandas reads a mask of floats as row labels. No row has these, so a mask then fails.
+        far = data.container.with_numbers(data.container.numbers() + 1e12, "b", np.float64)
+        if not agree(own, expected) and attempt(value, data.within(far), rows) is not None:
+            cause = "On booleans, + means 'or', and a difference 'unequal'"
+            _warn_if_different(name, own, expected, "booleans", cause)
+    return data
+
+
+def _overflows(value: Value, data: Data, floats: Data, agrees_on_data: bool) -> bool:
+    rows = np.arange(len(data.series))
+    if agrees_on_data:
         # Differences of unsigned or narrow integers may overflow only in another order.
         size = np.abs(data.series.reshape(len(rows), -1)).max(axis=1)
         extremes = np.where(rows % 8, size.argmax(), size.argmin())
-        probes = [] if data.parts else [extremes]
-        if all(
-            agree(attempt(value, data, p), attempt(value, floats, p)) for p in [rows[::-1], *probes]
-        ):
-            return data
+        probes = [rows[::-1]] if data.parts else [rows[::-1], extremes]
+        if all(agree(attempt(value, data, p), attempt(value, floats, p)) for p in probes):
+            return False
     # An overflow vanishes on small, wide integers. Any other difference is the function's meaning.
-    small = np.nan_to_num(data.container.numbers()) % 2
+    small = np.floor(np.nan_to_num(data.container.numbers())) % 2
     tried = (data.container.with_numbers(small, "i", dtype) for dtype in (np.int64, np.float64))
-    return floats if agree(*(attempt(value, data.within(c), rows) for c in tried)) else data
+    return agree(*(attempt(value, data.within(c), rows) for c in tried))
+
+
+def _warn_if_different(name: str, own: Floats, on_floats: Floats, kind: str, cause: str) -> None:
+    if own.shape == on_floats.shape and not agree(own, on_floats):
+        at = np.abs(own - on_floats).argmax()
+        warn(
+            f"{name} gives {own.flat[at]:.6g} on the data's {kind}, which is used, but "
+            f"{on_floats.flat[at]:.6g} on the same numbers as floats. {cause}. If you mean the "
+            "second, convert the data to floats."
+        )
 
 
 def attempt(value: Value, data: Data, rows: Integers) -> Floats | None:
     """The value, or `None` if there is none. It is our own probe, so the user hears nothing."""
     try:
-        with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+        with muted(), np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
             found = value(data, rows)
     except Exception:
         return None

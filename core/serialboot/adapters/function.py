@@ -1,71 +1,90 @@
 """The user's own function, as a statistic."""
 
+import functools
 import inspect
+import warnings
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
-from serialboot import registry
 from serialboot.adapters import outputs
 from serialboot.adapters.argument_types import agree, attempt, settle_types
+from serialboot.adapters.order import Order, order_of
 from serialboot.adapters.outputs import ShapeError
 from serialboot.arrays import Floats, Integers
 from serialboot.contracts.batch import Batch
 from serialboot.contracts.statistic import Axis, Statistic
-from serialboot.errors import InputError
+from serialboot.errors import InputError, muted
 from serialboot.inputs.containers import Array, Together
 from serialboot.inputs.data import Data
+from serialboot.inputs.frames import Narwhals
 
-_BUILT_INS = ((np.mean, "mean"), (np.median, "median"), (np.var, "variance"), (np.std, "std"))
+# Two groups in random order come back in the same one this many times with chance 1 in 4,000.
+_REPEATS = 12
 
 
 class Function(Statistic):
     """A plain function of one series or, if vectorized, of an array of resamples.
+
+    Args:
+        function: The user's function.
+        data: What it is called on.
+        vectorized: Whether it takes a stack of resamples.
+        like: The statistic whose standard error this is. Named results then follow its order.
 
     Attributes:
         estimate: Its value on the data, in their own types.
     """
 
     calls_user_code = True
-    _keys: tuple[Any, ...] = ()
     _unpack = False
 
-    def __init__(self, function: Callable[..., Any], data: Data, *, vectorized: bool) -> None:
+    def __init__(
+        self,
+        function: Callable[..., Any],
+        data: Data,
+        *,
+        vectorized: bool,
+        like: Statistic | None = None,
+    ) -> None:
         self.__dict__["name"] = getattr(function, "__name__", type(function).__name__)
         self.vectorized = vectorized
-        self._function = function
+        self._function, self._order = function, Order()
         if isinstance(data.container, Together):
             self._unpack = _takes_several(function, len(data.container.parts), self.name)
-        data = (
-            data.within(data.container.as_arrays()) if vectorized and data.labels is None else data
-        )
-        self._data = settle_types(self._value, data)
-        self._labels: dict[int, Any] = {}
-        self.estimate = self._on_data()
+        self._data = settle_types(self._value, data.as_arrays() if vectorized else data, self.name)
+        self.estimate = self._on_data(like._order if isinstance(like, Function) else Order())
+        self._require_steady_order()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        if "_order" not in state:  # Format 0.
+            self._order = Order(labels=state["_labels"])
+            self._data = self._data.as_arrays() if self.vectorized else self._data
 
     def _call(self, given: Any) -> Any:
         return self._function(*given) if self._unpack else self._function(given)
 
     def _rows(self, data: Data, positions: Integers) -> Any:
         """The rows at these positions or, for a vectorized function, a stack of resamples."""
-        if not self.vectorized:
-            return data.container.take(positions)
-        stack = np.atleast_2d(positions)
-        return (
-            data.container.take(stack) if data.labels is None else data.decode(data.series[stack])
-        )
+        return data.container.take(np.atleast_2d(positions) if self.vectorized else positions)
 
     def _value(self, data: Data, positions: Integers) -> Floats:
-        return outputs.to_numbers(
-            self._call(self._rows(data, positions)), self.name, int(self.vectorized)
-        )
+        returned = self._order.apply(self._call(self._rows(data, positions)), self.name)
+        return outputs.to_numbers(returned, self.name, int(self.vectorized))
 
-    def _on_data(self) -> Floats:
+    def _on_data(self, wanted: Order) -> Floats:
         given = self._rows(self._data, np.arange(len(self._data.series)))
         times = given.axes[0] if hasattr(given, "axes") else None
-        returned = self._call(given)
-        value = outputs.to_numbers(returned, self.name, int(self.vectorized))
+        returned, leading = self._call(given), int(self.vectorized)
+        if (wanted.parts or wanted.labels) and wanted.holds(returned):
+            self._order = wanted
+        elif self.vectorized:  # The labels of a stack's rows differ from call to call.
+            self._order = Order(dict.fromkeys(outputs.named_parts(returned), Order()))
+        else:
+            self._order = order_of(returned, times, functools.cache(self._on_moved_rows))
+        value = outputs.to_numbers(self._order.apply(returned, self.name), self.name, leading)
         if self.vectorized:
             if value.shape[:1] != (1,):
                 raise InputError(
@@ -74,43 +93,57 @@ class Function(Statistic):
                     "Reduce over axis 1."
                 )
             value = np.asarray(value[0])
-        self._axes = outputs.axes_of(returned, int(self.vectorized))
-        self._keys = tuple(outputs.named_parts(returned) or ())
-        axes = enumerate(() if self.vectorized else getattr(returned, "axes", ()))
-        self._labels = {k: labels for k, labels in axes if not outputs.among(labels, times)}
+        self._axes = outputs.axes_of(returned, leading)
         if value.size == 0 or not np.isfinite(value).all():
             kept = self._data.holes is not None
             hint = ". Make it skip NaN, or use missing='omit'." if kept else ""
             raise InputError(f"{self.name} must be finite on the data, but it gives {value}{hint}")
         return value
 
+    def _on_moved_rows(self) -> Any:
+        """The result on pandas data in reverse, under other row numbers; `None` if it fails."""
+        given = self._rows(self._data, np.arange(len(self._data.series))[::-1])
+        given.index = given.index + (np.ptp(given.index) + 1)
+        try:
+            with muted(), warnings.catch_warnings(action="ignore"):
+                return self._call(given)
+        except Exception:  # It is our own probe.
+            return None
+
+    def _require_steady_order(self) -> None:
+        """Polars' `group_by` gives its rows in a new order each time, with no labels to go by."""
+        data, expected = self._data, self.estimate.ravel()
+        if expected.size == 1 or not any(isinstance(p, Narwhals) for p in data.container.pieces):
+            return
+        for _ in range(_REPEATS):
+            found = attempt(self._value, data, np.arange(len(data.series)))
+            if found is None or agree(expected, found := found.ravel()):
+                continue
+            if agree(np.sort(expected), np.sort(found)):
+                raise InputError(
+                    f"{self.name} gives its values in a different order each time, so the "
+                    "components would be mixed up. After group_by or unique, sort by the keys."
+                )
+
     def _shaped(self, returned: Any, leading: tuple[int, ...] = ()) -> Floats:
-        returned = outputs.in_order(returned, self._keys, self.name) if self._keys else returned
-        value = outputs.to_numbers(returned, self.name, len(leading))
+        value = outputs.to_numbers(self._order.apply(returned, self.name), self.name, len(leading))
         if value.shape != (expected := leading + self.estimate.shape):
             raise ShapeError(
                 f"{self.name} returned shape {value.shape} on a resample, where its result on the "
                 f"data calls for shape {expected}. It must return the same shape every time."
             )
-        if not hasattr(returned, "axes"):
-            return value
-        return outputs.by_label(value, returned.axes, self._labels, self.name)
+        return value
 
     def axes(self, columns: Sequence[str]) -> tuple[Axis, ...]:
         return self._axes
 
     def compute(self, batch: Floats) -> Floats:
         if self.vectorized:
-            return self._shaped(self._call(self._wrap(batch.copy())), (len(batch),))
+            return self._shaped(self._call(self._data.wrap(batch.copy())), (len(batch),))
         values, causes = self._each(map(self._data.wrap, batch.copy()), len(batch), True)
         for cause in causes.values():
             raise cause
         return values
-
-    def _wrap(self, values: Floats, like: Floats | None = None, others: bool = True) -> Any:
-        if self.vectorized and self._data.labels is not None:
-            return self._data.decode(values)
-        return self._data.wrap(values, like, others=others)
 
     def of_rows(self, series: Floats, positions: Integers) -> Floats:
         returned = self._call(self._rows(self._data, positions))
@@ -163,10 +196,8 @@ class Function(Statistic):
 
         def value(data: Data, _: Integers) -> Floats:
             series = data.series[None] if self.vectorized else data.series
-            returned = self._call(self._wrap(series.copy(), like, others))
-            return outputs.to_numbers(returned, self.name, int(self.vectorized)).reshape(
-                self.estimate.shape
-            )
+            returned = self._call(data.wrap(series.copy(), like, others=others))
+            return self._shaped(returned, (1,) * self.vectorized).reshape(self.estimate.shape)
 
         return agree(self.estimate, attempt(value, self._data, np.arange(0)))
 
@@ -193,43 +224,7 @@ def _takes_several(function: Callable[..., Any], count: int, name: str) -> bool:
     return True
 
 
-def is_function(given: Any) -> bool:
-    """Whether a statistic is a plain function, and not a name or a statistic object."""
-    return callable(given) and not isinstance(given, Statistic) and not inspect.isclass(given)
-
-
-def as_statistic(given: Any, data: Data, *, vectorized: bool = False) -> Statistic:
-    """Turn a name, a statistic object or a function into a statistic bound to the data."""
-    if isinstance(given, Function):  # A selector's pilot run passes it back in.
-        return given
-    if data.series.ndim == 1 and data.holes is None:
-        given = next((name for function, name in _BUILT_INS if function is given), given)
-    if is_function(given):
-        return Function(given, data, vectorized=vectorized)
-    statistic = registry.resolve(Statistic, given)
-    data.require_numbers(f"statistic {statistic.name!r}")
-    if data.parts:
-        return Function(_OfEach(statistic, data), data.with_floats("ib"), vectorized=True)
-    return statistic.bind(data.series)
-
-
-class _OfEach:
-    """A built-in statistic of series that are resampled apart: its value on each in turn."""
-
-    def __init__(self, statistic: Statistic, data: Data) -> None:
-        self.__name__ = statistic.name
-        try:
-            self._bound = [statistic.bind(part.series) for part in data.parts]
-        except InputError as error:
-            lengths = [len(part.series) for part in data.parts]
-            raise InputError(
-                f"the series, of lengths {lengths}, are resampled apart, so {statistic.name!r} "
-                f"gets each alone: {error} To pair them, give them equal lengths."
-            ) from None
-        self._names = data.container.columns if all(p.series.ndim == 1 for p in data.parts) else ()
-
-    def __call__(self, *batches: Floats) -> dict[str, Floats]:
-        distinct = len(set(self._names)) == len(batches)
-        names = self._names if distinct else map(str, range(len(batches)))
-        flat = (b.reshape(*b.shape[:2], -1) if b.ndim > 3 else b for b in batches)
-        return {n: s.compute(b) for n, s, b in zip(names, self._bound, flat, strict=True)}
+def __getattr__(name: str) -> Any:
+    if name not in ("as_statistic", "is_function"):
+        raise AttributeError(name)
+    return getattr(__import__("serialboot.adapters.statistic", fromlist=[name]), name)

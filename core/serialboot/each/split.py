@@ -1,6 +1,6 @@
 """Split the data of `bootstrap_each` into its series."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from serialboot.arrays import Floats, Integers
 from serialboot.contracts.statistic import Statistic
+from serialboot.each.groups import group_rows
 from serialboot.errors import InputError, InputTypeError, SerialbootError, diverted, warn
 from serialboot.inputs.columns import encode
 from serialboot.inputs.containers import Array, Container
@@ -15,8 +16,7 @@ from serialboot.inputs.frames import Frame, Pandas
 from serialboot.inputs.recognize import length_of, recognize
 from serialboot.inputs.table import Table
 from serialboot.inputs.time_index import EVEN, Spacing, find_spacing
-
-_NONE = np.empty(0, np.intp)
+from serialboot.inputs.values import warn_if_transposed
 
 
 @dataclass(frozen=True)
@@ -31,15 +31,21 @@ class Rows:
 
     def load(self) -> Any:
         part = self.frame.subset(self.positions)
+        if isinstance(part, Pandas) and _has_row_numbers(self.frame):
+            return part.native.reset_index(drop=True)
         return part.native if isinstance(part, Frame) else part.take(np.arange(len(part)))
 
 
 def split(data: Any, by: Any, statistic: Statistic | None) -> dict[Hashable, Any]:
     """Each key's series. `statistic` is `None` for a function, which gets the data's own types."""
+    if isinstance(data, Iterator):
+        data = list(data)
     if by is not None:
         found = _groups(data, by, statistic)
     elif isinstance(data, Mapping):
         found = dict(data)
+    elif hasattr(type(data), "get_group"):  # What pandas' `groupby` returns.
+        raise InputTypeError("data is grouped already. Pass the frame itself, and its keys as by=.")
     elif isinstance(data, list | tuple) and any(map(length_of, data)):
         found = dict(enumerate(data))
     else:
@@ -56,31 +62,27 @@ def _columns(data: Any, statistic: Statistic | None) -> dict[Hashable, Any]:
             "data must hold several series: a list or mapping of them, the columns of a table, or "
             "a long frame with by=. For a single series, use bootstrap."
         )
-    if "o" in container.kinds:
-        name = next(name for name, c in container.others().items() if Array(c).kinds == "o")
+    if text := container.columns_of("o"):
+        name = text[0][0]
         warn(f"column {name!r} is text, and is left out. If it names the series, pass by={name!r}.")
+    if isinstance(container, Array) and not isinstance(data, Table):
+        warn_if_transposed(container, container.array, "pass list(data)")
+        return dict(enumerate(container.array.T))
     keys: list[Any] = list(container.columns)
-    if isinstance(container, Pandas):
-        keys = list(container.native.columns[container.numeric])
-    elif isinstance(data, np.ndarray) and isinstance(container, Array):
-        keys = list(range(len(keys)))
+    if isinstance(container, Frame):
+        own = container.keys
+        keys = [own[j] for j in container.numeric]
     if len(set(keys)) < len(keys):
         raise InputError("two columns have the same name, so their results would too. Rename one.")
-    table = data if isinstance(data, Table) else Table(np.empty(0), ())
-    spacing = find_spacing(container, table.times, None, np.array(table.omitted, np.intp))
+    times, omitted = (data.times, data.omitted) if isinstance(data, Table) else (None, ())
+    spacing = find_spacing(container, times, None, omitted)
     if statistic is None and isinstance(container, Frame):
-        native = container.native
-        own = (
-            (native.iloc[:, j] for j in container.numeric)
-            if isinstance(container, Pandas)
-            else map(native.__getitem__, keys)
-        )
-        return dict(zip(keys, own, strict=True))
-    if isinstance(container, Array) and not isinstance(data, Table):
-        return dict(zip(keys, container.array.T, strict=True))
+        if "t" in container.kinds:  # An index goes with each column, but other dates stay behind.
+            spacing.warn()
+        return dict(zip(keys, map(container.column, container.numeric), strict=True))
     _warn_if_ignored(spacing, statistic)
     return {
-        key: Table(values, (name,), spacing.times, table.omitted)
+        key: Table(values, (name,), spacing.times, omitted)
         for key, name, values in zip(keys, container.columns, container.numbers().T, strict=True)
     }
 
@@ -93,28 +95,26 @@ def _warn_if_ignored(spacing: Spacing, statistic: Statistic | None) -> None:
 
 
 def _groups(data: Any, by: Any, statistic: Statistic | None) -> dict[Hashable, Any]:
-    labels, rest = _labels(data, by)
-    frame = recognize(rest)
-    for column in labels:
-        if np.isnan(codes := encode(column)[1]).any():
-            raise InputError(f"by has no label at position {np.isnan(codes).argmax()}. Fill it.")
-    keys, codes = encode(labels[0] if len(labels) == 1 else list(zip(*labels, strict=True)))
-    order = np.argsort(codes, kind="stable")
-    groups = dict(
-        zip(keys, np.split(order, np.flatnonzero(np.diff(codes[order])) + 1), strict=True)
-    )
+    frame, groups = group_rows(data, by)
     numbers = frame.numbers()
     if statistic is None or numbers[0].size != 1 or "o" in frame.kinds:
         return {key: Rows(frame, rows) for key, rows in groups.items()}
     return _plain_groups(frame, numbers.ravel(), groups, statistic)
 
 
+def _has_row_numbers(frame: Container) -> bool:
+    """Whether a long frame's index only counts its rows, and so is no time within a group."""
+    index = frame.native.index if isinstance(frame, Pandas) else None
+    return index is None or (index.name is None and index.dtype.kind in "iu" and index.is_unique)
+
+
 def _plain_groups(
     frame: Container, numbers: Floats, groups: dict[Any, Integers], statistic: Statistic
 ) -> dict[Hashable, Any]:
     """One column of numbers for each group. Groups that share their times share one check."""
-    columns = list(frame.others().values())
-    if isinstance(frame, Pandas) and not hasattr(index := frame.native.index, "step"):
+    columns = [column for _, column in frame.columns_of("t")]
+    if isinstance(frame, Pandas) and not _has_row_numbers(frame):
+        index = frame.native.index
         columns += [np.asarray(index.get_level_values(k)) for k in range(index.nlevels)]
     stamps = [column if column.dtype.kind != "O" else encode(column)[1] for column in columns]
     names, known = frame.columns or (frame.name or "",), dict[bytes, Spacing | None]()
@@ -122,7 +122,7 @@ def _plain_groups(
     for key, rows in groups.items():
         signature = b"".join(stamp[rows].tobytes() for stamp in stamps)
         if signature not in known:
-            known[signature] = _quiet_spacing(frame.subset(rows)) if stamps else EVEN
+            known[signature] = _quiet_spacing(Rows(frame, rows)) if stamps else EVEN
         if (spacing := known[signature]) is None:
             found[key] = _Doubtful(frame, rows, names, statistic)
         else:
@@ -130,12 +130,12 @@ def _plain_groups(
     return found
 
 
-def _quiet_spacing(part: Container) -> Spacing | None:
+def _quiet_spacing(rows: Rows) -> Spacing | None:
     """The rows' spacing, or `None` if their times call for an error or a warning."""
     messages: list[str] = []
     try:
         with diverted(messages.append):
-            spacing = find_spacing(part, None, None, _NONE)
+            spacing = find_spacing(recognize(rows.load()))
     except SerialbootError:
         return None
     return None if messages or spacing.irregular else spacing
@@ -149,43 +149,7 @@ class _Doubtful(Rows):
     statistic: Statistic
 
     def load(self) -> Any:
-        part = self.frame.subset(self.positions)
-        spacing = find_spacing(part, None, None, _NONE)
+        part = recognize(super().load())
+        spacing = find_spacing(part)
         _warn_if_ignored(spacing, self.statistic)
         return Table(part.numbers().ravel(), self.names, spacing.times)
-
-
-def _labels(data: Any, by: Any) -> tuple[list[Sequence[Any]], Any]:
-    """The columns of labels that `by` names or gives, and the data without them."""
-    if isinstance(data, Mapping):
-        raise InputTypeError("by needs a long frame, but a mapping names its series already")
-    if length_of(by) == length_of(data) > 1 and not _all_named(data, by):
-        return [_listed(by)], data
-    labels = []
-    for name in by if isinstance(by, list) else [by]:
-        if not isinstance(name, Hashable):
-            raise InputError(f"by has {length_of(by)} labels, for {length_of(data)} rows")
-        if name in getattr(data, "columns", ()) and not isinstance(data, Table):
-            labels.append(_listed(data[name]))
-            data = data.drop(columns=name) if hasattr(data, "iloc") else data.drop(name)
-        elif name is not None and name in getattr(getattr(data, "index", None), "names", ()):
-            labels.append(_listed(data.index.get_level_values(name)))
-            data = data.droplevel(name) if data.index.nlevels > 1 else data.reset_index(drop=True)
-        else:
-            known = ", ".join(map(repr, getattr(data, "columns", ()))) or "none"
-            raise InputError(
-                f"by is {by!r:.60}, which is no column or index level, nor a label for each of "
-                f"the {length_of(data)} rows. Columns: {known:.200}."
-            )
-    return labels, data
-
-
-def _all_named(data: Any, by: Any) -> bool:
-    return isinstance(by, list) and all(name in getattr(data, "columns", ()) for name in by)
-
-
-def _listed(labels: Any) -> list[Any]:
-    for method in "to_list", "tolist":
-        if hasattr(labels, method):
-            return list(getattr(labels, method)())
-    return list(labels)

@@ -28,13 +28,18 @@ class Container(Storable):
     def __len__(self) -> int:
         raise NotImplementedError
 
+    @property
+    def pieces(self) -> tuple["Container", ...]:
+        """Each series of a tuple, or else the data themselves."""
+        return (self,)
+
     def numbers(self) -> Floats:
         """A new array `(n[, columns])` of the numeric columns, with NaN for what is missing."""
         raise NotImplementedError
 
-    def others(self) -> dict[str, NDArray[Any]]:
-        """The columns that hold no numbers, by name."""
-        return {}
+    def columns_of(self, kinds: str) -> list[tuple[str | None, NDArray[Any]]]:
+        """The name and contents of each column of these kinds."""
+        raise NotImplementedError
 
     def take(self, positions: Integers) -> Any:
         """The rows at these positions, in their own types."""
@@ -57,8 +62,10 @@ class Container(Storable):
         raise NotImplementedError
 
     def as_arrays(self) -> "Container":
-        """The numbers alone, as a vectorized function gets them."""
-        return Array(self.numbers(), self.columns, self.name)
+        """What a vectorized function gets: the numbers or, if there are none, the labels."""
+        if (numbers := self.numbers()).size:
+            return Array(numbers, self.columns, self.name)
+        return Array((self.columns_of("o") or self.columns_of("t"))[0][1], (), self.name)
 
 
 class Array(Container):
@@ -81,8 +88,8 @@ class Array(Container):
         values = to_floats(self.array)
         return values.reshape(len(self), -1) if values.ndim > 2 else values
 
-    def others(self) -> dict[str, NDArray[Any]]:
-        return {} if self.kinds in NUMERIC else {self.name or "": self.array}
+    def columns_of(self, kinds: str) -> list[tuple[str | None, NDArray[Any]]]:
+        return [(self.name, self.array)] if self.kinds in kinds else []
 
     def take(self, positions: Integers) -> Any:
         return self.array.take(positions, axis=0)
@@ -127,8 +134,12 @@ class Together(Container):
     def numbers(self) -> Floats:
         return np.column_stack([part.numbers() for part in self.parts])
 
-    def others(self) -> dict[str, NDArray[Any]]:
-        return {name: column for part in self.parts for name, column in part.others().items()}
+    @property
+    def pieces(self) -> tuple[Container, ...]:
+        return self.parts
+
+    def columns_of(self, kinds: str) -> list[tuple[str | None, NDArray[Any]]]:
+        return [column for part in self.parts for column in part.columns_of(kinds)]
 
     def split(self, values: Floats) -> list[Floats]:
         """Each series' own numbers."""

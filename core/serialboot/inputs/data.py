@@ -1,6 +1,8 @@
 """Turn whatever the user passes as data into a checked, read-only float array."""
 
+import contextlib
 import dataclasses
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,18 +11,14 @@ from numpy.typing import NDArray
 
 from serialboot import checks
 from serialboot.arrays import Floats, Integers
-from serialboot.errors import InputError, InputTypeError, muted, warn
-from serialboot.inputs.columns import encode, place
-from serialboot.inputs.containers import Apart, Array, Container, Together
-from serialboot.inputs.frames import Frame
+from serialboot.errors import InputError, InputTypeError, diverted, muted, warn
+from serialboot.inputs import values as value_checks
+from serialboot.inputs.columns import encode, refuse_mixture
+from serialboot.inputs.containers import Apart, Array, Container
 from serialboot.inputs.recognize import SHAPE, recognize
 from serialboot.inputs.table import Table
 from serialboot.inputs.time_index import EVEN, Spacing, find_spacing
-from serialboot.limits import MAX_MAGNITUDE, MIN_MAGNITUDE
 from serialboot.stored import Storable
-
-# Data with fewer rows and more columns than these were probably meant the other way round.
-_FEW_ROWS, _MANY_COLUMNS = 20, 30
 
 
 @dataclass(frozen=True)
@@ -70,6 +68,12 @@ class Data(Storable):
         """Put labels back in place of their codes."""
         return values if self.labels is None else self.labels[values.astype(np.intp)]
 
+    def restore(self, values: Floats, rows: Any) -> NDArray[Any]:
+        """The numbers of these rows with their labels put back, and any holes that were kept."""
+        blank: Any = np.nan if self.labels is None else None
+        decoded = self.decode(values)
+        return decoded if self.holes is None else np.where(self.holes[rows], blank, decoded)
+
     def wrap(self, values: Floats, like: Floats | None = None, *, others: bool = True) -> Any:
         """Give new numbers the caller's type. See `Container.rebuild`."""
         values = self.decode(values)
@@ -80,14 +84,18 @@ class Data(Storable):
         container = self.container
         return self.within(container.with_numbers(container.numbers(), kinds, np.float64))
 
+    def as_arrays(self) -> "Data":
+        """The data as a vectorized function gets them."""
+        return self.within(self.container.as_arrays())
+
     def within(self, container: Container) -> "Data":
         return dataclasses.replace(self, container=container)
 
     def require_numbers(self, user: str) -> None:
         """Refuse, or warn of, what `user`, which sees `series` alone, cannot take account of."""
-        if self.labels is not None:
+        for labels in (data.labels for data in (self, *self.parts) if data.labels is not None):
             raise InputTypeError(
-                f"{user} needs numbers, but the data are labels such as {self.labels[0]!r}. "
+                f"{user} needs numbers, but the data are labels such as {labels[0]!r}. "
                 "Convert them, or pass a function of the labels."
             )
         if self.holes is not None:
@@ -95,31 +103,57 @@ class Data(Storable):
                 f"{user} cannot take missing values. Use missing='omit', or keep them for a "
                 "function of your own that skips them, such as np.nanmean."
             )
-        if "o" in self.container.kinds:
-            others = self.container.others()
-            names = [name for name, c in others.items() if Array(c).kinds == "o"]
+        if text := self.container.columns_of("o"):
+            names = ", ".join("a series" if name is None else repr(name) for name, _ in text)
             warn(
-                f"{user} leaves out the text in {', '.join(map(repr, names))}. Select the "
-                "columns that you mean, or convert the text to numbers."
+                f"{user} leaves out the text in {names}. Select the columns that you mean, or "
+                "convert the text to numbers."
             )
 
 
-def check_data(data: Any, *, missing: str | None = None, paired: bool | None = None) -> Data:
-    """Check the data. `missing=None` is for callers that have no such argument to offer."""
+def check_data(
+    data: Any, *, missing: str | None = None, paired: bool | None = None, labels: bool = False
+) -> Data:
+    """Check the data.
+
+    Args:
+        data: As in `bootstrap`.
+        missing: Likewise, or `None` for a caller that has no such argument to offer.
+        paired: Likewise.
+        labels: Whether the scheme takes labels, which may then be both numbers and words.
+    """
     if missing is not None:
         checks.choice("missing", missing, ("raise", "omit", "keep"))
     container = recognize(data, paired)
+    if not labels:
+        for name, column in container.columns_of("o"):
+            refuse_mixture(column, [name])
     if not isinstance(container, Apart):
-        return _check(container, data, missing)
-    parts = tuple(
-        _check(part, own, missing) for part, own in zip(container.parts, data, strict=True)
-    )
+        given = data if isinstance(data, tuple) else (data,)
+        return _check(container, next((t for t in given if isinstance(t, Table)), None), missing)
+    parts = []
+    for number, (part, own) in enumerate(zip(container.parts, data, strict=True)):
+        with naming_series(number):
+            parts.append(_check(part, own if isinstance(own, Table) else None, missing))
     container = Apart([part.container for part in parts])
     series = container.join([part.series[None] for part in parts])[0]
     series.flags.writeable = False
     kept = any(part.holes is not None for part in parts)
     holes = np.isnan(container.numbers()) if kept else None
-    return Data(series, container, None, holes, sum(p.n_missing for p in parts), parts=parts)
+    return Data(series, container, None, holes, sum(p.n_missing for p in parts), parts=tuple(parts))
+
+
+@contextlib.contextmanager
+def naming_series(number: int) -> Iterator[None]:
+    """Say in refusals and warnings which series of a tuple they are about."""
+    messages: list[str] = []
+    try:
+        with diverted(messages.append):
+            yield
+    except (InputError, InputTypeError) as error:
+        raise type(error)(f"series {number}: {error}") from error.__cause__
+    for message in messages:
+        warn(f"series {number}: {message}")
 
 
 def as_series(data: Any) -> Floats:
@@ -145,38 +179,43 @@ def as_series(data: Any) -> Floats:
     return checked.series
 
 
-def _check(container: Container, given: Any, missing: str | None) -> Data:
+def _check(container: Container, table: Table | None, missing: str | None) -> Data:
+    """`table` is the file that the data came from, which knows their times."""
     n = len(container)
     series, labels = _numbers(container)
     if n < 2:
         hint = " Transpose a single row." if series.ndim == 2 and n else ""
         raise InputError(f"data has shape {series.shape}. {SHAPE}{hint}")
     names = container.columns if series.ndim == 2 else (container.name,)
-    holes = _holes(series, names, missing)
-    omitted = np.array(given.omitted if isinstance(given, Table) else (), np.intp)
-    incomplete = (
-        np.flatnonzero(holes.reshape(n, -1).any(axis=1)) if holes is not None else omitted[:0]
-    )
-    kept: Integers | None = None
-    whole = container
-    if holes is not None and missing == "omit":
-        kept = np.delete(np.arange(n), incomplete)
-        if len(kept) < 2:
-            raise InputError(
-                f"only {len(kept)} of {n} rows have no missing value. Leave out the emptiest "
-                f"column, {names[int(holes.reshape(n, -1).sum(axis=0).argmax())]!r}, or fill it."
-            )
-        container, series, holes = container.subset(kept), series[kept], None
-    elif holes is not None:
-        present = np.maximum((~holes).sum(axis=0), 1)
-        fill = 0.0 if labels is not None else np.nansum(series, axis=0) / present
-        series = np.where(holes, fill, series)
-    _check_magnitude(series, names)
-    _warn_if_rounded(container)
-    _warn_if_transposed(container, series)
+    holes = value_checks.find_holes(series, names, missing)
+    times, omitted = (None, ()) if table is None else (table.times, table.omitted)
+    whole, kept, n_missing = container, None, len(omitted)
+    if holes is not None:
+        by_row = holes.reshape(n, -1)
+        n_missing += int(by_row.any(axis=1).sum())
+        if missing == "omit":
+            kept = _complete_rows(by_row, names)
+            container, series, holes = container.subset(kept), series[kept], None
+        else:
+            present = np.maximum((~holes).sum(axis=0), 1)
+            fill = 0.0 if labels is not None else np.nansum(series, axis=0) / present
+            series = np.where(holes, fill, series)
+    value_checks.check_magnitude(series, names)
+    value_checks.warn_if_rounded(container)
+    value_checks.warn_if_transposed(container, series, "pass the series as a tuple")
     series.flags.writeable = False
-    spacing = find_spacing(whole, given.times if isinstance(given, Table) else None, kept, omitted)
-    return Data(series, container, labels, holes, len(incomplete) + len(omitted), spacing)
+    return Data(
+        series, container, labels, holes, n_missing, find_spacing(whole, times, kept, omitted)
+    )
+
+
+def _complete_rows(holes: NDArray[np.bool_], names: tuple[str | None, ...]) -> Integers:
+    kept = np.flatnonzero(~holes.any(axis=1))
+    if len(kept) < 2:
+        emptiest = names[int(holes.sum(axis=0).argmax())]
+        hint = f" Leave out the emptiest column, {emptiest!r}, or fill it." * (len(names) > 1)
+        raise InputError(f"only {len(kept)} of {len(holes)} rows have no missing value.{hint}")
+    return kept
 
 
 def _numbers(container: Container) -> tuple[Floats, NDArray[Any] | None]:
@@ -186,76 +225,8 @@ def _numbers(container: Container) -> tuple[Floats, NDArray[Any] | None]:
     series = container.numbers()
     if series.size or not len(series):
         return np.ascontiguousarray(series), None
-    column = next(iter(container.others().values()))
+    column = (container.columns_of("o") or container.columns_of("t"))[0][1]
     if column.ndim > 1 or "o" not in container.kinds:
         raise InputTypeError(f"data has type {column.dtype}, and no numbers. {SHAPE}")
     labels, codes = encode(column.astype(object))
     return codes, labels
-
-
-def _holes(
-    series: Floats, names: tuple[str | None, ...], missing: str | None
-) -> NDArray[np.bool_] | None:
-    if np.isfinite(series).all():
-        return None
-    if (infinite := np.isinf(series)).any():
-        raise InputError(
-            f"data has an infinite value {place(int(infinite.argmax()), names)}. Mend it, or "
-            "make it NaN if it marks a missing value."
-        )
-    holes: NDArray[np.bool_] = np.isnan(series)
-    if missing in ("omit", "keep"):
-        return holes
-    remedy = (
-        "Pass missing='omit' to leave such rows out, or missing='keep' to hand them to a "
-        "function of your own"
-        if missing
-        else "Fill or trim it first"
-    )
-    raise InputError(
-        f"data has a missing value (NaN, null or masked) {place(int(holes.argmax()), names)}. "
-        f"Nothing is dropped unasked, since that would join distant times. {remedy}."
-    )
-
-
-def _warn_if_rounded(container: Container) -> None:
-    if "i" not in container.kinds:
-        return
-    if isinstance(container, Together):
-        for part in container.parts:
-            _warn_if_rounded(part)
-        return
-    arrays = (
-        container.arrays
-        if isinstance(container, Frame)
-        else [container.take(np.arange(len(container)))]
-    )
-    if any(a.dtype.kind in "iu" and max(int(a.max()), -int(a.min())) > 2**53 for a in arrays):
-        warn("data has integers beyond 2**53, which are rounded to floats. Subtract an offset.")
-
-
-def _warn_if_transposed(container: Container, series: Floats) -> None:
-    rows, columns = len(series), series[0].size
-    gridded = isinstance(container, Array) and container.array.ndim > 2
-    if rows < _FEW_ROWS and columns >= max(_MANY_COLUMNS, 3 * rows) and not gridded:
-        warn(
-            f"data has {rows} rows and {columns} columns, and time must run down the rows. If "
-            "each row is a series, transpose the data, or pass the series as a tuple."
-        )
-
-
-def _check_magnitude(series: Floats, names: tuple[str | None, ...]) -> None:
-    # Nearly always the extremes and the first row decide it, without a pass over each column.
-    huge = max(series.max(), -series.min()) > MAX_MAGNITUDE
-    if not huge and np.abs(series[0]).min() >= MIN_MAGNITUDE:
-        return
-    sizes = np.abs(series.reshape(len(series), -1))
-    for column, row in enumerate(sizes.argmax(axis=0)):
-        largest = sizes[row, column]
-        if largest and not MIN_MAGNITUDE <= largest <= MAX_MAGNITUDE:
-            raise InputError(
-                f"data has its largest size, {largest:.3g}, "
-                f"{place(row * sizes.shape[1] + column, names)};"
-                f" it must be from {MIN_MAGNITUDE:g} to {MAX_MAGNITUDE:g}. Change the units, or "
-                "fill that value if it marks a missing one."
-            )

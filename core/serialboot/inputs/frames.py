@@ -1,13 +1,13 @@
 """Data whose columns have types of their own: pandas, polars and others, and NumPy's records."""
 
-from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from serialboot.arrays import Floats, Integers
-from serialboot.errors import InputError
+from serialboot.errors import InputError, InputTypeError
+from serialboot.inputs import dates
 from serialboot.inputs.columns import NUMERIC, classify, to_floats
 from serialboot.inputs.containers import Container, cast_back
 
@@ -15,15 +15,28 @@ from serialboot.inputs.containers import Container, cast_back
 Changes = dict[int, NDArray[Any] | None]
 
 
+class Column(NamedTuple):
+    """A column as its library holds it. `kind` is given if its type tells more than its values."""
+
+    name: str | None
+    array: NDArray[Any]
+    kind: str = ""
+
+
 class Frame(Container):
     """A table or a single series. A subclass reads, takes and changes its library's objects."""
 
     def __init__(self, native: Any) -> None:
         self.native = native
-        self.names, arrays, self.single = self._read()
-        if not arrays:
+        read, self.single = self._read()
+        if not read:
             raise InputError("data has no columns. Expected shape (n,) or (n, columns).")
-        found = [classify(array, [name]) for array, name in zip(arrays, self.names, strict=True)]
+        found = [(c.kind, c.array) if c.kind else classify(c.array, [c.name]) for c in read]
+        widened: Changes = {j: new for j, (_, new) in enumerate(found) if new is not read[j].array}
+        for j, (kind, array) in enumerate(found):
+            if kind == "o" and not self.single and (parsed := dates.of_text(array)) is not None:
+                found[j] = "t", parsed
+        self.names = [column.name for column in read]
         self.kinds = "".join(kind for kind, _ in found)
         self.arrays = [array for _, array in found]
         self.numeric = [j for j, kind in enumerate(self.kinds) if kind in NUMERIC]
@@ -31,11 +44,11 @@ class Frame(Container):
             self.name = self.names[0]
         else:
             self.columns = tuple(str(self.names[j]) for j in self.numeric)
-        if widened := {j: new for j, new in enumerate(self.arrays) if new is not arrays[j]}:
-            self.native = self._widened(dict(widened))
+        if widened:
+            self.native = self._widened(widened)
 
-    def _read(self) -> tuple[Sequence[str | None], list[NDArray[Any]], bool]:
-        """The columns' names and contents, and whether the data are a single series."""
+    def _read(self) -> tuple[list[Column], bool]:
+        """The columns, and whether the data are a single series."""
         raise NotImplementedError
 
     def _changed(self, changes: Changes) -> Any:
@@ -49,6 +62,18 @@ class Frame(Container):
     def _rows(self, positions: Integers) -> Any:
         return self.native[positions]
 
+    @property
+    def keys(self) -> list[Any]:
+        """The columns' names as the library has them, which need not be text."""
+        return list(self.names)
+
+    def column(self, j: int) -> Any:
+        """One column, in the library's own type."""
+        return self.native[self.names[j]]
+
+    def without(self, columns: list[int]) -> "Frame":
+        return type(self)(self._changed(dict.fromkeys(columns)))
+
     def __len__(self) -> int:
         return len(self.arrays[0])
 
@@ -58,9 +83,9 @@ class Frame(Container):
             values[:, k] = to_floats(self.arrays[j])
         return values[:, 0] if self.single and self.numeric else values
 
-    def others(self) -> dict[str, NDArray[Any]]:
-        rest = (j for j, kind in enumerate(self.kinds) if kind not in NUMERIC)
-        return {self.names[j] or "": self.arrays[j] for j in rest}
+    def columns_of(self, kinds: str) -> list[tuple[str | None, NDArray[Any]]]:
+        columns = zip(self.names, self.arrays, self.kinds, strict=True)
+        return [(name, array) for name, array, kind in columns if kind in kinds]
 
     def take(self, positions: Integers) -> Any:
         return self._rows(positions)
@@ -94,11 +119,18 @@ class Pandas(Frame):
     A resample of the data's length keeps their index, in its own order.
     """
 
-    def _read(self) -> tuple[Sequence[str | None], list[NDArray[Any]], bool]:
+    def _read(self) -> tuple[list[Column], bool]:
         data = self.native
         if data.ndim == 1:
-            return [None if data.name is None else str(data.name)], [_from_pandas(data)], True
-        return list(map(str, data.columns)), [_from_pandas(c) for _, c in data.items()], False
+            return [_from_pandas(None if data.name is None else str(data.name), data)], True
+        return [_from_pandas(str(name), column) for name, column in data.items()], False
+
+    @property
+    def keys(self) -> list[Any]:
+        return [self.native.name] if self.single else list(self.native.columns)
+
+    def column(self, j: int) -> Any:
+        return self.native.iloc[:, j]
 
     def _rows(self, positions: Integers) -> Any:
         return self.native.take(positions)
@@ -129,11 +161,17 @@ class Pandas(Frame):
         return _new_pandas(self.native.index, labels, values)
 
 
-def _from_pandas(column: Any) -> NDArray[Any]:
-    if column.dtype.kind == "M" and getattr(column.dtype, "tz", None):
-        column = column.dt.tz_localize(None)
-    array: NDArray[Any] = column.to_numpy()
-    return array
+def _from_pandas(name: str | None, column: Any) -> Column:
+    dtype = column.dtype
+    if isinstance(dtype, np.dtype):
+        return Column(name, column.to_numpy())
+    if (times := dates.of_pandas(column)) is not None:
+        return Column(name, times, "t")
+    array = column.to_numpy()
+    if dtype.type is str:
+        return Column(name, array, "o")
+    # Nullable, Arrow and categorical numbers keep their type unless the function fails on it.
+    return Column(name, array, "i" if array.dtype == np.float64 else "")
 
 
 class Narwhals(Frame):
@@ -148,15 +186,8 @@ class Narwhals(Frame):
         data = self._wrapped()
         return list(data.iter_columns()) if hasattr(data, "columns") else [data]
 
-    def _read(self) -> tuple[Sequence[str | None], list[NDArray[Any]], bool]:
-        series = self._series()
-        arrays = [
-            np.fromiter(s.to_list(), object, len(s))
-            if s.null_count() or s.dtype.is_nested()
-            else np.asarray(s)
-            for s in series
-        ]
-        return [s.name or None for s in series], arrays, not hasattr(self._wrapped(), "columns")
+    def _read(self) -> tuple[list[Column], bool]:
+        return list(map(_from_narwhals, self._series())), not hasattr(self._wrapped(), "columns")
 
     def _rows(self, positions: Integers) -> Any:
         return self._wrapped()[positions.astype(np.int64, copy=False)].to_native()
@@ -183,20 +214,46 @@ class Narwhals(Frame):
         return self._changed(changes) if changes else self.native
 
 
+def _from_narwhals(series: Any) -> Column:
+    import narwhals
+
+    name, dtype = series.name or None, series.dtype
+    if getattr(dtype, "time_zone", None):
+        both = series, series.dt.convert_time_zone("UTC")
+        local, universal = (np.asarray(each.dt.replace_time_zone(None)) for each in both)
+        return Column(name, dates.of_zoned(local, universal), "t")
+    if series.null_count() and (dtype.is_float() or dtype.is_integer()):
+        return Column(name, np.asarray(series.cast(narwhals.Float64)))
+    if not (series.null_count() or dtype.is_nested()):
+        return Column(name, np.asarray(series))
+    text = dtype in (narwhals.String, narwhals.Categorical, narwhals.Enum)
+    kind = "o" if text else "t" if dtype.is_temporal() else ""
+    return Column(name, np.fromiter(series.to_list(), object, len(series)), kind)
+
+
 class Records(Frame):
     """A structured array, or an array of objects whose columns differ in kind."""
 
-    def _read(self) -> tuple[Sequence[str | None], list[NDArray[Any]], bool]:
+    def _read(self) -> tuple[list[Column], bool]:
         data = self.native
         if (names := data.dtype.names) is None:
-            return list(map(str, range(data.shape[1]))), list(data.T), False
-        return names, [data[name] for name in names], False
+            return [Column(str(j), column) for j, column in enumerate(data.T)], False
+        for name in names:
+            if data[name].ndim > 1:
+                raise InputTypeError(
+                    f"data has an array in each row of field {name!r}. Pass it as a series of its "
+                    f"own, in a tuple: (data[{name!r}], ...)."
+                )
+        return [Column(name, data[name]) for name in names], False
+
+    def column(self, j: int) -> Any:
+        return self.native[self.names[j]] if self.native.dtype.names else self.native[:, j]
 
     def _changed(self, changes: Changes) -> Any:
         columns = {
             name: new
-            for j, (name, own) in enumerate(zip(self.names, self.arrays, strict=True))
-            if (new := changes.get(j, own)) is not None
+            for j, name in enumerate(self.names)
+            if (new := changes.get(j, self.column(j))) is not None
         }
         if self.native.dtype.names is None:
             return np.column_stack([column.astype(object) for column in columns.values()])

@@ -1,5 +1,6 @@
 """Find the container for whatever the user passes as data."""
 
+import itertools
 import math
 import sys
 from collections.abc import Mapping
@@ -9,6 +10,7 @@ import numpy as np
 
 from serialboot import checks
 from serialboot.errors import InputError, InputTypeError, warn
+from serialboot.inputs import dates
 from serialboot.inputs.containers import Apart, Array, Container, Together
 from serialboot.inputs.frames import Narwhals, Pandas, Records
 from serialboot.inputs.table import Table
@@ -18,8 +20,9 @@ SHAPE = (
     "Expected real numbers of shape (n,) or (n, columns), with time along axis 0 "
     "and at least 2 observations."
 )
-# A tuple of equal rows no longer than this is a table, even if it has fewer rows than columns.
-_SHORT_ROW = 4
+# A tuple of equal items holds series if they are longer than this, and than the tuple. If there
+# are more than this many, they must be several times as long.
+_SHORT_ROW, _TIMES_AS_LONG = 4, 3
 
 
 def recognize(data: Any, paired: bool | None = None) -> Container:
@@ -31,6 +34,8 @@ def recognize(data: Any, paired: bool | None = None) -> Container:
                 f"paired is {paired}, but the data are not several series. "
                 "Pass a tuple such as (x, y), or leave paired out."
             )
+    elif isinstance(data, tuple) and len(data) == 1 and length_of(data[0]) > _SHORT_ROW:
+        return _one(data[0])  # SciPy's way to pass one series.
     elif not _several(data):
         return _one(data)
     parts = [_one(each) for each in data]
@@ -40,15 +45,32 @@ def recognize(data: Any, paired: bool | None = None) -> Container:
             f"paired is True, but the series have lengths {lengths}. Align them, or pass "
             "paired=False to resample each by itself."
         )
-    if paired is False or len(set(lengths)) > 1:
-        return Apart(parts)
-    indexes = [part.native.index for part in parts if isinstance(part, Pandas)]
-    if paired is None and not all(index.equals(indexes[0]) for index in indexes[1:]):
+    apart = paired is False or len(set(lengths)) > 1
+    if paired is None:
+        indexes = [part.native.index for part in parts if isinstance(part, Pandas)]
+        (_warn_if_overlapping if apart else _warn_if_misaligned)(indexes)
+    return Apart(parts) if apart else Together(parts)
+
+
+def _warn_if_misaligned(indexes: list[Any]) -> None:
+    if not all(index.equals(indexes[0]) for index in indexes[1:]):
         warn(
             "the series have equal lengths, so their rows are paired by position, but their "
             "indexes differ. Align them, or say which is meant: paired=True or paired=False."
         )
-    return Together(parts)
+
+
+def _warn_if_overlapping(indexes: list[Any]) -> None:
+    dated = [index for index in indexes if dates.of_pandas(index) is not None]
+    pairs = itertools.combinations(dated, 2)
+    if shared := max(
+        (int(a.isin(b).sum()) for a, b in pairs if a.dtype.kind == b.dtype.kind), default=0
+    ):
+        warn(
+            f"the series differ in length, so each is resampled by itself, but they share "
+            f"{shared:,} dates, and any link between them is lost. Pair them with "
+            "a.align(b, join='inner'), or pass paired=False if they are independent."
+        )
 
 
 def length_of(data: Any) -> int:
@@ -66,7 +88,17 @@ def _several(data: Any) -> bool:
     lengths = set(map(length_of, data))
     if len(lengths) > 1:
         return min(lengths) >= max(2, min(len(data), _SHORT_ROW + 1))
-    return min(lengths) > max(len(data), _SHORT_ROW)
+    count, length = len(data), min(lengths)
+    if length <= max(count, _SHORT_ROW):
+        return False
+    if count <= _SHORT_ROW or length >= _TIMES_AS_LONG * count:
+        return True
+    if length > _SHORT_ROW * _TIMES_AS_LONG:
+        warn(
+            f"the tuple is read as {count} rows of {length} columns. If it holds {count} series, "
+            "pass paired=True. To say that it holds rows, pass it as a list."
+        )
+    return False
 
 
 def _one(data: Any) -> Container:
@@ -90,28 +122,45 @@ def _one(data: Any) -> Container:
             raise InputTypeError("data is a lazy frame. Call .collect() on it first.")
         if isinstance(frame, narwhals.Series | narwhals.DataFrame):
             return Narwhals(frame[:].to_native())
+        dims = getattr(data, "dims", ())  # xarray names its axes.
+        if isinstance(dims, tuple) and "time" in dims[1:]:
+            warn(
+                f"the data's axes are {dims}, and the first is taken as time. Pass "
+                "data.transpose('time', ...)."
+            )
     return _array(data)
 
 
 def _array(data: Any) -> Container:
-    if isinstance(data, np.ma.MaskedArray) and np.ma.is_masked(data):
-        data = np.ma.filled(data.astype(float if data.dtype.kind in "biuf" else object), np.nan)
+    if isinstance(data, np.ma.MaskedArray):
+        data = _unmasked(data)
+    hint = " Pass several series as a tuple: (x, y)."
+    wrong_type = f"data must be a list, array, Series or DataFrame, got {type(data).__name__}."
     try:
         array = np.array(data, order="C", subok=isinstance(data, np.recarray))
-    except ValueError as error:
-        raise InputError(
-            f"data has rows of unequal length. {SHAPE} Pass several series as a tuple: (x, y)."
-        ) from error
+    except (TypeError, ValueError) as error:
+        if isinstance(data, list | tuple):
+            raise InputError(f"data has rows of unequal length. {SHAPE}{hint}") from error
+        raise InputTypeError(f"{wrong_type} {SHAPE}") from error
     if array.ndim == 0 and array.dtype.kind in "OUS":
-        raise InputTypeError(
-            f"data must be a list, array, Series or DataFrame, got {type(data).__name__}. {SHAPE}"
-        )
+        raise InputTypeError(f"{wrong_type} {SHAPE}{hint * isinstance(data, Mapping)}")
     if array.ndim == 0 or array.size == 0:
         raise InputError(f"data has shape {array.shape}. {SHAPE}")
     if array.dtype.kind in "US" and not isinstance(data, np.ndarray):
         array = np.array(data, dtype=object)  # NumPy turns the numbers beside a word into text.
     if array.dtype.names is not None and array.ndim == 1:
         return Records(array)
-    if array.dtype.kind == "O" and array.ndim == 2 and (records := Records(array)).others():
+    if array.dtype.kind == "O" and array.ndim == 2 and (records := Records(array)).columns_of("to"):
         return records
     return Array(array)
+
+
+def _unmasked(data: Any) -> Any:
+    """A plain array, with NaN for what is masked."""
+    if (names := data.dtype.names) is not None:
+        fields = [_unmasked(data[name]) for name in names]
+        types = [(n, f.dtype, f.shape[data.ndim :]) for n, f in zip(names, fields, strict=True)]
+        return np.rec.fromarrays(fields, dtype=types)
+    if not np.ma.is_masked(data):
+        return np.asarray(data)
+    return np.ma.filled(data.astype(float if data.dtype.kind in "biuf" else object), np.nan)

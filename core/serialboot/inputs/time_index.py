@@ -1,6 +1,6 @@
 """Resampling is by position, so the rows' times have to be in order, and should be even."""
 
-import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,11 +10,10 @@ from numpy.typing import NDArray
 from serialboot import checks
 from serialboot.arrays import Floats, Integers
 from serialboot.errors import InputError, warn
-from serialboot.inputs.containers import Container, Together
+from serialboot.inputs import dates, panels
+from serialboot.inputs.containers import Container
 from serialboot.inputs.frames import Pandas
 from serialboot.stored import Storable
-
-_PERIODS = re.compile(r"(?i)year|yr|quarter|month|week|day|date|time|period|hour|minute|wave|^t$")
 
 
 @dataclass(frozen=True)
@@ -40,7 +39,10 @@ EVEN = Spacing()
 
 
 def find_spacing(
-    container: Container, times: NDArray[Any] | None, kept: Integers | None, omitted: Integers
+    container: Container,
+    times: NDArray[Any] | None = None,
+    kept: Integers | None = None,
+    omitted: Sequence[int] = (),
 ) -> Spacing:
     """Check the data's times.
 
@@ -50,13 +52,15 @@ def find_spacing(
         kept: The rows that `missing="omit"` keeps, if it leaves any out.
         omitted: Where the file's reader left rows out.
     """
+    if len(container) < 2:
+        return EVEN
     irregular = None
     if times is None:
         times, irregular = _own_times(container)
     steps = None if times is None else _uneven_steps(times)
     if kept is None and not len(omitted):
         return Spacing(steps, irregular)
-    rows = np.delete(np.arange(len(container) + len(omitted)), omitted).astype(np.float64)
+    rows = np.delete(np.arange(len(container) + len(omitted)), list(omitted)).astype(np.float64)
     chosen = slice(None) if kept is None else kept
     gaps = int((np.diff(rows[chosen]) > 1).sum())
     steps = (rows if steps is None else steps)[chosen]
@@ -79,7 +83,7 @@ def _uneven_steps(times: NDArray[Any]) -> Floats | None:
 
 def _own_times(container: Container) -> tuple[NDArray[Any] | None, str | None]:
     """The times of a pandas index or of a column of dates, and a warning if dates are uneven."""
-    for part in container.parts if isinstance(container, Together) else [container]:
+    for part in container.pieces:
         index = part.native.index if isinstance(part, Pandas) else None
         if index is not None and (times := _of_dated_index(index)) is not None:
             return times, _irregular(times, index)
@@ -101,35 +105,12 @@ def _irregular(times: NDArray[Any], labels: Any) -> str | None:
     )
 
 
-def _as_times(index: Any) -> NDArray[Any] | None:
-    """A pandas index as `datetime64`, `timedelta64` or periods' ordinals; `None` if undated."""
-    import pandas
-
-    if isinstance(index, pandas.PeriodIndex):
-        # Nanoseconds reach back to 1677 only, and longer periods are counted instead.
-        return np.asarray(
-            index.asi8.astype("datetime64[D]") if index.freqstr == "D" else index.asi8
-        )
-    if index.dtype == object and index.inferred_type == "date" and not index.hasnans:
-        return np.array(index, "datetime64[D]")
-    if index.dtype == object and index.inferred_type in ("date", "datetime"):
-        index = pandas.DatetimeIndex(pandas.to_datetime(index, utc=True))
-    if not isinstance(index, pandas.DatetimeIndex | pandas.TimedeltaIndex):
-        return None
-    if getattr(index, "tz", None) is None:
-        return np.asarray(index)
-    # A change of the clocks leaves hours even in universal time, and days even in local time.
-    local = np.asarray(index.tz_localize(None))
-    daily = (np.diff(local) >= np.timedelta64(1, "D")).all()
-    return local if daily else np.asarray(index.tz_convert(None))
-
-
 def _of_dated_index(index: Any) -> NDArray[Any] | None:
     """The times of a dated index, which is refused if it is out of order."""
     if index.nlevels > 1:
-        _warn_if_panel(index)
+        panels.warn_of_index(index)
         return None
-    if (times := _as_times(index)) is None:
+    if (times := dates.of_pandas(index)) is None:
         return None
     forward = (times[1:] > times[:-1]) & ~np.asarray(index.isna()[:-1])
     if not forward.all():
@@ -149,68 +130,16 @@ def _of_dated_index(index: Any) -> NDArray[Any] | None:
     return times
 
 
-def _warn_if_panel(index: Any) -> None:
-    levels = [index.get_level_values(k) for k in range(index.nlevels)]
-    timelike = [
-        _as_times(level) is not None or bool(_PERIODS.search(str(level.name or "")))
-        for level in levels
-    ]
-    # Unnamed, as `concat` leaves them: text for the entity, and then numbers for the time.
-    if not any(timelike) and levels[0].dtype.kind == "O" and levels[-1].dtype.kind in "iuf":
-        timelike[-1] = True
-    times = [k for k, is_time in enumerate(timelike) if is_time]
-    entities = [k for k, is_time in enumerate(timelike) if not is_time]
-    if times and entities and not index.droplevel(entities).is_unique:
-        by = times[0] if len(times) == 1 else times
-        _warn_of_repeats(
-            "the index",
-            f"data.groupby(level={by}).mean(numeric_only=True)",
-            f"data.unstack({entities})",
-        )
-
-
-def _warn_of_repeats(where: str, averaged: str, widened: str) -> None:
-    warn(
-        f"dates repeat in {where}, as in a panel, but the rows are read as one series, so shocks "
-        "that the entities share are missed and the interval may be far too narrow. Keep each "
-        f"date's rows together: pass {averaged}, or {widened} for a column each."
-    )
-
-
 def _of_columns(container: Container) -> NDArray[Any] | None:
     """The first column of dates that rises. Other dates may be no time of the rows at all."""
-    if "t" not in container.kinds:
-        return None
-    dated = {
-        name: d for name, column in container.others().items() if (d := _dates(column)) is not None
-    }
-    for dates in dated.values():
-        if (dates[1:] > dates[:-1]).all():
-            return dates
-    for name, dates in dated.items():
-        if (dates[1:] < dates[:-1]).all():
+    columns = ((name, dates.of_column(column)) for name, column in container.columns_of("t"))
+    dated = [(name, times) for name, times in columns if times is not None]
+    for _, times in dated:
+        if (times[1:] > times[:-1]).all():
+            return times
+    for name, times in dated:
+        if (times[1:] < times[:-1]).all():
             warn(f"the dates in {name!r} run backwards, so time does too. Sort the rows by them.")
-            break
-        if 1 < len(np.unique(dates)) <= 0.6 * len(dates):
-            averaged = (
-                f"data.groupby({name!r}).mean(numeric_only=True)"
-                if isinstance(container, Pandas)
-                else f"data.group_by({name!r}).agg(pl.selectors.numeric().mean()).sort({name!r})"
-            )
-            _warn_of_repeats(f"column {name!r}", averaged, "a pivot of the data")
-            break
+            return None
+    panels.warn_of_columns(container, dated)
     return None
-
-
-def _dates(column: NDArray[Any]) -> NDArray[Any] | None:
-    if column.dtype.kind in "mM":
-        return column if column.dtype.kind == "M" else None
-    if column.dtype.kind != "O" or not all(hasattr(each, "toordinal") for each in column):
-        return None
-    try:
-        return np.array(
-            [d.replace(tzinfo=None) if hasattr(d, "tzinfo") else d for d in column],
-            "datetime64[us]",
-        )
-    except (TypeError, ValueError):  # A date is missing.
-        return None

@@ -1,7 +1,7 @@
 """The data above some of their resamples."""
 
 import itertools
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -25,7 +25,7 @@ def plot_resamples(resamples: Resamples, ax: "Axes | None", *, count: int = 3) -
         )
     data = resamples.data
     values, labels = np.array(data.values), None
-    drawn = [np.asarray(each) for each in itertools.islice(resamples.arrays(), count)]
+    drawn = [_end_to_end(each) for each in itertools.islice(resamples.arrays(), count)]
     if values.dtype == object:
         labels = {label: code for code, label in enumerate(dict.fromkeys(values))}
         values, *drawn = (np.array([labels[each] for each in row]) for row in (values, *drawn))
@@ -57,3 +57,10 @@ def plot_resamples(resamples: Resamples, ax: "Axes | None", *, count: int = 3) -
     if labels is not None:
         axes[0].set_yticks(np.arange(len(labels)), list(map(literal, labels)))
     return finish(axes, title, own_figure=ax is None)
+
+
+def _end_to_end(resample: Any) -> Any:
+    """Series that are resampled apart are drawn one after another, as their data are."""
+    if not isinstance(resample, tuple):
+        return resample
+    return np.concatenate([each.reshape(len(each), -1)[:, 0] for each in resample])

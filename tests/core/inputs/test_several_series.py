@@ -113,3 +113,56 @@ def test_series_apart_may_differ_in_columns_and_take_built_ins(resampler):
 def test_what_cannot_be_done_is_refused(data, statistic, options, message):
     with pytest.raises(sb.InputError, match=message):
         sb.bootstrap(data, statistic, **BLOCKS | options)
+
+
+def test_a_tuple_of_one_series_is_that_series():
+    ours, plain = (sb.bootstrap(data, lambda a: a.max(), **BLOCKS) for data in ((X,), X))
+    np.testing.assert_array_equal(ours.replicates, plain.replicates)
+
+
+def test_a_tuple_that_is_nearly_square_stays_rows():
+    np.testing.assert_array_equal(sb.as_series(tuple(X[:30].reshape(5, 6))), X[:30].reshape(5, 6))
+    table = ar1(20, 0, columns=30)
+    with pytest.warns(sb.SerialbootWarning, match="read as 20 rows.*paired=True.*as a list"):
+        np.testing.assert_array_equal(sb.as_series(tuple(table)), table)
+    assert sb.resample(tuple(table), "iid", paired=True).size == 30
+    assert sb.resample(list(table), "iid").size == 20
+
+
+def test_unpaired_series_that_share_dates_are_warned_of():
+    a = pd.Series(X, pd.date_range("2020", periods=len(X)))
+    b = a[1:] + Y[1:]
+    with pytest.warns(sb.SerialbootWarning, match=r"share 79 dates.*a\.align\(b, join='inner'\)"):
+        sb.bootstrap((a, b), gap, **BLOCKS)
+    assert sb.bootstrap(a.align(b, join="inner"), gap, **BLOCKS).n == 79
+    assert sb.bootstrap((a, b), gap, paired=False, **BLOCKS).n == 159
+    assert sb.bootstrap((a[:30], a[30:]), gap, **BLOCKS).n == 80
+
+
+def test_messages_name_the_series():
+    with pytest.raises(sb.InputError, match="series 1: data has a missing value"):
+        sb.bootstrap((X, np.append(SHORT, np.nan)), gap, **BLOCKS)
+    with pytest.warns(sb.SerialbootWarning, match="series 0: .*nonstationary"):
+        sb.bootstrap((X + np.arange(len(X)), SHORT), gap, **BLOCKS)
+    with pytest.raises(sb.InputError, match="'tapered_block' draws no whole series"):
+        sb.bootstrap((X, SHORT), gap, resampler="tapered_block")
+    with pytest.raises(sb.InputTypeError, match="needs numbers"):
+        sb.bootstrap((X, np.where(SHORT > 0, "up", "down")), **BLOCKS)
+
+
+@pytest.mark.parametrize("used", [0, 1])
+def test_each_series_corrects_the_interval_by_its_share_of_the_variance(used):
+    scheme = sb.get_resampler("circular_block", few_blocks=True)
+    data, options = (X, SHORT[:20]), BLOCKS | {"resampler": scheme}
+    alone = sb.bootstrap(data[used], **options)._run
+    ours = sb.bootstrap(data, lambda *both: both[used].mean(), **options)._run
+    assert ours.rescale == pytest.approx(alone.rescale)
+    assert ours.degrees_of_freedom == pytest.approx(alone.degrees_of_freedom)
+    twins = sb.bootstrap((data[used],) * 2, gap, paired=False, **options)._run
+    assert 1.7 < twins.degrees_of_freedom / alone.degrees_of_freedom <= 2
+
+
+def test_unpaired_resamples_are_an_array_each():
+    drawn = sb.resample((X, SHORT), **BLOCKS)
+    for ours, values in zip(next(drawn.arrays()), drawn.values, strict=True):
+        np.testing.assert_array_equal(ours, values[0])
