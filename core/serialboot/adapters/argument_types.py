@@ -64,7 +64,7 @@ def _warn_if_different(name: str, own: Floats, on_floats: Floats, kind: str, cau
 
 
 def attempt(value: Value, data: Data, rows: Integers) -> Floats | None:
-    """The value, or `None` if there is none. It is our own probe, so the user hears nothing."""
+    """The value, or `None` if the call fails. Its errors and warnings are not reported."""
     try:
         with muted(), np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
             found = value(data, rows)
