@@ -31,7 +31,7 @@ def to_numbers(returned: Any, name: str, leading: int = 0) -> Floats:
             return np.stack(arrays, axis=leading)
         return np.concatenate([a.reshape(*a.shape[:leading], -1) for a in arrays], axis=leading)
     try:
-        if isinstance(returned, np.ma.MaskedArray):  # Beneath the mask lies any number.
+        if isinstance(returned, np.ma.MaskedArray):  # The value under a mask is arbitrary.
             returned = np.where(np.ma.getmaskarray(returned), np.nan, returned)
         if hasattr(returned, "axes") and np.asarray(returned).dtype == object:
             returned = returned.astype("Float64").to_numpy(np.float64, na_value=np.nan)
