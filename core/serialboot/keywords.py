@@ -1,4 +1,4 @@
-"""Answer an unknown keyword with the call that works."""
+"""Errors for unknown keywords, which name our equivalent of another library's argument."""
 
 import dataclasses
 import functools
