@@ -97,13 +97,14 @@ def bootstrap(
     stop_early = checks.choice("on_failure", on_failure, ("raise", "omit")) == "raise"
     show_progress = None if progress is None else checks.flag("progress", progress)
     vectorized, seed = checks.flag("vectorized", vectorized), checks.seed(rng)
-    checked = check_data(data, missing=missing, paired=paired)
+    asked = registry.resolve(Resampler, resampler)
+    checked = check_data(data, missing=missing, paired=paired, labels=asked.accepts_labels)
     with (
         context.setting(context.column_names, checked.columns),
         context.setting(context.chunk_rng, lazy_stream(seed, Purpose.ESTIMATE)),
     ):
         # Plan
-        setup = plan_run(checked, statistic, resampler, width, vectorized=vectorized)
+        setup = plan_run(checked, statistic, asked, width, vectorized=vectorized)
         setup = fit_apart(setup, size, seed) if checked.parts else setup
         scheme, bound, series = setup.plan.resampler, setup.statistic, checked.series
         # Match
@@ -172,10 +173,10 @@ def resample(
         (3, 9)
     """
     count, size = check_amounts(n_resamples, size)
-    seed = checks.seed(rng)
-    checked = check_data(data, missing=missing, paired=paired)
+    seed, asked = checks.seed(rng), registry.resolve(Resampler, resampler)
+    checked = check_data(data, missing=missing, paired=paired, labels=asked.accepts_labels)
     with context.setting(context.column_names, checked.columns):
-        setup = plan_run(checked, None, resampler, width)
+        setup = plan_run(checked, None, asked, width)
         setup = fit_apart(setup, size, seed) if checked.parts else setup
         fitted = fit_scheme(setup, checked.series, count, size, seed)
     require_positions(checked, fitted.source)
@@ -214,10 +215,11 @@ def select_width(
     if not isinstance(selector, str):
         registry.resolve(Selector, selector)
     named = None if isinstance(statistic, str) and statistic == "mean" else statistic
-    checked = check_data(data, missing=missing)
+    asked = registry.resolve(Resampler, resampler)
+    checked = check_data(data, missing=missing, labels=asked.accepts_labels)
     if checked.parts:
         raise InputError("the series differ in length. Select a width for each by itself.")
     with context.setting(context.column_names, checked.columns):
-        setup = plan_run(checked, named, resampler, selector)
+        setup = plan_run(checked, named, asked, selector)
         scheme, width = setup.plan.resampler, setup.plan.width
         return choose_width(width, scheme, checked.series, setup.judged, checks.seed(rng))
