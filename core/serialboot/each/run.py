@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from serialboot import checks, registry
-from serialboot.adapters.function import is_function
+from serialboot.adapters.statistic import is_function
 from serialboot.api import ResamplerLike, Rng, StatisticLike, WidthLike, bootstrap
 from serialboot.arrays import Floats, Integers
 from serialboot.contracts.resampler import Resampler
