@@ -7,18 +7,19 @@ from typing import Any
 import numpy as np
 
 from serialboot import registry
-from serialboot.adapters.function import Function, as_statistic
+from serialboot.adapters.function import Function
+from serialboot.adapters.statistic import as_statistic
 from serialboot.arrays import Floats
 from serialboot.contracts.batch import Batch
 from serialboot.contracts.resampler import Plan, Resampler
 from serialboot.contracts.selector import Selector
 from serialboot.contracts.statistic import Statistic
-from serialboot.engine.apart import Separately
+from serialboot.engine.apart import Separately, require_whole_series
 from serialboot.engine.source import Source, open_source
 from serialboot.engine.widths import settle_width
 from serialboot.errors import InputError
 from serialboot.inputs.containers import Apart, Array
-from serialboot.inputs.data import Data
+from serialboot.inputs.data import Data, naming_series
 from serialboot.limits import require_room_for_data
 
 
@@ -106,18 +107,23 @@ def fit_apart(setup: Setup, size: int | None, seed: int) -> Setup:
         widths = [widths] * len(data.parts)
     if len(widths) != len(data.parts):
         raise InputError(f"width has {len(widths)} values, for {len(data.parts)} series")
+    require_whole_series(setup.plan.resampler)
     sources, words, intervals = [], [], set()
     for number, (part, width) in enumerate(zip(data.parts, widths, strict=True)):
         numbers = Data(part.series, Array(part.series), spacing=part.spacing)
-        each = plan_run(numbers, _any_function, setup.plan.resampler, width)
-        fitted = fit_scheme(each, part.series, 1, None, seed)
+        with naming_series(number):
+            each = plan_run(numbers, _any_function, setup.plan.resampler, width)
+            fitted = fit_scheme(each, part.series, 1, None, seed)
         sources.append(fitted.source)
         intervals.add(None if each.plan.studentize else each.plan.interval)
         width_words = "" if fitted.width is None else f", width {fitted.width:.4g}"
         words.append(f"series {number} by {fitted.source.resampler.name}{width_words}")
     reason = f"Each series is resampled by itself: {'; '.join(words)}."
     interval = intervals.pop() if len(intervals) == 1 else None
-    plan = Plan(Separately(sources, data.container), None, interval=interval, reason=reason)
+    scheme = Separately(sources, data.container)
+    if isinstance(setup.statistic, Function):
+        scheme.weigh(setup.statistic, data.series, seed)
+    plan = Plan(scheme, None, interval=interval, reason=reason)
     return dataclasses.replace(setup, asked=plan.resampler, plan=plan)
 
 
