@@ -26,7 +26,7 @@ def std_error_method(
                 f"a studentize function needs resampled series, but {name!r} produces "
                 f"{produces}. Use studentize=True, or a resampler such as 'stationary'."
             )
-        return Function(studentize, data, vectorized=vectorized)
+        return Function(studentize, data, vectorized=vectorized, like=statistic)
     given = studentize if isinstance(studentize, Studentizer) else None
     wanted = plan.studentize if studentize is None else studentize
     if given is None and not checks.flag("studentize", wanted):
