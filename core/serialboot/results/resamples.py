@@ -85,16 +85,21 @@ class Resamples(Storable):
         index, row = divmod(range(len(self))[operator.index(position)], self._source.rows)
         return next(self._typed(self._source.chunk(index)[row : row + 1]))
 
-    def arrays(self) -> Iterator[NDArray[Any]]:
-        """Each resample as a plain array, whatever the data's type."""
-        for part in self._parts():
-            yield from self._plain(part).copy()
+    def arrays(self) -> Iterator[Any]:
+        """Each resample as a plain array, whatever the data's type; a tuple for unpaired series."""
+        container = self._data.container
+        for values in map(self._plain, self._parts()):
+            if isinstance(container, Apart):
+                yield from zip(*container.split(values), strict=True)
+            else:
+                yield from values.copy()
 
     @property
     def data(self) -> Table:
         """The data that are resampled."""
         data = self._data
-        return Table(data.decode(data.series), data.columns or ((data.name,) if data.name else ()))
+        values = data.restore(data.series, slice(None))
+        return Table(values, data.columns or ((data.name,) if data.name else ()))
 
     @property
     def produces(self) -> str:
@@ -149,9 +154,7 @@ class Resamples(Storable):
 
     def _plain(self, part: Batch) -> NDArray[Any]:
         data, container = self._data, self._data.container
-        values = data.decode(part.values)
-        if data.holes is not None:
-            values = np.where(data.holes[part.indices], np.nan, values)
+        values = data.restore(part.values, None if data.holes is None else part.indices)
         if isinstance(container, Array) and container.array.ndim > 2 and self._source.like_series:
             return values.reshape(*values.shape[:2], *container.array.shape[1:])
         return values
