@@ -6,7 +6,7 @@ import numpy as np
 
 import serialboot as sb
 from serialboot_plugins.auto.case import Case
-from serialboot_plugins.auto.scales import Skewed
+from serialboot_plugins.auto.skewed_scale import Skewed
 from serialboot_plugins.auto.stretches import Stretches
 from serialboot_plugins.blocks.blocks_of_blocks import BlocksOfBlocks
 from serialboot_plugins.blocks.fixed_blocks import CircularBlock

@@ -1,27 +1,21 @@
 """The default's rule for persistent volatility, of which a calm sample shows too little."""
 
+import dataclasses
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
 from serialboot_plugins.auto.case import Case
-from serialboot_plugins.auto.scales import LogDistance
-from serialboot_plugins.statistics.drawdown import MaxDrawdown
-from serialboot_plugins.statistics.expected_shortfall import ExpectedShortfall
-from serialboot_plugins.statistics.moments import Std, Variance
-from serialboot_plugins.statistics.order_statistics import Quantile
 from serialboot_plugins.toolkit.autoregression import choose_order, fit_autoregression
 from serialboot_plugins.toolkit.moments import standardize
 from serialboot_plugins.volatility.garch import fit_garch
 from serialboot_plugins.volatility.garch_residual import GarchResidual
+from serialboot_plugins.volatility.log_scale import measures_risk
 
 _FEWEST_JUDGED, _MOST_JUDGED = 100, 20_000
-# Quantiles nearer the middle than this hardly depend on the spread.
-_TAIL = 0.25
 # The share of the variance that an autoregression explains, in returns and at the most.
 _PREDICTABLE_IN_RETURNS, _MOST_PREDICTABLE = 0.05, 0.5
 # Scaling about the mean would smear the bound of a one-sided law, such as rainfall's.
@@ -46,10 +40,12 @@ class _Evidence:
 def plan_volatility(case: Case) -> sb.Plan | None:
     """`garch_residual` for a measure of spread or of a tail, if volatility may persist."""
     statistic = case.statistic
-    served = _measures_risk(statistic) and case.fits_a_model
-    if not (case.stationary and case.n >= _FEWEST_JUDGED and (served or statistic.calls_user_code)):
+    served = measures_risk(statistic) and case.fits_a_model
+    # The user's function may measure risk. A longer series holds enough episodes for blocks.
+    relevant = measures_risk(statistic) or statistic.calls_user_code
+    if not (relevant and case.stationary and _FEWEST_JUDGED <= case.n <= _MOST_JUDGED):
         return None
-    judged = {k: column[-_MOST_JUDGED:] for k, column in case.columns.items()}
+    judged = case.columns
     if not (found := {k: each for k in judged if (each := _evidence(judged[k]))}):
         return None
     column = max(found, key=lambda k: found[k].likelihood_ratio)
@@ -76,13 +72,7 @@ def plan_volatility(case: Case) -> sb.Plan | None:
         f"{case.describe(column)} {'has' if clear else 'may have'} volatility that persists."
     )
     order = max(each.order for each in found.values())
-    return sb.Plan(GarchResidual(), order, interval="basic", reason=reason, transform=_scale(case))
-
-
-def _measures_risk(statistic: sb.Statistic) -> bool:
-    if isinstance(statistic, Quantile):
-        return bool(np.abs(np.subtract(statistic.q, 0.5)).max() >= 0.5 - _TAIL)
-    return isinstance(statistic, Variance | Std | ExpectedShortfall | MaxDrawdown)
+    return dataclasses.replace(GarchResidual().plan(case.series, statistic, order), reason=reason)
 
 
 def _is_scale_family(column: Floats) -> bool:
@@ -108,12 +98,3 @@ def _evidence(column: Floats) -> _Evidence | None:
     if not (hinted or garch.likelihood_ratio > _CLEAR):
         return None
     return _Evidence(order, garch.likelihood_ratio, garch.memory)
-
-
-def _scale(case: Case) -> Any:
-    """Volatility multiplies distances from the mean, so errors are alike on a log scale."""
-    if not isinstance(case.statistic, Quantile | ExpectedShortfall):
-        return "log"
-    _, mean, sd = standardize(case.series.reshape(case.n, -1))
-    repeats = np.size(case.statistic.q)
-    return LogDistance(np.tile(mean, repeats), np.tile(sd / 4, repeats)).pair

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from serialboot_plugins.toolkit.recursion import recurse
 from serialboot_plugins.toolkit.second_order import second_order_parameter
 from serialboot_plugins.toolkit.stationarity import StationaryResampler
 from serialboot_plugins.volatility.garch import Garch, fit_garch
+from serialboot_plugins.volatility.log_scale import log_scale
 from serialboot_plugins.volatility.prediction import garch_forecaster
 
 # A burn-in lasts this many times the memory, after which 2% of the start is left.
@@ -25,9 +27,10 @@ class GarchResidual(StationaryResampler):
     """Rebuild an autoregression with GARCH(1,1) errors from its standardized residuals.
 
     The errors are `e[t] = sqrt(h[t]) z[t]`, with `h[t] = omega + alpha e[t - 1]**2 + beta h[t - 1]`
-    (Bollerslev 1986; Pascual, Romo and Ruiz 2006). Each resample draws its own alpha and beta in
-    proportion to their likelihood, so intervals allow for not knowing how long volatility
-    persists. Omega keeps the variance at the sample's.
+    (Bollerslev 1986; Pascual, Romo and Ruiz 2006). Each resample draws its own alpha and beta from
+    their posterior, so intervals allow for not knowing how long volatility persists.
+    Omega keeps the variance at the sample's. Intervals for the built-in measures of risk
+    are computed on a log scale.
 
     The width is the order of the autoregression, and may be 0. Each column has its own model, and
     the columns' residuals are drawn together (constant conditional correlation).
@@ -45,6 +48,9 @@ class GarchResidual(StationaryResampler):
 
     def width_range(self, series: Floats) -> sb.WidthRange:
         return sb.WidthRange(0, highest_order(series.reshape(len(series), -1)[:, 0]))
+
+    def plan(self, series: Floats, statistic: sb.Statistic, width: Any) -> sb.Plan:
+        return sb.Plan(self, width, transform=log_scale(series, statistic))
 
     def fit(self, series: Floats, width: int) -> "GarchSampler":
         columns = series.reshape(len(series), -1).T

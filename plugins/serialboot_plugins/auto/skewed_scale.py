@@ -1,4 +1,4 @@
-"""Scales on which the default computes an interval, so that its tails can be unequal."""
+"""The scale on which the default gives a skewed statistic unequal tails."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,24 +9,6 @@ import serialboot as sb
 from serialboot import Floats
 
 Map = Callable[[Floats], Floats]
-
-
-@dataclass(frozen=True)
-class LogDistance(sb.Storable):
-    """The logarithm of the distance from `origin`, and a line within `unit` of it."""
-
-    origin: Floats
-    unit: Floats
-
-    @property
-    def pair(self) -> tuple[Map, Map]:
-        return self.forward, self.inverse
-
-    def forward(self, values: Floats) -> Floats:
-        return np.arcsinh((values - self.origin) / self.unit)
-
-    def inverse(self, values: Floats) -> Floats:
-        return np.asarray(self.origin + self.unit * np.sinh(values))
 
 
 @dataclass(frozen=True)
