@@ -11,6 +11,7 @@ from serialboot_crosscheck.coverage.contenders import PEERS
 from serialboot_crosscheck.coverage.estimands import ESTIMANDS
 from serialboot_crosscheck.coverage.panel import PANEL
 from serialboot_crosscheck.coverage.real import check_real_series
+from serialboot_crosscheck.coverage.untidy import check_untidy
 from serialboot_crosscheck.harness.rows import Row, settle
 from serialboot_crosscheck.harness.settings import Settings
 
@@ -33,11 +34,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--peer-trials", type=int, metavar="N", help="fewer for the peers, which are slow")
     add("--resamples", type=int, metavar="N", help="resamples per interval (default 399)")
     add("--plot", type=Path, metavar="FILE", help="also draw the coverages")
+    add("--untidy", action="store_true", help="instead, measure missing values and unpaired series")
 
 
 def run(args: argparse.Namespace) -> list[Row]:
     if args.cases != "panel":
         return _run_cases(args)
+    if args.untidy:
+        return list(check_untidy(args.settings, args.trials))
     return check_coverage(
         args.resampler,
         peers=args.peers,
