@@ -9,6 +9,7 @@ from serialboot_crosscheck.coverage.cases import GROUPS, check_cases
 from serialboot_crosscheck.coverage.check import check_coverage
 from serialboot_crosscheck.coverage.contenders import PEERS
 from serialboot_crosscheck.coverage.estimands import ESTIMANDS
+from serialboot_crosscheck.coverage.forecasts import forecast_rows
 from serialboot_crosscheck.coverage.panel import PANEL
 from serialboot_crosscheck.coverage.real import check_real_series
 from serialboot_crosscheck.coverage.untidy import check_untidy
@@ -20,10 +21,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add, processes = parser.add_argument, ", ".join(process.name for process in PANEL)
     add(
         "--cases",
-        choices=("panel", *GROUPS, "real"),
+        choices=("panel", *GROUPS, "real", "forecasts"),
         default="panel",
-        help="the panel (default); volatility, long memory and tails; processes set aside; or "
-        "real series",
+        help="the panel (default); volatility, long memory and tails; processes set aside; "
+        "real series; or prediction intervals",
     )
     add("--resampler", nargs="+", default=["auto"], metavar="NAME", help="default: auto")
     add("--peers", nargs="*", choices=PEERS, default=PEERS)
@@ -69,6 +70,12 @@ def _run_cases(args: argparse.Namespace) -> list[Row]:
     lengths = [sb.checks.integer("--n", n, 20) for n in args.n or ()]
     if args.cases == "real":
         rows = check_real_series(lengths or [250, 1000], args.peers, count, settings)
+    elif args.cases == "forecasts":
+        if lengths:
+            raise sb.InputError("--cases forecasts fixes the series' lengths. Leave --n out.")
+        trials = _amount("--trials", args.trials, settings.pick(1000, 10))
+        count = _amount("--resamples", args.resamples, settings.pick(999, 199))
+        rows = forecast_rows(settings, args.peers, trials, count)
     else:
         trials = _amount("--trials", args.trials, settings.pick(1000, 5))
         lengths = lengths or settings.pick([200, 1000], [200])
