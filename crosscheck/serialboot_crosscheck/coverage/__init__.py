@@ -12,6 +12,7 @@ from serialboot_crosscheck.coverage.estimands import ESTIMANDS
 from serialboot_crosscheck.coverage.forecasts import forecast_rows
 from serialboot_crosscheck.coverage.panel import PANEL
 from serialboot_crosscheck.coverage.real import check_real_series
+from serialboot_crosscheck.coverage.trends import check_trends
 from serialboot_crosscheck.coverage.untidy import check_untidy
 from serialboot_crosscheck.harness.rows import Row, settle
 from serialboot_crosscheck.harness.settings import Settings
@@ -25,6 +26,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="panel",
         help="the panel (default); volatility, long memory and tails; processes set aside; "
         "real series; or prediction intervals",
+        choices=("panel", *GROUPS, "real", "trends"),
+        default="panel",
+        help="the panel (default); volatility, long memory and tails; processes set aside; "
+        "real series; or slopes and steps",
     )
     add("--resampler", nargs="+", default=["auto"], metavar="NAME", help="default: auto")
     add("--peers", nargs="*", choices=PEERS, default=PEERS)
@@ -76,6 +81,10 @@ def _run_cases(args: argparse.Namespace) -> list[Row]:
         trials = _amount("--trials", args.trials, settings.pick(1000, 10))
         count = _amount("--resamples", args.resamples, settings.pick(999, 199))
         rows = forecast_rows(settings, args.peers, trials, count)
+    elif args.cases == "trends":
+        trials = _amount("--trials", args.trials, settings.pick(1000, 5))
+        lengths = lengths or settings.pick([100, 200], [100])
+        rows = list(check_trends(lengths, trials, count, settings))
     else:
         trials = _amount("--trials", args.trials, settings.pick(1000, 5))
         lengths = lengths or settings.pick([200, 1000], [200])
