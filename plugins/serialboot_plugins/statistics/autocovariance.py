@@ -95,6 +95,10 @@ class Autocovariance(_Lagged):
 
     Attributes:
         lags: A count, for lags 1 to it, or a list of lags.
+
+    Examples:
+        >>> Autocovariance(lags=[0, 1])([1, 3, 1, 3]).round(6)
+        array([ 1.  , -0.75])
     """
 
     name = "autocovariance"
@@ -122,6 +126,10 @@ class Autocorrelation(_Lagged):
 
     Attributes:
         lags: A count, for lags 1 to it, or a list of lags.
+
+    Examples:
+        >>> Autocorrelation(lags=2)(sb.datasets.lynx()).round(3)
+        array([0.711, 0.214])
     """
 
     name = "autocorrelation"
