@@ -17,7 +17,7 @@ from serialboot_plugins.toolkit.options import check_lags, column_axes, lag_arra
 class LagReversibility(sb.Statistic):
     """The share of rises among the changes over each lag: 1/2 for a time-reversible series.
 
-    Ties are left out of the divisor (Paparoditis and Politis 2002, section 4.2).
+    Ties are left out of the divisor (Paparoditis and Politis 2002a, section 4.2).
 
     Attributes:
         lags: A count, for lags 1 to it, or a list of lags.
