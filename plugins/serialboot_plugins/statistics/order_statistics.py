@@ -77,7 +77,7 @@ def _sorted_columns(series: Floats) -> list[tuple[Floats, Integers]]:
 
 @sb.kernel
 def _span_means(ordered: Floats, order: Integers, counts: Integers, spans: Integers) -> Floats:
-    """Walk up the sorted data, each value taking as many ranks as it was drawn."""
+    """The mean of each range of ranks. A value that was drawn k times takes k ranks."""
     means = np.empty((len(counts), len(spans)))
     for row in range(len(counts)):
         drawn, j, below = counts[row], np.uint64(0), 0
@@ -101,6 +101,10 @@ class Quantile(OfSorted):
 
     Attributes:
         q: A probability, or a list of them.
+
+    Examples:
+        >>> Quantile(q=[0.25, 0.9])([1, 2, 3, 4, 5])
+        array([2. , 4.6])
     """
 
     name = "quantile"
@@ -148,8 +152,9 @@ class Quantile(OfSorted):
         found = []
         for q in np.atleast_1d(self.q):
             # A window of order n^(-1/3) is best for intervals (Hall and Sheather 1988).
-            reach = max(1.0, 2 * math.sqrt(q * (1 - q)) * last ** (2 / 3))
-            low, high = max(0, round(q * last - reach)), min(last, round(q * last + reach))
+            half_width = max(1.0, 2 * math.sqrt(q * (1 - q)) * last ** (2 / 3))
+            low = max(0, round(q * last - half_width))
+            high = min(last, round(q * last + half_width))
             slope = (ordered[:, high] - ordered[:, low]) * (last / max(high - low, 1))
             value = ordered[:, math.floor(q * last), None] / 2
             value = value + ordered[:, math.ceil(q * last), None] / 2
@@ -159,7 +164,12 @@ class Quantile(OfSorted):
 
 @dataclass(frozen=True)
 class Median(Quantile):
-    """The median."""
+    """The median.
+
+    Examples:
+        >>> Median()([1, 2, 4, 100])
+        3.0
+    """
 
     name = "median"
 
@@ -172,6 +182,10 @@ class TrimmedMean(OfSorted):
 
     Attributes:
         proportion: The share cut from each end, rounded down to a count.
+
+    Examples:
+        >>> TrimmedMean(proportion=0.2)([1, 2, 3, 7, 100])
+        4.0
     """
 
     name = "trimmed_mean"
