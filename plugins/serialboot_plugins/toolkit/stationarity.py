@@ -17,7 +17,17 @@ _CLEARLY_MIXING = 12
 
 
 class StationaryResampler(sb.Resampler):
-    """A scheme that assumes a stationary series, and warns of one that wanders."""
+    """A base class for schemes that assume a stationary series. It warns of a trend or unit root.
+
+    Examples:
+        >>> class Singly(StationaryResampler):
+        ...     name = "singly"
+        ...
+        ...     def draw(self, series, width, *, count, size, rng):
+        ...         return sb.Indices(rng.integers(len(series), size=(count, size)))
+        >>> len(sb.resample(sb.datasets.lynx(), Singly(), n_resamples=3, rng=1))
+        3
+    """
 
     def check(self, series: Floats) -> None:
         warn_if_unit_root(series)
