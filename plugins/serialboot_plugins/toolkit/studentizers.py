@@ -16,6 +16,14 @@ class GotzeKunsch(sb.Studentizer):
 
     A replicate's comes from its block sums. The data's adds up the autocovariances below the
     block length with equal weights, since Bartlett's would lose second-order accuracy.
+
+    Attributes:
+        width: The block length.
+
+    Examples:
+        >>> influence = np.array([[[1.0, 1.0, -1.0, -1.0]]])  # (resamples, components, time)
+        >>> GotzeKunsch(2).from_influence(influence, None).round(4)  # sqrt((1 + 2 * 0.25) / 4)
+        array([[0.6124]])
     """
 
     width: int
@@ -73,14 +81,14 @@ class Autoregressive(sb.Studentizer):
 
     def from_influence(self, rows: Floats, block_lengths: Integers | None) -> Floats:
         n = rows.shape[2]
-        errors = _autoregressive(to_rows(rows.reshape(-1, n)), min(self.order, n - 1))
-        return errors.reshape(rows.shape[:2])
+        std_errors = _autoregressive(to_rows(rows.reshape(-1, n)), min(self.order, n - 1))
+        return std_errors.reshape(rows.shape[:2])
 
 
 @sb.summing_kernel
 def _autoregressive(rows: Floats, order: int) -> Floats:
     n = rows.shape[1]
-    errors, centred = np.empty(len(rows)), np.empty(n)
+    std_errors, centred = np.empty(len(rows)), np.empty(n)
     products, fitted, before = np.empty(order + 1), np.empty(order + 1), np.empty(order + 1)
     for row in range(len(rows)):
         values, shift, spread = rows[row], 0.0, 0.0
@@ -88,7 +96,7 @@ def _autoregressive(rows: Floats, order: int) -> Floats:
             shift += values[t] - values[0]
             spread += abs(values[t] - values[0])
         if spread < 1e-300:
-            errors[row] = 0.0
+            std_errors[row] = 0.0
             continue
         # In units of the spread, squares neither overflow nor vanish.
         mean, unit = values[0] + shift / n, 1 / spread
@@ -111,8 +119,8 @@ def _autoregressive(rows: Floats, order: int) -> Floats:
                 fitted[j] -= partial * before[lag - j]
             unexplained *= 1 - partial**2
             long_run *= (1 + partial) / (1 - partial)
-        errors[row] = spread * np.sqrt(long_run) / n
-    return errors
+        std_errors[row] = spread * np.sqrt(long_run) / n
+    return std_errors
 
 
 class Independent(sb.Studentizer):
