@@ -22,14 +22,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add, processes = parser.add_argument, ", ".join(process.name for process in PANEL)
     add(
         "--cases",
-        choices=("panel", *GROUPS, "real", "forecasts"),
+        choices=("panel", *GROUPS, "real", "trends", "forecasts"),
         default="panel",
         help="the panel (default); volatility, long memory and tails; processes set aside; "
-        "real series; or prediction intervals",
-        choices=("panel", *GROUPS, "real", "trends"),
-        default="panel",
-        help="the panel (default); volatility, long memory and tails; processes set aside; "
-        "real series; or slopes and steps",
+        "real series; slopes and steps; or prediction intervals",
     )
     add("--resampler", nargs="+", default=["auto"], metavar="NAME", help="default: auto")
     add("--peers", nargs="*", choices=PEERS, default=PEERS)

@@ -22,11 +22,13 @@ class Stretches:
         rows: The positions of each stretch, `(stretches, length)`.
         estimate: The statistic of the data, flattened.
         values: The statistic without each stretch, `(stretches, components)`.
+        rotated: The statistic with the series' halves swapped.
     """
 
     rows: Integers
     estimate: Floats
     values: Floats
+    rotated: Floats
 
     @property
     def effects(self) -> Floats:
@@ -43,8 +45,9 @@ class Stretches:
         return np.asarray((self.effects**3).sum(axis=0))
 
     def follow_level(self, column: Floats) -> bool:
-        """Whether the statistic moves with the column's local mean."""
-        return self._follow(column[self.rows].mean(axis=1))
+        """Whether the statistic moves with the column's local mean, wherever in time that lies."""
+        timeless = (np.abs(self.rotated - self.estimate) <= self.std_error).all()
+        return bool(timeless) and self._follow(column[self.rows].mean(axis=1))
 
     def follow_spread(self, column: Floats) -> bool:
         """Whether the statistic moves with the column's local variance."""
@@ -74,9 +77,10 @@ def measure_stretches(series: Floats, statistic: sb.Statistic) -> Stretches | No
     try:
         with np.errstate(all="ignore"), sb.muted():
             values = np.array([without(stretch) for stretch in rows])
+            rotated = statistic.of_rows(series, np.roll(np.arange(n), n // 2)).ravel()
     except Exception:  # The copies are our own, so a failure on one is not the user's.
         return None
     estimate = values[(rows[:, 0] == typical[0]).argmax()]
     # Rounding alone must not pass for an effect.
     values = np.where(np.abs(values - estimate) > 1e-12 * np.abs(estimate), values, estimate)
-    return Stretches(rows, estimate, values) if np.isfinite(values).all() else None
+    return Stretches(rows, estimate, values, rotated) if np.isfinite(values).all() else None

@@ -59,9 +59,10 @@ class FractionalBIC(sb.Selector):
 class FractionalSieve(StationaryResampler):
     """Rebuild a fractionally integrated autoregression from its resampled residuals.
 
-    The model is ARFIMA(p, d, 0) with d from 0 to 0.49 (Granger and Joyeux 1980; Poskitt 2008). Each
-    resample draws its own d in proportion to Whittle's likelihood, with the autoregression that
-    fits best beside it. So intervals allow for not knowing how long the memory is.
+    The model is ARFIMA(p, d, 0) with d from 0 to 0.49 (Granger and Joyeux 1980; Poskitt, Grose and
+    Martin 2015). Each resample draws its own d in proportion to Whittle's likelihood, with the
+    autoregression that fits best beside it. So intervals allow for not knowing how long the memory
+    is.
 
     The width is the order p. Each column has its own model, and the columns' residuals are drawn
     together. The variance of a mean falls as n**(2d - 1), and `size` is rescaled by that rate.

@@ -84,7 +84,7 @@ def test_it_covers_where_a_scheme_with_short_memory_misses(simulate, statistic, 
     ("x", "function", "finding"),
     [
         (river(1000), lambda x: x.sum() / len(x), "long memory"),
-        (returns(600), lambda x: np.abs(x).mean(), "independent episodes"),
+        (returns(600, seed=1), lambda x: np.abs(x).mean(), "independent episodes"),
     ],
 )
 def test_a_function_keeps_its_blocks_and_is_offered_a_scheme_that_works(x, function, finding):
@@ -97,7 +97,13 @@ def test_a_function_keeps_its_blocks_and_is_offered_a_scheme_that_works(x, funct
 
 def test_a_function_that_ignores_volatility_gets_no_warning_of_it():
     with warnings.catch_warnings(action="error"):
-        assert run(returns(600), lambda x: np.mean(x > 0)).resampler == "circular_block"
+        assert run(returns(600, seed=1), lambda x: np.mean(x > 0)).resampler == "circular_block"
+
+
+def test_a_step_is_not_sent_to_a_scheme_that_would_destroy_it():
+    with pytest.warns(sb.SerialbootWarning) as caught:
+        run(sb.datasets.nile(), lambda x: x[28:].mean() - x[:28].mean())
+    assert ["trend_residual" in str(each.message) for each in caught] == [True]
 
 
 def test_long_memory_is_named_in_a_series_too_long_to_model():
