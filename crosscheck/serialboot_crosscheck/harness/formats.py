@@ -17,7 +17,7 @@ _MOST_SHOWN = 3
 _MOST_IN_JSON = 100
 
 
-def show(value: Any, error: float | None = None) -> str:
+def show(value: Any, std_error: float | None = None) -> str:
     """A value in a few characters: a long array by its first numbers and its size."""
     if value is None or isinstance(value, str):
         return value or ""
@@ -26,9 +26,9 @@ def show(value: Any, error: float | None = None) -> str:
     except (TypeError, ValueError):
         return str(value)
     if flat.size == 1:
-        if not error:
+        if not std_error:
             return _digits(flat[0], 7)
-        return f"{_rounded(flat[0], error)} ± {_digits(float(f'{error:.2g}'), 2)}"
+        return f"{_rounded(flat[0], std_error)} ± {_digits(float(f'{std_error:.2g}'), 2)}"
     if flat.size <= _MOST_SHOWN:
         return f"[{', '.join(_digits(number, 6) for number in flat)}]"
     return f"[{_digits(flat[0], 6)}, ... {flat.size:,} values]"
@@ -39,10 +39,10 @@ def _digits(number: float, count: int) -> str:
     return f"{number:.0f}" if 10**count <= abs(number) < 1e12 else f"{number:.{count}g}"
 
 
-def _rounded(number: float, error: float) -> str:
-    if not (0 < error < abs(number) < math.inf):
+def _rounded(number: float, std_error: float) -> str:
+    if not (0 < std_error < abs(number) < math.inf):
         return f"{number:.4g}"
-    digits = math.floor(math.log10(abs(number))) - math.floor(math.log10(error)) + 2
+    digits = math.floor(math.log10(abs(number))) - math.floor(math.log10(std_error)) + 2
     return f"{float(f'{number:.{digits}g}'):.10g}"
 
 
