@@ -32,15 +32,21 @@ class Row:
         closeness: How close they were and had to be; for a skipped row, what is missing.
         reference: The function, paper or formula compared with.
         error: The Monte Carlo standard error of `ours`.
-        target_error: That of `theirs`.
+        target_error: The standard error of `theirs`.
         pvalue: Set where chance plays a part, so that `settle` gives the final verdict.
         gap: For an exact comparison, the largest difference found.
-        tolerance: The largest allowed.
+        tolerance: The largest difference allowed.
         quantiles: For two samples, matching quantiles of ours and theirs, for the report's plot.
         seed: The seed of the run. The runner fills it in.
         versions: The version of each package that took part. The runner fills them in.
         group: The reference or study that made the row. The runner fills it in.
         off_target: Whether a simulated figure missed its target. Such a row never passes.
+
+    Examples:
+        >>> Row.exact("a sum", 0.1 + 0.2, 0.3).verdict
+        'passed'
+        >>> Row.figure("coverage", 0.90, 0.005, (0.94, 0.96)).closeness
+        '8.0 standard errors outside the range'
     """
 
     what: str
@@ -188,7 +194,20 @@ def threshold(rows: Iterable[Row], false_alarm: float = FALSE_ALARM) -> float:
 
 
 def settle(rows: Iterable[Row], false_alarm: float = FALSE_ALARM) -> list[Row]:
-    """Judge the statistical rows together: by chance, any fails at most `false_alarm` of runs."""
+    """Give the statistical rows their final verdicts, with Bonferroni's correction.
+
+    Args:
+        rows: All the rows of a run. Those without a p-value are left as they are.
+        false_alarm: The greatest chance that any row fails when the code is correct.
+
+    Returns:
+        The rows, in the same order.
+
+    Examples:
+        >>> rows = [Row.test("first", 0.0008), Row.test("second", 0.5)]
+        >>> rows[0].verdict, settle(rows)[0].verdict
+        ('failed', 'passed')
+    """
     rows = list(rows)
     least = threshold(rows, false_alarm)
     return [
