@@ -28,7 +28,7 @@ _ERRORS = {
 _DRAWS = 250
 
 # The bootstrap's and the plain estimate's error times 100,000, at n = 100 and 400; in Table 4,
-# at n = 36 first. The very last figure is not legible in our copy.
+# at n = 36 first. The last figure is not legible in the preprint.
 _Line = tuple[int, str, tuple[float, ...]]
 _TABLES: dict[_Line, list[tuple[int, int | None]]] = {
     (1, "Gaussian", (0.8,)): [(286, 1256), (75, 440)],
@@ -109,15 +109,17 @@ def _plain_trial(rng: np.random.Generator, process: Process, truth: Floats) -> f
     return float(STEP * ((_plain(process.simulate(rng, 400)) - truth) ** 2).sum())
 
 
-def _plateau(errors: str, coefficient: float, settings: Settings) -> Row:
+def _plateau(error_law: str, coefficient: float, settings: Settings) -> Row:
     """The paper's figure appears if the arctangent series is scored against the wrong density."""
-    what = f"Table 4, {errors}, arctan {coefficient}, n = 400: plain, against the AR(1) density"
-    process, linear = (Process(kind, (coefficient,), _ERRORS[errors]) for kind in ("arctan", "ar"))
+    what = f"Table 4, {error_law}, arctan {coefficient}, n = 400: plain, against the AR(1) density"
+    process, linear = (
+        Process(kind, (coefficient,), _ERRORS[error_law]) for kind in ("arctan", "ar")
+    )
     count = settings.pick(200, 10)
     found = settings.trials(_plain_trial, count, process, linear.density(), stream=what)
-    ours, error = mean_and_error(found)
-    printed = _TABLES[4, errors, (coefficient,)][-1][1]
-    return Row.reported(what, ours, printed and printed / 1e5, error=error, reference=_PAPER)
+    ours, std_error = mean_and_error(found)
+    printed = _TABLES[4, error_law, (coefficient,)][-1][1]
+    return Row.reported(what, ours, printed and printed / 1e5, error=std_error, reference=_PAPER)
 
 
 def _trial(
@@ -140,31 +142,33 @@ def _trial(
 
 
 def _rows(line: _Line, settings: Settings) -> Iterator[Row]:
-    table, errors, coefficients = line
-    process, cells = Process(_KINDS[table], coefficients, _ERRORS[errors]), _TABLES[line]
-    truth, judged = process.density(), (table, errors) == (1, "Gaussian")
+    table, error_law, coefficients = line
+    process, cells = Process(_KINDS[table], coefficients, _ERRORS[error_law]), _TABLES[line]
+    truth, judged = process.density(), (table, error_law) == (1, "Gaussian")
     model = f"{process.kind} {', '.join(map(str, coefficients))}"
     for n, cell in zip((36, 100, 400)[-len(cells) :], cells, strict=True):
-        what = f"Table {table}, {errors}, {model}, n = {n}"
+        what = f"Table {table}, {error_law}, {model}, n = {n}"
         size = None if judged and not settings.quick else _DRAWS * n
         count = settings.pick(200 if judged else 100, 15)
         found = settings.trials(_trial, count, process, n, truth, size, stream=what)
-        (known, free, plain, convolved), noise = mean_and_error(found)
+        (known, free, plain, convolved), std_errors = mean_and_error(found)
         printed = [figure and figure / 1e5 for figure in cell]
-        shown: dict[str, Any] = {"error": noise[0], "reference": _PAPER}
+        shown: dict[str, Any] = {"error": std_errors[0], "reference": _PAPER}
         if judged:
             target = (0.0, 1.3 * cell[0] / 1e5)
             claim = f"{what}: known mean, at most 30% above {printed[0]}"
             yield Row.figure(claim, known, target=target, **shown)
         else:
             yield Row.reported(f"{what}: known mean", known, printed[0], **shown)
-        yield Row.reported(f"{what}: estimated mean", free, error=noise[1])
-        yield Row.reported(f"{what}: plain", plain, printed[1], error=noise[2], reference=_PAPER)
-        yield Row.reported(f"{what}: known mean, by convolution", convolved, error=noise[3])
+        yield Row.reported(f"{what}: estimated mean", free, error=std_errors[1])
+        yield Row.reported(
+            f"{what}: plain", plain, printed[1], error=std_errors[2], reference=_PAPER
+        )
+        yield Row.reported(f"{what}: known mean, by convolution", convolved, error=std_errors[3])
 
 
 def study(settings: Settings) -> Iterator[Row]:
     for line in settings.pick(list(_TABLES), _QUICK):
         yield from _rows(line, settings)
-    for errors, coefficient in settings.pick(_PLATEAUS, _PLATEAUS[:1]):
-        yield _plateau(errors, coefficient, settings)
+    for error_law, coefficient in settings.pick(_PLATEAUS, _PLATEAUS[:1]):
+        yield _plateau(error_law, coefficient, settings)
