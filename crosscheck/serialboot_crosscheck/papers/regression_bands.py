@@ -47,5 +47,7 @@ def study(settings: Settings) -> Iterator[Row]:
                 target = _RECOMMENDED if (name, moment) == ("nonparametric_ar", "mean") else _FLOOR
                 yield Row.rate(what, hits, target, reference="a nominal coverage of 95%")
             else:
-                share, error = mean_and_error(hits)
-                yield Row.reported(what, share, 0.95, error=error, reference="the nominal coverage")
+                share, std_error = mean_and_error(hits)
+                yield Row.reported(
+                    what, share, 0.95, error=std_error, reference="the nominal coverage"
+                )
