@@ -74,5 +74,5 @@ def study(settings: Settings) -> Iterator[Row]:
         # The chain is slow. With 39 or 19 resamples, a p-value can equal the level exactly.
         chain = options | {"n_resamples": settings.pick(39, 19), "resampler": "markov_neighbors"}
         rejected = settings.trials(_trial, settings.pick(400, 2), process, chain, stream=process)
-        share, error = mean_and_error(rejected)
-        yield Row.reported(f"{what}: the chain", share, error=error, reference="Neumann (1997)")
+        share, std_error = mean_and_error(rejected)
+        yield Row.reported(f"{what}: the chain", share, error=std_error, reference="Neumann (1997)")
