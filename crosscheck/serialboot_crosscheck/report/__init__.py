@@ -26,7 +26,20 @@ _KEY = (
 
 
 def write_report(rows: Iterable[Row], path: str | os.PathLike[str]) -> None:
-    """Write the rows, with their versions, seeds, verdicts and plots, as one HTML file."""
+    """Write the rows, with their versions, seeds, verdicts and plots, as one HTML file.
+
+    Args:
+        rows: What `check_references`, `check_papers` or another comparison returned.
+        path: The file to write. One that exists is replaced.
+
+    Examples:
+        >>> import tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = Path(folder, "report.html")
+        ...     write_report([Row.exact("a sum", 0.1 + 0.2, 0.3)], path)
+        ...     "Every comparison passed" in path.read_text(encoding="utf-8")
+        True
+    """
     # A file name that is not valid Unicode can reach a label.
     Path(path).write_text(_page(list(rows)), encoding="utf-8", errors="replace")
 
