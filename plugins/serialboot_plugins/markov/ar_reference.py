@@ -21,7 +21,7 @@ _UNDERSMOOTHING, _CAP = 0.5, 0.7
 
 @dataclass(frozen=True)
 class ARReference(MarkovBandwidth):
-    """Formula (13) of Paparoditis and Politis (2002): a bandwidth that depends on the state.
+    """Formula (13) of Paparoditis and Politis (2002a): a bandwidth that depends on the state.
 
     It comes from a Yule-Walker fit of the resampler's order, so it is far too wide for dependence
     that autocorrelations miss, such as ARCH. A resampler that takes no rule gets the median over
