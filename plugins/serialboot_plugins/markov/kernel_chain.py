@@ -23,7 +23,7 @@ _LEAF_SIZE = 16
 
 @dataclass(frozen=True)
 class KernelChain:
-    """Formula (3) of Paparoditis and Politis (2002), for one series.
+    """Formula (3) of Paparoditis and Politis (2002a), for one series.
 
     Attributes:
         scaled: The series in `units`, `(n, columns)`.
