@@ -1,4 +1,4 @@
-"""The local bootstrap for Markov processes (Paparoditis and Politis 2002)."""
+"""The local bootstrap for Markov processes (Paparoditis and Politis 2002a)."""
 
 import dataclasses
 from collections.abc import Callable
@@ -71,7 +71,7 @@ class MarkovLocal(KernelMarkovResampler):
     """Continue with the successor of an observed state near the current one: the local bootstrap.
 
     A state is drawn with probability proportional to K((current - state) / width), formula (3) of
-    Paparoditis and Politis (2002). The width is the kernel's bandwidth: in the data's units
+    Paparoditis and Politis (2002a). The width is the kernel's bandwidth: in the data's units
     for one series, and in units of each column's standard deviation for several. It may be a
     function of the current state, an array `(order[, columns])` with the latest values first.
 
