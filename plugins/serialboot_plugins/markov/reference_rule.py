@@ -10,7 +10,7 @@ from serialboot import Floats
 
 
 class ReferenceRule(NamedTuple):
-    """Formula (13) of Paparoditis and Politis (2002), as a function of the state x.
+    """Formula (13) of Paparoditis and Politis (2002a), as a function of the state x.
 
     With z = x - center, the bandwidth is
     `scale * (exp(|whitener z|^2 / 2) / (1 + |slope z|^2)) ** power`.
