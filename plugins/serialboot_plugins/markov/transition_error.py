@@ -1,6 +1,6 @@
 """The error of the kernel estimate of the transition distribution, by bandwidth and order.
 
-The criterion is (12) of Paparoditis and Politis (2002), the integrated squared error of
+The criterion is (12) of Paparoditis and Politis (2002a), the integrated squared error of
 F(y | state), averaged over the observed states and added up over the standardized columns.
 """
 
