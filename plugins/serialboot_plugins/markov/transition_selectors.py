@@ -43,7 +43,7 @@ def _minimiser(widths: Floats, errors: Floats) -> float:
 class CrossValidation(_LeastError):
     """The bandwidth with which the other transitions best predict each one's distribution.
 
-    See Paparoditis and Politis (2002, section 5.1).
+    See Paparoditis and Politis (2002a, section 5.1).
 
     Attributes:
         scale: A factor on the bandwidth.
@@ -66,7 +66,7 @@ class CrossValidation(_LeastError):
 class PilotPlugin(_LeastError):
     """The bandwidth with the least squared bias plus variance, if a pilot estimate were true.
 
-    This is criterion (12) of Paparoditis and Politis (2002). The pilot is a kernel estimate with
+    This is criterion (12) of Paparoditis and Politis (2002a). The pilot is a kernel estimate with
     the normal reference bandwidth of a density.
 
     Attributes:
