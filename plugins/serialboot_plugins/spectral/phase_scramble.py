@@ -42,7 +42,7 @@ _REMEDY = (
 class PhaseScramble(StationaryResampler):
     """Keep the periodogram and draw new phases: surrogates of a linear Gaussian series.
 
-    The scheme is that of Theiler and others (1992). Replicates give a statistic's law under that
+    The scheme is that of Theiler et al. (1992). Replicates give a statistic's law under that
     null hypothesis, not a confidence interval. Columns share their phase shifts, which keeps the
     cross-periodograms (Prichard and Theiler 1994). A statistic that it holds fixed is refused.
 
