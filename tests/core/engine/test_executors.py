@@ -18,7 +18,7 @@ import pytest
 import serialboot as sb
 from serialboot_crosscheck import check_coverage, check_papers
 from support import ar1
-from support.remote import Fatal, Traced, jobs_held, note, processes_that, wait_until
+from support.remote import Fatal, Traced, dask_client, jobs_held, note, processes_that, wait_until
 
 X = ar1(200)
 BLOCKS = {"resampler": "moving_block", "width": 5, "rng": 1}
@@ -30,21 +30,7 @@ def pool(method):
 
 @pytest.fixture(scope="module")
 def dask():
-    from dask import config
-    from distributed import Client, LocalCluster
-
-    patient = {"comm.timeouts.connect": "300s", "worker.profile.enabled": False}
-    with (
-        config.set({f"distributed.{key}": value for key, value in patient.items()}),
-        LocalCluster(
-            n_workers=2,
-            threads_per_worker=1,
-            host="127.0.0.1",
-            dashboard_address=None,
-            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-        ) as cluster,
-        Client(cluster, set_as_default=False) as client,
-    ):
+    with dask_client(n_workers=2) as client:
         yield client
 
 
