@@ -72,10 +72,6 @@ class MarkovChain(sb.Resampler):
         sampler = self.fit(series, width)
         return chain_forecaster(sampler, [_state_codes(series, k) for k in range(self.order + 1)])
 
-    def fit_forecast(self, series: Floats, width: None, horizon: int) -> sb.Forecaster:
-        sampler = self.fit(series, width)
-        return chain_forecaster(sampler, [_state_codes(series, k) for k in range(self.order + 1)])
-
 
 def _state_codes(series: Floats, order: int) -> Integers:
     """Number the distinct runs of `order` rows. Entry i is for the run that starts at row i."""
