@@ -167,6 +167,25 @@ def _band_trial(
     return [bool(((low <= target) & (target <= high)).all()) for target in targets]
 
 
+def false_alarm_row(
+    function: str, errors: str, n: int, *, trials: int, n_resamples: int, settings: Settings
+) -> Row:
+    """How often a function of a stationary series is said to have lost its effect."""
+    what = f"auto: false alarms for a {function} as a function, {errors}, n = {n}"
+    found = settings.trials(_alarm_trial, trials, function, errors, n, n_resamples, stream=what)
+    error = float(found.std() / np.sqrt(trials))
+    return Row.reported(what, found.mean(), error=error, group="warnings, trends")
+
+
+def _alarm_trial(rng: np.random.Generator, function: str, errors: str, n: int, count: int) -> bool:
+    regressor = _after_step(n) if function == "step" else np.arange(n)
+    weights, series = regressor - regressor.mean(), _OF_PANEL[errors](rng, n)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        sb.bootstrap(series, lambda x: x @ weights, n_resamples=count, rng=rng, vectorized=True)
+    return any("resampling destroys" in str(warning.message) for warning in caught)
+
+
 def check_trends(
     lengths: Sequence[int], trials: int, n_resamples: int, settings: Settings
 ) -> Iterator[Row]:
@@ -181,3 +200,6 @@ def check_trends(
             yield from effect_rows(effect, errors, n, settings=settings, **amounts)
         for curve in settings.pick(list(CURVES), ["wave"]):
             yield band_row(curve, "ar_0.5", n, settings=settings, **amounts)
+        for function in settings.pick(["slope", "step"], ["step"]):
+            for errors in settings.pick(["ar_0.5", "ar_0.8"], ["ar_0.5"]):
+                yield false_alarm_row(function, errors, n, settings=settings, **amounts)
