@@ -110,7 +110,7 @@ class FittedPartResampler(sb.Resampler):
                 return
 
     def check_result(self, series: Floats, statistic: sb.Statistic, result: Any) -> None:
-        warn_if_effect_destroyed(series, statistic, result, self._times, keeps_positions=True)
+        warn_if_effect_destroyed(series, statistic, result, self._times, forecasts=False)
 
     def selector_series(self, series: Floats) -> Floats:
         return _as_columns(self._decompose(series)[1])

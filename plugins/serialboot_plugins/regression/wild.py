@@ -71,7 +71,7 @@ class Wild(sb.Resampler):
         return sb.Plan(_WildInfluence(self.multipliers) if smooth else self, width)
 
     def check_result(self, series: Floats, statistic: sb.Statistic, result: Any) -> None:
-        warn_if_effect_destroyed(series, statistic, result, keeps_positions=True)
+        warn_if_effect_destroyed(series, statistic, result, forecasts=False)
         on_series = result.resampler == self.name and "influence" not in statistic.inputs
         if on_series and not statistic.linear and self._is_even(series, statistic):
             sb.warn(

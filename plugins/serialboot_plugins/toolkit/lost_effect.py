@@ -30,7 +30,7 @@ def warn_if_effect_destroyed(
     result: Any,
     times: Floats | None = None,
     *,
-    keeps_positions: bool = False,
+    forecasts: bool = True,
 ) -> None:
     """Warn if a function measures a slope, a step or the series' end, which the resamples lack.
 
@@ -41,7 +41,7 @@ def warn_if_effect_destroyed(
         statistic: The statistic, as bound to them.
         result: The finished run.
         times: The data's times, if they are uneven.
-        keeps_positions: Whether the end of a resample stands for the end of the data.
+        forecasts: Whether to warn of a function of the series' end too.
     """
     # No other built-in statistic knows the time.
     by_position = statistic.calls_user_code or statistic.name in ("trend", "smooth_trend")
@@ -61,11 +61,13 @@ def warn_if_effect_destroyed(
     columns, gaps = series.reshape(len(series), -1), (estimate - mean) / spread
     try:
         with np.errstate(all="ignore"), sb.muted():
-            may_forecast = statistic.calls_user_code and not keeps_positions
+            may_forecast = statistic.calls_user_code and forecasts
             finding = _forecast(columns, probe, gaps) if may_forecast else None
             finding = finding or _lost_effect(columns, probe, gaps, times)
     except Exception:  # The probes are our own, so a failure on one is not the user's.
         return
+    if finding and "breaks=" in finding and times is None and result.n_missing:
+        finding += " Add to the break any rows that were left out between the first and it."
     if finding:
         sb.warn(f"{statistic.name} {finding}")
 

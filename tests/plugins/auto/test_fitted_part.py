@@ -57,7 +57,7 @@ def test_the_niles_drop_as_a_regression_is_near_newey_and_wests(width):
 
 @pytest.mark.parametrize("function", [drop, lambda x: np.median(x[28:]) - np.median(x[:28])])
 def test_the_niles_drop_as_a_function_is_offered_a_call_that_works(function):
-    message = messages(NILE, function)[-1]
+    (message,) = messages(NILE, function)
     assert "change of level at position 28, which resampling destroys" in message
     low, high = run(NILE, function, resampler=offered(message), n_resamples=999).interval()
     assert -450 < low < function(NILE) < high < -100
@@ -95,7 +95,9 @@ def test_a_change_of_variance_is_noticed():
     assert run(x, ratio, resampler=offered(message)).interval()[0] > 1
 
 
-@pytest.mark.parametrize("scheme", ["wild", sb.get_resampler("trend_residual", degree=0)])
+@pytest.mark.parametrize(
+    "scheme", ["stationary", "wild", sb.get_resampler("trend_residual", degree=0)]
+)
 def test_a_scheme_that_keeps_too_little_is_noticed_too(scheme):
     assert "breaks=[28]" in messages(NILE, drop, resampler=scheme)[-1]
 
