@@ -84,7 +84,7 @@ class NeweyWest(Reference):
     """Standard errors against sandwich's, which multiplied residuals have exactly.
 
     Independent multipliers give White's errors, and those with Bartlett's autocorrelation give
-    Newey and West's. The default's errors estimate the same thing by another route.
+    Newey and West's. The default's standard errors estimate the same quantity.
     """
 
     name = "newey_west"
