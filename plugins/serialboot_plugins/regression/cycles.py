@@ -8,6 +8,7 @@ import numpy as np
 from serialboot import Floats
 from serialboot_plugins.toolkit.flat_top import significance_band
 from serialboot_plugins.toolkit.moments import autocovariances
+from serialboot_plugins.toolkit.stationarity import block_means
 
 _FEWEST_JUDGED = 16
 # A longer series is screened by its start, for short cycles, and by block means, for long ones.
@@ -65,7 +66,9 @@ def find_cycles(values: Floats, times: Floats | None = None) -> Cycles | None:
     lasting, lines = _lasting(head), None
     if len(values) == len(head):
         lines = _lines(head)
-    elif _strongest_line(head) or _strongest_line(detrended(_block_means(values))):
+    elif _strongest_line(head) or _strongest_line(
+        detrended(block_means(values, _LONGEST_SCREENED))
+    ):
         lines = _lines(detrended(values))
     # The lines of a spike, such as December's sales, may be no more than a few of its harmonics.
     if lines and lasting and all(_is_harmonic(p, lasting.periods[0]) for p in lines.periods):
@@ -73,11 +76,6 @@ def find_cycles(values: Floats, times: Floats | None = None) -> Cycles | None:
         if lasting.share - by_chance > lines.share:
             return lasting
     return lines or lasting
-
-
-def _block_means(values: Floats) -> Floats:
-    step = -(-len(values) // _LONGEST_SCREENED)
-    return np.asarray(values[: len(values) // step * step].reshape(-1, step).mean(axis=1))
 
 
 def _is_harmonic(period: float, longer: float) -> bool:
