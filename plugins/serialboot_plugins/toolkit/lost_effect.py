@@ -151,11 +151,11 @@ def _without(scores: Floats, regressor: Floats) -> Floats | None:
     rest = scores - unit * slopes
     rows = to_rows(standardize(rest)[0][None])
     order = max(1, choose_order(rest[:, np.abs(slopes).argmax()], np.log(n)))
-    errors = Autoregressive(order).from_influence(to_rows(rest[None])[None], None)[0]
+    std_errors = Autoregressive(order).from_influence(to_rows(rest[None])[None], None)[0]
     # Residuals understate persistence by about (2 + 4 rho) / n, and so the standard errors.
     rho = lagged_products(rows, np.array([1]))[:, 0]
-    errors *= 1 + 3 * (2 + 4 * np.maximum(rho, 0)) / (n * (1 - rho**2))
-    return rest if (np.abs(slopes) > _CLEAR_EFFECT * errors).any() else None
+    std_errors *= 1 + 3 * (2 + 4 * np.maximum(rho, 0)) / (n * (1 - rho**2))
+    return rest if (np.abs(slopes) > _CLEAR_EFFECT * std_errors).any() else None
 
 
 def _split(columns: Floats, response: Callable[[Floats], float]) -> int | None:
