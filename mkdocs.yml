@@ -35,6 +35,7 @@ nav:
       - Nonlinear models: nonlinear-models.md
       - Changing volatility: volatility.md
       - Long memory: long-memory.md
+      - Trends and steps: trends.md
       - Nonstationary series: nonstationary.md
       - Spectra: spectral.md
       - Marginal density: density.md
