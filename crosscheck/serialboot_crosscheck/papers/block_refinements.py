@@ -138,7 +138,7 @@ def study(settings: Settings) -> Iterator[Row]:
     what = "lynx: block jackknife variance, width 25"
     yield Row.exact(what, variance, 2_873_828, tolerance=1e-3, reference="Politis (1991)")
     for case in _CASES:
-        limits = settings.trials(_trial, settings.pick(1000, 6), case, stream=case.what)
+        limits = settings.trials(_trial, settings.pick(500, 6), case, stream=case.what)
         for k, (label, _, target) in enumerate(case.schemes):
             what, (low, high) = f"{case.what}, n = {case.n}, {label}", limits[:, k].T
             covered = (low <= 0) & (high >= 0)

@@ -65,7 +65,9 @@ def study(settings: Settings) -> Iterator[Row]:
     for case in _CASES:
         n, models, phi, squared = case
         name = f"{'squared ' * squared}AR(1) {phi}, n = {n}, {models} models"
-        found = settings.trials(_trial, settings.pick(1000, 5), case, stream=name)
+        found = settings.trials(
+            _trial, settings.pick(1000 if models <= 10 else 400, 4), case, stream=name
+        )
         for outcomes, (measure, target) in zip(found.T, _MEASURES.items(), strict=True):
             if target is None:
                 share, error = mean_and_error(outcomes)

@@ -8,6 +8,7 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
+from serialboot_plugins.blocks.long_blocks import LongBlocks
 from serialboot_plugins.comparison.block_variance import read_blocks
 from serialboot_plugins.comparison.losses import read_losses, read_series, require_same_periods
 from serialboot_plugins.comparison.resampling import NEGLIGIBLE, Options, Resampling, describe_run
@@ -76,7 +77,9 @@ def advantages(benchmark: Any, models: Any, studentize: bool, options: Options) 
     means, varies = differences.mean(axis=0), np.ptp(differences, axis=0) > rounding
     means[~varies & (np.abs(means) <= rounding)] = 0
     labels = [f"the benchmark and model {name!r}" for name in rivals.names]
-    resampling = Resampling(differences * varies, labels, options, "long_blocks", studentize)
+    resampling = Resampling(
+        differences * varies, labels, options, LongBlocks(volatility=False), studentize
+    )
     result, deviations, errors, own = _resampled(resampling, studentize)
     errors, own = np.maximum(errors, NEGLIGIBLE), np.maximum(own, NEGLIGIBLE)
 

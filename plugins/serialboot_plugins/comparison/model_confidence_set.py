@@ -8,6 +8,7 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats, Integers
+from serialboot_plugins.blocks.long_blocks import LongBlocks
 from serialboot_plugins.comparison.elimination import by_max, by_range
 from serialboot_plugins.comparison.losses import Losses, read_losses
 from serialboot_plugins.comparison.outcome import Comparison
@@ -120,7 +121,7 @@ def model_confidence_set(
     best = distinct[mean_losses[distinct].argmin()]
     differences = table.values[:, distinct] - table.values[:, [best]]
     labels = [f"models {table.names[j]!r} and {table.names[best]!r}" for j in distinct]
-    selector = "politis_white" if studentize else "long_blocks"
+    selector = "politis_white" if studentize else LongBlocks(volatility=False)
     resampling = Resampling(differences, labels, options, selector, studentize)
     unit = resampling.sd.max() or 1.0
     means, scales = differences.mean(axis=0) / unit, resampling.sd / unit

@@ -69,7 +69,7 @@ class Resampling:
         differences: Floats,
         labels: Sequence[str],
         options: Options,
-        selector: str,
+        selector: str | sb.Selector,
         studentized: bool,
     ) -> None:
         self.scores, _, self.sd = standardize(differences)

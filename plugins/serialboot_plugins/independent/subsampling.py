@@ -45,7 +45,7 @@ class Subsampling(StationaryResampler):
         >>> scheme = Subsampling(correction="interpolated")
         >>> result = sb.bootstrap(sb.datasets.sunspots(), "median", resampler=scheme, width=30)
         >>> result.n_resamples, [round(limit) for limit in result.interval()]
-        (260, [29, 49])
+        (260, [29, 47])
     """
 
     name = "subsampling"

@@ -178,3 +178,9 @@ def test_sizes_at_which_the_function_fails_are_passed_over(selector):
 def test_options_beyond_the_series_are_refused(selector, message):
     with pytest.raises(sb.InputError, match=message):
         sb.select_width(ar1(50), "subsampling", selector)
+
+
+def test_long_blocks_can_leave_out_the_volatility():
+    x = ar1(900, 0) * np.exp(ar1(900, 0.95, seed=1) / 4)
+    levels = sb.select_width(x, "circular_block", sb.get_selector("long_blocks", volatility=False))
+    assert levels.value == 1.5 * 30 < sb.select_width(x, "circular_block", "long_blocks").value
