@@ -143,10 +143,12 @@ def study(settings: Settings) -> Iterator[Row]:
             what, (low, high) = f"{case.what}, n = {case.n}, {label}", limits[:, k].T
             covered = (low <= 0) & (high >= 0)
             if target is None:
-                share, error = mean_and_error(covered * 1.0)
-                yield Row.reported(f"{what}: coverage", share, 0.95, error=error)
+                share, std_error = mean_and_error(covered * 1.0)
+                yield Row.reported(f"{what}: coverage", share, 0.95, error=std_error)
             else:
                 yield Row.rate(f"{what}: coverage", covered, target)
             tails = f"{np.mean(high < 0):.1%} too low, {np.mean(low > 0):.1%} too high"
-            length, error = mean_and_error((high - low) * math.sqrt(case.n))
-            yield Row.reported(f"{what}: length times root n", length, error=error, closeness=tails)
+            length, std_error = mean_and_error((high - low) * math.sqrt(case.n))
+            yield Row.reported(
+                f"{what}: length times root n", length, error=std_error, closeness=tails
+            )
