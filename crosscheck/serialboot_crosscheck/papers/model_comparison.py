@@ -70,7 +70,7 @@ def study(settings: Settings) -> Iterator[Row]:
         )
         for outcomes, (measure, target) in zip(found.T, _MEASURES.items(), strict=True):
             if target is None:
-                share, error = mean_and_error(outcomes)
-                yield Row.reported(f"{name}: {measure}", share, error=error)
+                share, std_error = mean_and_error(outcomes)
+                yield Row.reported(f"{name}: {measure}", share, error=std_error)
             else:
                 yield Row.rate(f"{name}: {measure}", outcomes, target)
