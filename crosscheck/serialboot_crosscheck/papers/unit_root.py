@@ -53,8 +53,8 @@ def study(settings: Settings) -> Iterator[Row]:
             yield Row.reported(what, ours.mean(), error=mean_and_error(ours)[1])
         else:
             yield Row.rate(what, ours, target)
-        share, error = mean_and_error(by_table)
-        yield Row.reported(f"{what} by the table's critical value", share, error=error)
+        share, std_error = mean_and_error(by_table)
+        yield Row.reported(f"{what} by the table's critical value", share, error=std_error)
         if case[4] == "auto":
-            share, error = mean_and_error(residual)
-            yield Row.reported(f"{what} by the method 'residual'", share, error=error)
+            share, std_error = mean_and_error(residual)
+            yield Row.reported(f"{what} by the method 'residual'", share, error=std_error)
