@@ -22,7 +22,7 @@ _SCHEMES: dict[str, sb.Resampler] = {
 class BlocksOfBlocks(StationaryResampler):
     """Resample blocks of a statistic's per-window terms, so that no window spans a join.
 
-    The scheme is that of Politis and Romano (1992). The statistic sets the window's length and
+    The scheme is that of Politis and Romano (1992a). The statistic sets the window's length and
     step, as `window_mean` does, and the width counts terms.
 
     Attributes:
