@@ -31,7 +31,7 @@ class MovingBlock(StationaryResampler):
 
 @dataclass(frozen=True)
 class CircularBlock(StationaryResampler):
-    """Join blocks from the series wrapped into a circle (Politis and Romano 1992).
+    """Join blocks from the series wrapped into a circle (Politis and Romano 1992b).
 
     Attributes:
         few_blocks: Allow for the data holding only n/b blocks, as fixed-b theory does (Kiefer
