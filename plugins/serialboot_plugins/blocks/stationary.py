@@ -12,7 +12,7 @@ from serialboot_plugins.toolkit.stationarity import StationaryResampler
 class Stationary(StationaryResampler):
     """Join circular blocks of geometric length, so that resamples are stationary.
 
-    The width is the mean length 1/p of Politis and Romano (1994), and may be a fraction.
+    The width is the mean length 1/p of Politis and Romano (1994a), and may be a fraction.
 
     Examples:
         >>> import serialboot as sb
