@@ -14,10 +14,10 @@ from serialboot_plugins.toolkit.taper import taper
 
 @dataclass(frozen=True)
 class TaperedBlock(StationaryResampler):
-    """Join moving blocks whose ends are shrunk toward the mean (Paparoditis and Politis 2001).
+    """Join moving blocks whose ends are shrunk toward the mean (Paparoditis and Politis 2001a).
 
     The variance's bias falls as 1/width^2, not 1/width. Tapering distorts the marginal law, so
-    any statistic but the mean has its influence values tapered (Paparoditis and Politis 2002).
+    any statistic but the mean has its influence values tapered (Paparoditis and Politis 2002b).
 
     The taper is a trapezoid that rises over 43% of the block, scaled to a mean square of 1.
 
