@@ -18,7 +18,7 @@ _VARIANCE = 1.099
 class TaperedPlugin(sb.Selector):
     """The tapered block length that best estimates the mean's variance.
 
-    The rule is that of Paparoditis and Politis (2001), with flat-top pilot estimates. As with
+    The rule is that of Paparoditis and Politis (2001a), with flat-top pilot estimates. As with
     `politis_white`, the answer spans two cycles at least, and the longest of several columns'
     answers is taken.
 
