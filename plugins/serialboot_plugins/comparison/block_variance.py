@@ -114,7 +114,7 @@ def _stretch_sums(rows: Floats, positions: Integers, edges: Integers) -> Floats:
 
 @sb.kernel
 def _geometric(rows: Floats, positions: Integers, means: Floats, powers: Floats) -> Floats:
-    """Lag h has the weight (1 - h/n) rho^h + (h/n) rho^(n - h) (Politis and Romano 1994).
+    """Lag h has the weight (1 - h/n) rho^h + (h/n) rho^(n - h) (Politis and Romano 1994a).
 
     At time t, with sums over the earlier times s and h = t - s: `near` holds the sum of
     rho^h x[s], `far` that of rho^s x[s], and the two `by_lag` the same terms times h.
