@@ -20,7 +20,7 @@ _SHORTER = 4
 
 @dataclass(frozen=True)
 class Subsampling(StationaryResampler):
-    """Compute the statistic once on every window of the width (Politis and Romano 1994).
+    """Compute the statistic once on every window of the width (Politis and Romano 1994b).
 
     With b the width, a window's value less the estimate, times rate(b) / rate(n), stands for the
     estimate's error. That is valid for nearly any statistic whose rate is known. The data set the
