@@ -16,7 +16,7 @@ from serialboot_plugins.toolkit.moments import standardize
 
 @dataclass(frozen=True)
 class ContinuousPath(NonstationaryResampler):
-    """Add up moving blocks of the differences, from the first value (Paparoditis and Politis 2001).
+    """Add moving blocks of the differences to the first value (Paparoditis and Politis 2001b).
 
     It is for a series with a unit root, and every resample has one. Intervals hold for functions
     of the differences. A statistic of the levels, such as the mean, has a sampling distribution
