@@ -19,7 +19,7 @@ from serialboot_plugins.toolkit.stationarity import warn_if_unit_root
 
 @dataclass(frozen=True)
 class LocalBlock(NonstationaryResampler):
-    """Replace each block by one that starts nearby (Paparoditis and Politis 2002).
+    """Replace each block by one that starts nearby (Paparoditis and Politis 2002c).
 
     Resamples follow a mean, variance or correlation that changes slowly. Each position stands
     for its own time, so they have the data's length.
