@@ -11,7 +11,7 @@ import numpy as np
 import serialboot as sb
 from serialboot import Floats
 from serialboot_crosscheck.harness.rows import Row
-from serialboot_crosscheck.harness.settings import Settings, mean_and_error, without_doubts
+from serialboot_crosscheck.harness.settings import Settings, mean_and_error
 from serialboot_plugins import forecast
 
 _LEVEL = 0.95
@@ -106,15 +106,21 @@ def _interval(
     order: tuple[int, int, int] | None = None,
     period: int = 0,
 ) -> tuple[Floats, Floats]:
-    """The peers are told the true `order`. Without one, they get the usual choices."""
+    """The peers are told the true `order`, or else use AIC's. A refusal gives NaN."""
     seed = int(rng.integers(2**31))
     if contender == "tsbootstrap":
         from tsbootstrap import AR
+        from tsbootstrap.errors import ModelStabilityError
         from tsbootstrap.uq.forecast import forecast_intervals
 
         lags = order[0] if order else max(1, int(sb.select_width(past, "ar_sieve", "aic").value))
         options = {"horizon": _HORIZON, "alpha": 1 - _LEVEL, "n_bootstraps": count}
-        low, high, _ = forecast_intervals(past, model=AR(order=lags), random_state=seed, **options)
+        try:
+            low, high, _ = forecast_intervals(
+                past, model=AR(order=lags), random_state=seed, **options
+            )
+        except ModelStabilityError:
+            low = high = np.full(_HORIZON, np.nan)
         return low, high
     if contender == "statsmodels":
         return _statsmodels(past, order, period)
@@ -165,17 +171,20 @@ def _rolling_row(
     """Forecasts from origins across the second half. They overlap, so the row has no error."""
     origins = np.linspace(len(series) // 2, len(series) - _HORIZON, settings.pick(40, 2))
     rng, held, scores = settings.rng(label), [], []
-    for origin in np.unique(origins.astype(int)):
+    origins = np.unique(origins.astype(int))
+    for origin in origins:
         past, future = series[:origin], series[origin : origin + _HORIZON]
-        with without_doubts():
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # The peers warn of a near unit root at every origin.
             low, high = _interval(contender, past, count, rng, period=period)
+        if np.isnan(low).any():
+            continue
         miss = np.maximum(low - future, 0) + np.maximum(future - high, 0)
         held.append(miss == 0)
         # The interval score of Gneiting and Raftery (2007), in typical one-step changes.
         scores.append((high - low + 2 / (1 - _LEVEL) * miss) / np.abs(np.diff(past)).mean())
-    return Row.reported(
-        f"{contender}: rolling forecasts of {label}, steps 1 to {_HORIZON}",
-        float(np.mean(held)),
-        closeness=f"interval score {np.mean(scores):.3g}, from {len(held)} origins",
-        group="forecasts",
-    )
+    what = f"{contender}: rolling forecasts of {label}, steps 1 to {_HORIZON}"
+    if not held:
+        return Row.reported(what, "refused", closeness="at every origin", group="forecasts")
+    detail = f"interval score {np.mean(scores):.3g}, from {len(held)} of {len(origins)} origins"
+    return Row.reported(what, float(np.mean(held)), closeness=detail, group="forecasts")

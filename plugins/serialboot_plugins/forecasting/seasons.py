@@ -69,22 +69,26 @@ def find_seasons(
             for period in _peaks(column, found)
             if 2 <= period <= n / _FEWEST_CYCLES
         } | {period: 0.0 for period in likely if period <= n / _FEWEST_KNOWN_CYCLES}
-        best_gain, best = 0.0, found
+        best_gain, best_period, best = 2 * math.log(len(scores.T)), 0.0, found
         for period in sorted(penalties.keys() - set(found.periods)):
             gain, seasons = _best_harmonics(scores, found, period, _LAGS)
-            gain -= penalties[period] * math.log(n) + 2 * math.log(len(scores.T))
-            doubtful = period % 1 and penalties[period] > 1
-            if gain > best_gain and not (doubtful and _is_random_cycle(scores, found, period)):
-                best_gain, best = gain, seasons
-        if best is found:
+            if (gain := gain - penalties[period] * math.log(n)) > best_gain:
+                best_gain, best_period, best = gain, period, seasons
+        if best is found or (penalties[best_period] > 1 and _is_random(scores, found, best_period)):
             break
         found = best
     return found
 
 
-def _is_random_cycle(scores: Floats, found: Seasons, period: float) -> bool:
-    """Whether a longer autoregression explains the cycle about as well as a fixed wave does."""
-    return _best_harmonics(scores, found, period, _MANY_LAGS)[0] < 2 * math.log(len(scores))
+def _is_random(scores: Floats, found: Seasons, period: float) -> bool:
+    """Whether a cycle that no calendar explains is better left to the autoregression.
+
+    A random cycle can keep its phase for a long while. Taking it as fixed makes intervals far too
+    narrow, while an autoregression follows a short fixed wave almost as well.
+    """
+    if period <= _MANY_LAGS:
+        return period % 1 > 0
+    return _best_harmonics(scores, found, period, _MANY_LAGS)[0] < 3 * math.log(len(scores))
 
 
 def _penalty(period: float) -> float:
