@@ -18,7 +18,7 @@ def interval(paths: Floats, level: float) -> tuple[Floats, Floats]:
 
 
 def band(paths: Floats, level: float) -> tuple[Floats, Floats]:
-    """The rank envelope of Myllymäki and others (2017).
+    """The rank envelope of Myllymäki et al. (2017).
 
     It takes the kth lowest and kth highest path at every step, for the largest k at which no
     more than `1 - level` of the paths reach or pass those limits somewhere.
