@@ -30,6 +30,11 @@ class Autoregression:
         mean: Shape `()` or `(columns,)`.
         coefficients: Shape `(order,)` or `(order, columns, columns)`.
         residuals: The innovations' law, with mean zero: `(m,)` or `(m, columns)`.
+
+    Examples:
+        >>> model = Autoregression(np.array(10.0), np.array([0.5]), np.array([-1.0, 1.0]))
+        >>> model.order, float(model.long_run_variance())
+        (1, 4.0)
     """
 
     mean: Floats
@@ -149,6 +154,9 @@ def highest_order(series: Floats) -> int:
     Args:
         series: The data, `(n[, columns])`.
 
+    Returns:
+        The order, as the upper end of a scheme's `width_range`.
+
     Examples:
         >>> highest_order(np.zeros((50, 2)))
         16
@@ -240,6 +248,9 @@ def choose_order(series: Floats, penalty: float = 2.0, max_order: int | None = N
         series: The data, `(n[, columns])`.
         penalty: For each coefficient: 2 is AIC, and log(n) is BIC.
         max_order: The highest order tried. By default about 10 log10(n).
+
+    Returns:
+        The order, which may be 0.
 
     Examples:
         >>> choose_order(np.log10(sb.datasets.lynx()))
