@@ -1,11 +1,14 @@
 """The default's rule for slopes, steps and seasonal effects, which plain resampling destroys."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
+from serialboot_plugins.blocks.fixed_blocks import CircularBlock
+from serialboot_plugins.blocks.long_blocks import long_block_length
 from serialboot_plugins.regression.fitted_part import FittedPartResampler
 from serialboot_plugins.regression.regression_residual import RegressionResidual
 from serialboot_plugins.regression.trend import SmoothTrend, Trend
@@ -18,6 +21,8 @@ from serialboot_plugins.toolkit.moments import standardize
 __all__ = ["plan_fitted_part", "warn_if_effect_destroyed"]
 
 _FEWEST_RESIDUALS = 15
+# A model costs time for every value of every resample.
+_LONGEST_MODELLED, _PLENTY_OF_BLOCKS = 20_000, 50
 # Whether a regressor is a function of time shows in this many rows.
 _ROWS_JUDGED = 2000
 _FEWEST_PREDICTED = 12
@@ -44,6 +49,8 @@ def plan_fitted_part(series: Floats, statistic: sb.Statistic, width: Any) -> sb.
     if given:
         reason = f"{kept} in place. The width is taken as the residuals' mean block length."
         return sb.Plan(scheme, 0, reason=reason)
+    if len(series) > _LONGEST_MODELLED and (plan := _plan_long(series, statistic, scheme)):
+        return plan
     if (spare := len(series) - scheme._design(series).rank) < _FEWEST_RESIDUALS:
         sb.warn(
             f"the fit leaves too few observations, {spare}, to reveal the errors' dependence, so "
@@ -56,6 +63,33 @@ def plan_fitted_part(series: Floats, statistic: sb.Statistic, width: Any) -> sb.
         f"{plan.width}, whose innovations get random signs and so keep any change in variance."
     )
     return sb.Plan(scheme, plan.width, plan.studentize, interval=plan.interval, reason=reason)
+
+
+def _plan_long(
+    series: Floats, statistic: OLS | Trend | SmoothTrend, scheme: FittedPartResampler
+) -> sb.Plan | None:
+    """Blocks of influence values, which cost one lookup each, if every coefficient has plenty."""
+    if isinstance(statistic, SmoothTrend):
+        return None
+    n, width = len(series), round(long_block_length(scheme.selector_series(series)))
+    if isinstance(statistic, OLS):
+        weights = statistic.response_weights(series)
+    else:
+        weights = statistic.response_weights(n)
+    weights = np.atleast_2d(weights / np.abs(weights).max(axis=-1, keepdims=True))
+    shares = np.add.reduceat(weights**2, np.arange(0, n, width), axis=1)
+    if (shares.sum(axis=1) ** 2 / (shares**2).sum(axis=1)).min() < _PLENTY_OF_BLOCKS:
+        return None
+    reason = (
+        "The fitted part stays in place. The series is long enough for many long blocks of the "
+        "residuals times their weights in the fit."
+    )
+    return sb.Plan(_InfluenceBlocks(few_blocks=True), width, interval="symmetric", reason=reason)
+
+
+@dataclass(frozen=True)
+class _InfluenceBlocks(CircularBlock):
+    produces = "influence"
 
 
 def _is_fixed(column: Floats) -> bool:

@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+import operator
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self
@@ -100,6 +101,18 @@ class Trend(_OfTime):
                 f"{self.period}. Use a longer series."
             )
         return net / squares, np.ones(1)
+
+    def terms(self, series: Floats) -> sb.Terms:
+        """The slope plus each weighted residual, which is the form that Newey and West use."""
+        n = len(series)
+        times = times_of(self._times, n)
+        residuals = time_design(times, times[:, None], self.period).residuals(to_rows(series[None]))
+        values = (
+            self.compute(series[None]).reshape(-1) + (n * self.response_weights(n) * residuals).T
+        )
+        return sb.Terms(
+            values, operator.methodcaller("reshape", -1, *series.shape[1:]), linear=True
+        )
 
     def compute(self, batch: Floats) -> Floats:
         (weights,), _ = self._factors(batch.shape[1])

@@ -66,6 +66,8 @@ def warn_if_effect_destroyed(
             finding = finding or _lost_effect(columns, probe, gaps, times)
     except Exception:  # The probes are our own, so a failure on one is not the user's.
         return
+    if finding and not statistic.calls_user_code:
+        finding = f"measures an effect of time, {_LOST} Leave resampler out."
     if finding and "breaks=" in finding and times is None and result.n_missing:
         finding += " Add to the break any rows that were left out between the first and it."
     if finding:

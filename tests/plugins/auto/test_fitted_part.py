@@ -153,6 +153,19 @@ def test_a_step_is_covered_under_persistent_errors_whose_variance_changes():
     assert abs(covered - 0.95) < Z * np.sqrt(0.95 * 0.05 / trials)
 
 
+def test_a_long_series_gets_blocks_unless_a_coefficient_rests_on_few_of_them():
+    n = 100_000
+    x, time = ar1(n) + np.arange(n) / 1000, np.arange(n)
+    for result in (run(x, "trend", n_resamples=999), run(np.c_[x, time], "ols", n_resamples=999)):
+        assert result.resampler == "circular_block"
+        noise = np.sqrt(1 / 2000 + 1.8 * result.width / (3 * n))
+        assert np.ravel(result.standard_error)[-1] == pytest.approx(
+            2 * np.sqrt(12 / n**3), rel=Z * noise
+        )
+    late = np.c_[x, time, time > n - 100]
+    assert run(late, "ols", n_resamples=2).resampler == "regression_residual"
+
+
 def test_the_trend_of_prices_is_warned_of_and_their_drift_is_not():
     prices = 100 * np.exp(np.cumsum(0.02 * ar1(500, 0.0)))
     (message,) = messages(prices, "trend")

@@ -252,3 +252,13 @@ def test_shrunken_residuals_are_warned_of_and_the_remedy_restores_them():
 def test_a_lagged_response_is_warned_of():
     with pytest.warns(sb.SerialbootWarning, match="column 2 is the response at lag 2.*Drop"):
         run(np.column_stack([Y[2:], T[2:], Y[:-2]]), "ols")
+
+
+def test_a_stationary_scheme_is_warned_of_for_a_trend():
+    with pytest.warns(sb.SerialbootWarning, match="resampling destroys.*Leave resampler out"):
+        run(sb.datasets.nile(), "trend", resampler="stationary")
+
+
+def test_the_terms_of_a_trend_are_its_weighted_residuals():
+    expected = N * np.linalg.pinv(X[:, :2])[1] * (Y - fitted(Y, X[:, :2])) + np.polyfit(T, Y, 1)[0]
+    np.testing.assert_allclose(Trend().terms(Y).values[:, 0], expected)
