@@ -19,6 +19,8 @@ nav:
       - Choosing a scheme: choosing-a-scheme.md
       - Intervals and bands: intervals.md
       - Statistics: statistics.md
+      - Data: data.md
+      - Many series: many-series.md
       - Comparing models: comparing-models.md
       - The papers' examples: examples.md
       - Forecasting: forecasting.md
