@@ -38,6 +38,8 @@ def periods_of(period: Period) -> list[float]:
 
 def times_of(times: Floats | None, n: int) -> Floats:
     """The times of `n` observations: those given, or 0, 1, 2 and so on."""
+    if n < 2:
+        raise sb.InputError(f"a trend needs at least 2 observations, got {n}")
     if times is None:
         return np.arange(n, dtype=np.float64)
     if len(times) != n:
