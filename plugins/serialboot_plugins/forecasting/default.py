@@ -118,7 +118,10 @@ def _choose(scores: Floats, seasons: Seasons, order: int | None) -> _Choice:
     n = len(scores)
     terms = _Choice(seasons, differences, level, ()).terms(n - len(changes), n, n)
     # A level that is wrongly taken to forget at once costs more than a needless lag.
-    lags = _best_lags(changes, terms, seasons.periods, 0 if any(differences) else 1)
+    lowest = 0 if any(differences) else 1
+    # In a long series, changing volatility makes chance lags look significant.
+    penalty = max(_ORDER_PENALTY, math.log(n / 40))
+    lags = _best_lags(changes, terms, seasons.periods, lowest, penalty)
     return _Choice(seasons, differences, level, lags)
 
 
@@ -170,7 +173,7 @@ def _best_lags(
     terms: Floats,
     periods: Sequence[float],
     lowest: int,
-    penalty: float = _ORDER_PENALTY,
+    penalty: float,
 ) -> tuple[int, ...]:
     """Lags 1 to p, with or without those of a season, which let its pattern change."""
     values = values[:, values.any(axis=0)]

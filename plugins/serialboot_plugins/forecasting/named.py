@@ -1,6 +1,5 @@
 """Fit a named scheme for forecasting."""
 
-import contextlib
 from typing import Any
 
 import serialboot as sb
@@ -15,15 +14,7 @@ def fit_scheme(
     name = scheme.name
     if not _forecasts(type(scheme)):
         raise _cannot_forecast(name)
-    stationary = isinstance(scheme, StationaryResampler) and not scheme.traits.integrated
-    # The usual warning of a unit root offers remedies that suit only a confidence interval.
-    with sb.muted() if stationary else contextlib.nullcontext():
-        scheme.check(series)
-    if stationary and unit_root_warning(series):
-        sb.warn(
-            f"the data look nonstationary, as with a trend or a unit root, but {name!r} assumes "
-            "that they return to a fixed mean. Use resampler='auto', which allows for both."
-        )
+    _check(scheme, series)
     plan = scheme.plan(series, sb.get_statistic("mean"), width)
     fitted_width, shown = _settle_width(plan.resampler, series, plan.width, seed)
     fitted = plan.resampler.fit_forecast(series, fitted_width, horizon)
@@ -34,6 +25,23 @@ def fit_scheme(
             f"fit_forecast of resampler {name!r} must return an sb.Forecaster with an sb.Sampler"
         )
     return fitted, shown
+
+
+def _check(scheme: sb.Resampler, series: Floats) -> None:
+    """The scheme's own check, but its remedies for a unit root suit only a confidence interval."""
+    stationary = isinstance(scheme, StationaryResampler) and not scheme.traits.integrated
+    if stationary or scheme.traits.keeps_positions:
+        with sb.muted():
+            scheme.check(series)
+        if unit_root_warning(scheme.selector_series(series)):
+            sb.warn(
+                f"the data look nonstationary, as under a unit root, but {scheme.name!r} assumes "
+                f"that they return to a fixed {'mean' if stationary else 'trend'}. Use "
+                "resampler='auto', which allows for unit roots and trends."
+            )
+            return
+    if not stationary:
+        scheme.check(series)
 
 
 def _settle_width(

@@ -154,9 +154,10 @@ def test_a_wrong_point_forecast_is_blamed_on_its_scheme():
 
 def test_the_remedies_work():
     assert forecast(X[:5], 2, resampler="ar_residual", width=0).point == pytest.approx(X[:5].mean())
-    with pytest.warns(sb.SerialbootWarning, match="Use resampler='auto'") as caught:
-        forecast(X.cumsum(), 2, resampler="ar_residual")
-    assert len(caught) == 1
+    for scheme in ("ar_residual", "trend_residual"):
+        with pytest.warns(sb.SerialbootWarning, match="Use resampler='auto'") as caught:
+            forecast(X.cumsum(), 2, resampler=scheme)
+        assert len(caught) == 1
     assert "unit root" in forecast(X.cumsum(), 2).reason
 
 
