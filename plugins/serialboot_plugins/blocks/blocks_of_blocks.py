@@ -62,5 +62,9 @@ class BlocksOfBlocks(StationaryResampler):
         return _SCHEMES[self.blocks].width_range(series)
 
     def fit(self, series: Floats, width: float) -> sb.Sampler:
-        scheme = CircularBlock(few_blocks=True) if self.few_blocks else _SCHEMES[self.blocks]
-        return scheme.fit(series, width)
+        return scheme_of_terms(self).fit(series, width)
+
+
+def scheme_of_terms(scheme: BlocksOfBlocks) -> sb.Resampler:
+    """The block scheme that resamples the terms."""
+    return CircularBlock(few_blocks=True) if scheme.few_blocks else _SCHEMES[scheme.blocks]

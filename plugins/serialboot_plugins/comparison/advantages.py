@@ -112,7 +112,7 @@ def _resampled(
         result = resampling.run("mean")
         return result, resampling.deviations(result), errors, errors
     result = resampling.run(moments)
-    deviations = result.replicates[:, 0] - (0.0 if resampling.from_estimate else result.center[0])
+    deviations = result.replicates[:, 0] - resampling.center(result.replicates[:, 0])
     own = np.sqrt(result.replicates[:, 1] / n)
     # A model that differs from the benchmark in few periods can be the same in a whole resample.
     return result, deviations, errors, np.where(own > NEGLIGIBLE * errors, own, errors)

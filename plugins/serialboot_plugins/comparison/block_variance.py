@@ -24,7 +24,7 @@ class BlockMoments(sb.Statistic):
             for Bartlett's weights.
     """
 
-    linear = True  # So are the means, and the centre of the variances is never used.
+    linear = True  # Its centre is never used, so none need be simulated.
     fixed_length = True
 
     length: float
@@ -34,9 +34,6 @@ class BlockMoments(sb.Statistic):
         count, size, columns = batch.shape
         positions = np.arange(count * size).reshape(count, size)
         return self._at(batch.reshape(-1, columns), positions)
-
-    def weighted(self, series: Floats, weights: Floats) -> Floats:
-        return np.array([weights @ series, np.ones(series.shape[1])])
 
     def fast_path(self, series: Floats) -> Callable[[sb.Batch], Floats]:
         return functools.partial(self._of_batch, series)

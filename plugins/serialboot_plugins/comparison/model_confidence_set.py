@@ -26,6 +26,13 @@ class ConfidenceSetResult(Comparison):
         pvalues: Each model's p-value. It is in the set at every level of one less this, or more.
         level: The level of `included`.
         method: "range" or "max".
+
+    Examples:
+        >>> import numpy as np
+        >>> losses = np.random.default_rng(0).exponential([1.0, 2.0, 0.5], (300, 3))
+        >>> result = model_confidence_set(losses, n_resamples=200, rng=0)
+        >>> result.included, result.excluded
+        ([2], [0, 1])
     """
 
     pvalues: Floats

@@ -26,6 +26,14 @@ class Comparison(sb.Storable):
         width: Its width as used, or `None`.
         n_resamples: How many resamples were drawn.
         seed: Pass it as `rng` to repeat the run.
+
+    Examples:
+        >>> import numpy as np
+        >>> from serialboot_plugins import model_confidence_set
+        >>> losses = np.random.default_rng(0).exponential([1.0, 2.0, 0.5], (300, 3))
+        >>> result = model_confidence_set(losses, n_resamples=200, rng=0)
+        >>> result.models, result.resampler, result.seed
+        ((0, 1, 2), 'circular_block', 0)
     """
 
     models: tuple[Hashable, ...]

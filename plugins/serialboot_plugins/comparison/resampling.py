@@ -9,6 +9,7 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats, Integers
+from serialboot_plugins.blocks.blocks_of_blocks import BlocksOfBlocks, scheme_of_terms
 from serialboot_plugins.blocks.fixed_blocks import CircularBlock
 from serialboot_plugins.replay.replay import Replay
 from serialboot_plugins.toolkit.moments import standardize
@@ -78,7 +79,11 @@ class Resampling:
         if options.automatic:
             scheme = CircularBlock(few_blocks=not studentized)
             width = selector if isinstance(width, str) and width == "auto" else width
-        self._scheme = scheme = sb.get_resampler(scheme) if isinstance(scheme, str) else scheme
+        scheme = sb.get_resampler(scheme) if isinstance(scheme, str) else scheme
+        # The terms of a mean are the data.
+        self._scheme = scheme = (
+            scheme_of_terms(scheme) if isinstance(scheme, BlocksOfBlocks) else scheme
+        )
         self.block_length: float | None = None
         if isinstance(scheme, Replay) and not (isinstance(width, str) or width is None):
             self.block_length, width = sb.checks.number("width", width, 1, n), "auto"
@@ -129,13 +134,28 @@ class Resampling:
         return result
 
     @property
-    def from_estimate(self) -> bool:
+    def _from_estimate(self) -> bool:
         """Whether to measure from the sample means, as the papers and arch do, not the centre."""
         return isinstance(self._scheme, Replay) and self.indices is not None
 
+    def center(self, means: Floats) -> Floats:
+        """The expectation of these resampled means, exactly if the scheme knows it."""
+        if self._from_estimate:
+            return np.zeros(means.shape[1])
+        with sb.muted():
+            brief = sb.bootstrap(
+                self.scores,
+                resampler=self._scheme,
+                width=self._width,
+                n_resamples=2,
+                rng=0,
+                workers=1,
+            )
+        return np.asarray(brief.center if brief.center_method == "exact" else means.mean(axis=0))
+
     def deviations(self, means: sb.Result) -> Floats:
         """The deviations in a run of the mean. The scores' own means are 0."""
-        return means.replicates if self.from_estimate else means.deviations
+        return means.replicates if self._from_estimate else means.deviations
 
 
 def describe_run(result: sb.Result) -> dict[str, Any]:

@@ -14,7 +14,18 @@ from serialboot_plugins.comparison.resampling import TIE, Options
 
 
 class PValues(NamedTuple):
-    """The three p-values of Hansen (2005), by attribute, by name or by position."""
+    """The three p-values of Hansen (2005), by attribute, by name or by position.
+
+    Attributes:
+        lower: With every model that did worse than the benchmark taken to be worse.
+        consistent: With only the clearly worse taken to be so.
+        upper: With every model taken to be as good as the benchmark.
+
+    Examples:
+        >>> pvalues = PValues(0.02, 0.03, 0.05)
+        >>> pvalues.lower, pvalues["consistent"], pvalues[2]
+        (0.02, 0.03, 0.05)
+    """
 
     lower: float
     consistent: float
@@ -31,6 +42,13 @@ class SPAResult(Comparison):
     Attributes:
         benchmark_loss: The benchmark's mean loss.
         statistics: That less each model's mean loss; if studentized, over its standard error.
+
+    Examples:
+        >>> import numpy as np
+        >>> losses = np.random.default_rng(0).exponential([1.0, 2.0, 0.5], (300, 3))
+        >>> result = spa_test(losses[:, 0], losses[:, 1:], n_resamples=200, rng=0)
+        >>> result.best, result.pvalues
+        (1, PValues(lower=0.0, consistent=0.0, upper=0.0))
     """
 
     benchmark_loss: float

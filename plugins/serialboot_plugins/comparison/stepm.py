@@ -26,6 +26,13 @@ class StepMResult(Comparison):
         pvalues: Each model's p-value, adjusted for the search. It is superior at every level
             below one less this.
         level: The level of `superior`.
+
+    Examples:
+        >>> import numpy as np
+        >>> losses = np.random.default_rng(0).exponential([1.0, 2.0, 0.5], (300, 3))
+        >>> result = stepm(losses[:, 0], losses[:, 1:], n_resamples=200, rng=0)
+        >>> result.superior, result.pvalues
+        ([1], array([1., 0.]))
     """
 
     benchmark_loss: float

@@ -19,7 +19,7 @@ from serialboot_plugins.comparison.resampling import NEGLIGIBLE, TIE, Resampling
 
 # A group spans this many blocks, so that its standard error has less bias than theirs.
 _BLOCKS_IN_A_GROUP = 3
-_FEWEST_GROUPS, _MOST_GROUPS = 5, 48
+_FEWEST_GROUPS, _MOST_GROUPS = 10, 48
 
 
 def studentized_tests(

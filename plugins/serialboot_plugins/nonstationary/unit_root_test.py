@@ -34,6 +34,13 @@ class UnitRootResult(sb.Storable):
         seed: Pass it as `rng` to repeat the run.
         replicates: The statistic of each resampled path.
         method: "differences" or "residual".
+
+    Examples:
+        >>> import serialboot as sb
+        >>> totals = sb.datasets.nile().cumsum()
+        >>> result = unit_root_test(totals, trend="ct", method="residual", rng=0)
+        >>> result.width, result.pvalue > 0.05
+        (8, True)
     """
 
     statistic: float

@@ -112,7 +112,7 @@ def test_the_confidence_set_equals_its_definition(method, studentize):
     rows = positions("circular_block", width=3)
 
     def by_groups(d):
-        sums = np.add.reduceat(d - d.mean(axis=-2, keepdims=True), np.arange(9) * N // 9, axis=-2)
+        sums = np.add.reduceat(d - d.mean(axis=-2, keepdims=True), np.arange(10) * N // 10, axis=-2)
         return np.sqrt((sums**2).sum(axis=-2))
 
     def errors(d):

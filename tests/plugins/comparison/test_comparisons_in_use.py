@@ -37,6 +37,7 @@ def all_three(losses, **options):
         (MODELS, [0, 2]),
         (MODELS.tolist(), [0, 2]),
         (pd.DataFrame(MODELS, columns=[30, 20, 10]), [30, 10]),
+        (pd.DataFrame(MODELS).assign(day=pd.date_range("2020", periods=200)), [0, 2]),
         (pl.DataFrame(MODELS, schema=["z", "y", "x"]), ["z", "x"]),
         (dict(zip("zyx", MODELS.T, strict=True)), ["z", "x"]),
     ],
@@ -125,7 +126,7 @@ def test_a_tie_counts_against_rejection():
 
 
 @pytest.mark.parametrize(
-    "resampler", ["iid", "nonoverlapping_block", "matched_block", "local_block"]
+    "resampler", ["iid", "nonoverlapping_block", "matched_block", "local_block", "blocks_of_blocks"]
 )
 def test_any_scheme_that_draws_by_position_serves(resampler):
     test, search, kept = all_three(LOSSES, resampler=resampler)
@@ -181,6 +182,8 @@ def test_the_plot_shows_each_model_and_the_benchmark():
         (BENCHMARK[:15], MODELS[:15].T, {}, "Transpose"),
         (MODELS, MODELS, {}, "benchmark has 3 columns"),
         (BENCHMARK, np.where(MODELS > 7, np.nan, MODELS), {}, r"^models: .*NaN(?!.*missing=)"),
+        (BENCHMARK, pd.DataFrame(MODELS).assign(d="n/a"), {}, "column 'd' of models"),
+        (BENCHMARK, np.ones((200, 2, 2)), {}, "Expected .periods, models"),
         (BENCHMARK, {}, {}, "models is empty"),
         (BENCHMARK, {"a": BENCHMARK, "b": BENCHMARK[1:]}, {}, r"models\['b'\] has 199"),
         (BENCHMARK, pd.DataFrame(MODELS, columns=list("aba")), {}, "two columns named 'a'"),
