@@ -28,7 +28,7 @@ from serialboot_plugins.comparison.model_confidence_set import (
     model_confidence_set,
 )
 from serialboot_plugins.comparison.outcome import Comparison
-from serialboot_plugins.comparison.spa_test import SPAResult, spa_test
+from serialboot_plugins.comparison.spa_test import PValues, SPAResult, spa_test
 from serialboot_plugins.comparison.stepm import StepMResult, stepm
 from serialboot_plugins.density.marginal_density import MarginalDensity, marginal_density
 from serialboot_plugins.forecasting.forecast import forecast
@@ -145,6 +145,7 @@ __all__ = [
     "NonoverlappingBlock",
     "NonparametricAR",
     "NormalReference",
+    "PValues",
     "PeriodogramLocal",
     "PeriodogramResidual",
     "PhaseScramble",
@@ -152,7 +153,6 @@ __all__ = [
     "PolitisWhite",
     "Quantile",
     "RegressionResidual",
-    "Replay",
     "Replay",
     "SPAResult",
     "SeasonalBlock",
