@@ -39,9 +39,10 @@ def _check_paths(fitted: Fitted) -> Fitted | None:
         if (forecaster := _fit(fitted, fitted.series, horizon)) is None:
             return None
         shape, point = (horizon, *fitted.series.shape[1:]), forecaster.point
+        point = np.zeros(shape) if point is None else np.asarray(point)
         require(
-            point is None or (np.shape(point) == shape and np.isfinite(point).all()),
-            f"gives a point forecast of shape {np.shape(point)} at the horizon {horizon}. It must "
+            point.shape == shape and np.isfinite(point).all(),
+            f"gives a point forecast of shape {point.shape} at the horizon {horizon}. It must "
             f"be finite numbers of shape {shape}, or None for the paths' mean.",
         )
         copy = sent("the sampler of its forecaster", forecaster.sampler)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 import serialboot as sb
 from serialboot import Floats
@@ -108,6 +109,7 @@ def _check_length(n: int, columns: int, order: int | None) -> None:
 
 def _choose(scores: Floats, seasons: Seasons, order: int | None) -> _Choice:
     levels = [_level(column, seasons) for column in scores.T]
+    differences: tuple[int, ...]
     if len(levels) == 1:
         level, differences = levels[0], (int(levels[0] in ("drift", "none")),)
     else:  # The columns share their fixed terms, so a trend is differenced away as well.
@@ -214,7 +216,7 @@ def _one_step_errors(column: Floats, choice: _Choice) -> Floats:
     )
 
 
-def _describe(choice: _Choice, logged: Floats, names: Sequence[str]) -> str:
+def _describe(choice: _Choice, logged: NDArray[np.bool_], names: Sequence[str]) -> str:
     lags = choice.lags
     run = sum(lag == k for k, lag in enumerate(lags, 1))
     several = len(logged) > 1

@@ -54,7 +54,7 @@ def forecast(
         rng: An integer, a `SeedSequence`, a `Generator`, or `None` for a fresh seed.
         period: For "auto", the length of the seasonal cycle in steps, or several; 1 for none.
             By default it is found from the data.
-        workers: The number of threads. It never changes the paths.
+        workers: The most threads to use; a small job takes one. It never changes the paths.
         executor: A `concurrent.futures.Executor` or a Dask `Client` that runs the chunks.
         progress: Whether to show a progress bar. By default only long runs on a terminal do.
 
@@ -82,10 +82,11 @@ def forecast(
         "Lower n_resamples or horizon.",
     )
     times = observed_times(data)
+    shown: float | None
     if scheme.name == "auto":
-        shown = _check_order(width)
+        order = _check_order(width)
         periods, likely = _check_periods(period, len(series)), calendar_periods(times)
-        fitted = default_forecaster(series, horizon, shown, periods, likely, names)
+        fitted, shown = default_forecaster(series, horizon, order, periods, likely, names), order
     elif period is not None:
         raise sb.InputError(
             f"period is {period!r}, but only resampler='auto' takes it here. Leave one of them "
@@ -94,7 +95,11 @@ def forecast(
     else:
         fitted, shown = fit_scheme(scheme, series, width, horizon, seed)
     work = count * fitted.sampler.footprint(horizon) * series[0].size
-    if workers is None and (scheme.calls_user_code or work < _LEAST_THREADED_WORK):
+    if workers is not None:
+        sb.checks.integer("workers", workers, -1)
+    if workers != 0 and (
+        work < _LEAST_THREADED_WORK or (workers is None and scheme.calls_user_code)
+    ):
         workers = 1
     options = {"workers": workers, "executor": executor, "progress": progress}
     paths = draw_paths(

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 import serialboot as sb
 from serialboot import Floats
@@ -41,7 +42,7 @@ class Exponential(sb.Sampler):
     """Takes the `logged` columns of a sampler's paths back to the data's scale."""
 
     sampler: sb.Sampler
-    logged: Floats
+    logged: NDArray[np.bool_]
     largest_logs: Floats
 
     def footprint(self, size: int) -> int:

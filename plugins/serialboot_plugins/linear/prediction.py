@@ -128,7 +128,7 @@ class _Paths(sb.Sampler):
     freedom: int
 
     def footprint(self, size: int) -> int:
-        columns = self.scale.scores.shape[1]
+        columns = len(self.scale.ends)
         state = self.model.span if columns > 1 else len(self.model.lags)
         return len(self.model.terms) + size + state**2 * columns
 

@@ -32,6 +32,7 @@ def trend_model(
     """
     n = len(series)
     times = np.arange(n + horizon, dtype=np.float64)
+    trend: np.ndarray
     if isinstance(degree, str):
         df = min(df, n) if isinstance(df, int) else choose_df(series, times[:n], period, breaks)
         trend = smooth_columns(times[:n], df)

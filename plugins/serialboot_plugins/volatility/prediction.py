@@ -42,7 +42,7 @@ class _Paths(sb.Sampler):
     row_shape: tuple[int, ...]
 
     def footprint(self, size: int) -> int:
-        return self.scores.shape[2] + size
+        return len(self.model.terms) + size
 
     def draw(self, *, count: int, size: int, rng: np.random.Generator) -> sb.Values:
         _, columns, n = self.scores.shape

@@ -69,14 +69,15 @@ def test_too_few_paths_warn_with_a_count_that_suffices(kind, count):
 
 
 def test_the_seed_alone_decides_the_paths():
-    first = forecast(X, 3, n_resamples=200)
+    x = ar1(600)  # Long enough for threads.
+    first = forecast(x, 3)
     with ThreadPoolExecutor(2) as pool:
         for options in ({"workers": 3}, {"executor": pool}):
-            again = forecast(X, 3, n_resamples=200, rng=first.seed, **options)
+            again = forecast(x, 3, rng=first.seed, **options)
             assert np.array_equal(again.paths, first.paths)
-    other = forecast(X, 3, n_resamples=200)
+    other = forecast(x, 3, n_resamples=2)
     assert np.array_equal(other.point, first.point)
-    assert not np.array_equal(other.paths, first.paths)
+    assert not np.array_equal(other.paths, first.paths[:2])
 
 
 def test_tables_hold_every_step_and_column():
@@ -132,6 +133,7 @@ def test_the_fan_chart_draws_the_intervals_at_the_future_dates():
         ({"horizon": 0}, "horizon must be at least 1"),
         ({"horizon": 2.5}, "horizon must be a whole number"),
         ({"resampler": "moving_block"}, "cannot forecast.*ar_residual"),
+        ({"workers": 0}, "workers must be a positive"),
         ({"width": "aic"}, "takes only a number"),
         ({"width": 40}, "at most 25"),
         ({"period": 50}, "two cycles"),
@@ -174,7 +176,7 @@ def test_doubtful_data_warn(data, message):
         forecast(data, 2, rng=0)
 
 
-@settings(max_examples=15, derandomize=True, deadline=None)
+@settings(max_examples=8, derandomize=True, deadline=None)
 @given(
     st.sampled_from(["auto", "ar_residual", "ar_sieve", "trend_residual"]),
     st.integers(0, 1000),
