@@ -222,9 +222,3 @@ def _takes_several(function: Callable[..., Any], count: int, name: str) -> bool:
             "for each series, or a single one for their tuple."
         )
     return True
-
-
-def __getattr__(name: str) -> Any:
-    if name not in ("as_statistic", "is_function"):
-        raise AttributeError(name)
-    return getattr(__import__("serialboot.adapters.statistic", fromlist=[name]), name)

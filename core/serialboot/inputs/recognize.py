@@ -48,15 +48,24 @@ def recognize(data: Any, paired: bool | None = None) -> Container:
     apart = paired is False or len(set(lengths)) > 1
     if paired is None:
         indexes = [part.native.index for part in parts if isinstance(part, Pandas)]
-        (_warn_if_overlapping if apart else _warn_if_misaligned)(indexes)
+        if apart:
+            _warn_if_overlapping(indexes)
+        else:
+            _warn_if_misaligned(indexes, [each for each in data if isinstance(each, Table)])
     return Apart(parts) if apart else Together(parts)
 
 
-def _warn_if_misaligned(indexes: list[Any]) -> None:
-    if not all(index.equals(indexes[0]) for index in indexes[1:]):
+def _warn_if_misaligned(indexes: list[Any], tables: list[Table]) -> None:
+    times = [table.times for table in tables if table.times is not None]
+    if not (
+        all(index.equals(indexes[0]) for index in indexes[1:])
+        and all(np.array_equal(each, times[0]) for each in times[1:])
+        and len({table.omitted for table in tables}) < 2
+    ):
         warn(
             "the series have equal lengths, so their rows are paired by position, but their "
-            "indexes differ. Align them, or say which is meant: paired=True or paired=False."
+            "indexes or times differ. Align them, or say which is meant: paired=True or "
+            "paired=False."
         )
 
 

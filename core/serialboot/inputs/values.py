@@ -47,9 +47,11 @@ def warn_if_rounded(container: Container) -> None:
 
 def warn_if_transposed(container: Container, series: Floats, remedy: str) -> None:
     """Warn of a short first axis, if another is several times as long as all the rest."""
+    if len(series) >= _FEW_ROWS:
+        return
     shape = container.array.shape if isinstance(container, Array) else series.shape
     *rest, longest = sorted(shape)
-    if shape[0] < _FEW_ROWS and longest >= max(_MANY_COLUMNS, 3 * max(rest, default=longest)):
+    if longest >= max(_MANY_COLUMNS, 3 * max(rest, default=longest)):
         found = f"{shape[0]} rows and {longest} columns" if len(shape) == 2 else f"shape {shape}"
         warn(
             f"data has {found}, and time must run down the rows. If each row is a series, "

@@ -166,3 +166,20 @@ def test_unpaired_resamples_are_an_array_each():
     drawn = sb.resample((X, SHORT), **BLOCKS)
     for ours, values in zip(next(drawn.arrays()), drawn.values, strict=True):
         np.testing.assert_array_equal(ours, values[0])
+
+
+@pytest.mark.parametrize("other", [{"times": np.arange(1.0, 81)}, {"omitted": (0,)}])
+def test_files_of_different_times_are_not_paired_silently(other):
+    first = sb.Table(X, ("x",), np.arange(80.0))
+    assert sb.bootstrap((first, first), **BLOCKS).n == 80
+    with pytest.warns(sb.SerialbootWarning, match="times differ"):
+        sb.bootstrap((first, sb.Table(Y, ("y",), **other)), **BLOCKS)
+
+
+def test_unpaired_series_are_plotted_end_to_end():
+    from matplotlib.figure import Figure
+
+    drawn = sb.resample((X, SHORT), **BLOCKS)
+    data, first = drawn.plot(Figure().subplots(), count=1).lines
+    np.testing.assert_array_equal(data.get_ydata(), np.append(X, SHORT))
+    np.testing.assert_array_equal(first.get_ydata(), np.concatenate(drawn[0]))
