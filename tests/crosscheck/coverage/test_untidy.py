@@ -9,7 +9,7 @@ from serialboot_crosscheck.coverage import untidy
 
 
 def test_the_quick_form_reports_every_case(capsys):
-    assert cli.main(["coverage", "--untidy", "--quick", "--json"]) == 0
+    assert cli.main(["coverage", "--cases", "untidy", "--quick", "--json"]) == 0
     printed = json.dumps(json.loads(capsys.readouterr().out))
     assert printed.count("missing='keep'") == printed.count("missing='omit'") == 3
     assert "n = 400 with sd 10" in printed
