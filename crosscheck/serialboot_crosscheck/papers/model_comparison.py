@@ -52,7 +52,7 @@ def _trial(rng: np.random.Generator, case: _Case) -> list[float]:
     graded = model_confidence_set(losses + np.linspace(0, 0.3, models), **options)
     return [
         *np.less(sizes, 0.05),
-        superior[~better].any(),
+        bool(superior[~better].any()),
         superior[better].mean(),
         *(least < 0.05),
         *(least < 0.1),

@@ -143,7 +143,7 @@ class _Deletions(sb.ExhaustiveSampler):
         marks, firsts = np.zeros(self.n + 1), self.step * np.arange(len(self))
         marks[firsts] += 1
         marks[firsts + self.width] -= 1
-        return (1 - marks.cumsum()[:-1] / len(self)) / self.size
+        return np.asarray((1 - marks.cumsum()[:-1] / len(self)) / self.size)
 
     def rescale(self, n: int, size: int) -> float:
         return size / math.sqrt(n * self.width)

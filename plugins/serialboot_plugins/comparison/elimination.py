@@ -70,7 +70,8 @@ def _range_pvalues(
                 maxima[b] = ratio if ratio > maxima[b] else maxima[b]
         for b in range(resamples):
             pvalues[step] += maxima[b] >= statistics[step]
-    return pvalues / resamples
+        pvalues[step] /= resamples
+    return pvalues
 
 
 @sb.summing_kernel

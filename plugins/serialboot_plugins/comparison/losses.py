@@ -52,26 +52,16 @@ def read_losses(argument: str, data: Any) -> Losses:
 def _names(argument: str, data: Any, count: int) -> tuple[Hashable, ...]:
     own = getattr(data, "name", None)
     names = tuple(getattr(data, "columns", ())) or ((own,) if own not in (None, "") else ())
-    if len(names) > count:
-        names = _without_dates(argument, data, names)
+    if len(names) > count:  # Columns of dates or text are no models.
+        with sb.muted():
+            numeric = sb.resample(data, "iid").data.columns
+        names = tuple(name for name in names if str(name) in numeric)
     if len(names) != count:
         return tuple(range(count))
     if len(set(names)) < count:
         repeated = next(name for name in names if names.count(name) > 1)
         raise sb.InputError(f"{argument} has two columns named {repeated!r}. Rename one.")
     return names
-
-
-def _without_dates(argument: str, frame: Any, names: tuple[Hashable, ...]) -> tuple[Hashable, ...]:
-    """A column of dates is no model. One of text may be a misread model, so it is refused."""
-    with sb.muted():
-        numeric = sb.resample(frame, "iid").data.columns
-    for name in names:
-        if str(name) not in numeric and np.asarray(frame[name]).dtype.kind != "M":
-            raise sb.InputError(
-                f"column {name!r} of {argument} does not hold numbers. Convert it, or leave it out."
-            )
-    return tuple(name for name in names if str(name) in numeric)
 
 
 def _from_mapping(argument: str, data: Mapping[Hashable, Any]) -> Losses:

@@ -167,8 +167,9 @@ def _warn_if_wandering(scores: Floats, labels: Sequence[str]) -> bool:
     if unit_root_warning(scores) is None:
         return False
     roughness = np.where(scores.any(axis=0), (np.diff(scores, axis=0) ** 2).sum(axis=0), np.inf)
+    sides = labels[int(roughness.argmin())]
     sb.warn(
-        f"the difference in loss between {labels[roughness.argmin()]} looks nonstationary, as with "
+        f"the difference in loss between {sides} looks nonstationary, as with "
         "a trend or a unit root, so p-values may be far too small. Pass each period's own loss, "
         "not a running total, or compare the models over a stretch in which their gap is steady."
     )

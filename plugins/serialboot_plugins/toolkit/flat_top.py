@@ -49,7 +49,7 @@ def flat_top_bandwidth(covariances: Floats, n: int) -> int:
 def flat_top_bandwidths(covariances: Floats, n: int, run: int = 5) -> Integers:
     """`flat_top_bandwidth` for each row of `covariances`, at once."""
     large = np.abs(covariances[:, 1:]) >= significance_band(n) * covariances[:, :1]
-    clear = ~sliding_window_view(large, run, axis=1).any(axis=2)
+    clear = sliding_window_view(large, run, axis=1).sum(axis=2) == 0
     last = (large * np.arange(1, large.shape[1] + 1)).max(axis=1)
     spans = np.where(clear.any(axis=1), clear.argmax(axis=1), last)
     return np.asarray(np.clip(2 * spans, 2, most_lags(n)))

@@ -48,6 +48,12 @@ def test_models_keep_their_names_and_order(models, names):
     assert result.included == names == list(result.to_frame().query("included").index)
 
 
+def test_a_column_of_text_is_left_out_with_a_warning():
+    models = pd.DataFrame({"d": "n/a", "z": MODELS[:, 0], "y": MODELS[:, 1]})
+    with pytest.warns(sb.SerialbootWarning, match="text in 'd'"):
+        assert stepm(BENCHMARK, models, **RUN).superior == ["z"]
+
+
 def test_one_named_rival_is_enough():
     assert stepm(BENCHMARK, pd.Series(MODELS[:, 0], name="new"), **RUN).superior == ["new"]
 
@@ -182,7 +188,6 @@ def test_the_plot_shows_each_model_and_the_benchmark():
         (BENCHMARK[:15], MODELS[:15].T, {}, "Transpose"),
         (MODELS, MODELS, {}, "benchmark has 3 columns"),
         (BENCHMARK, np.where(MODELS > 7, np.nan, MODELS), {}, r"^models: .*NaN(?!.*missing=)"),
-        (BENCHMARK, pd.DataFrame(MODELS).assign(d="n/a"), {}, "column 'd' of models"),
         (BENCHMARK, np.ones((200, 2, 2)), {}, "Expected .periods, models"),
         (BENCHMARK, {}, {}, "models is empty"),
         (BENCHMARK, {"a": BENCHMARK, "b": BENCHMARK[1:]}, {}, r"models\['b'\] has 199"),
