@@ -94,7 +94,7 @@ class NeweyWest(Reference):
         count = settings.pick(20_000, 2000)
         bartlett = sb.get_resampler("dependent_wild", kernel="bartlett")
         newey_west = f"NeweyWest(fit, lag = {_BLOCK - 1}, prewhite = FALSE)"
-        schemes = {
+        schemes: dict[str, tuple[dict[str, Any], str]] = {
             "wild": ({"residuals": "wild"}, 'vcovHC(fit, type = "HC0")'),
             "wild with leverage": (
                 {"residuals": "wild", "leverage": True},

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from serialboot import Floats
 from serialboot_plugins.toolkit.flat_top import significance_band
@@ -114,7 +115,7 @@ def _strongest_line(values: Floats) -> float | None:
     padded = 1 << (2 * n - 1).bit_length()
     power, per_cycle = np.abs(np.fft.rfft(values, padded)) ** 2, padded / n
 
-    def stands_out(cycles: Floats) -> Floats:
+    def stands_out(cycles: Floats) -> NDArray[np.bool_]:
         offsets = np.r_[-8:-1, 2:9]
         around = np.abs(cycles[:, None] + offsets) * per_cycle
         around = np.minimum(around, padded - around).round().astype(int)

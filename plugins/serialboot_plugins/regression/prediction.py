@@ -40,7 +40,8 @@ def trend_model(
         trend = np.vstack([trend, trend[-1] + np.outer(times[n:] - times[n - 1], slope)])
         parts = [f"A smooth trend with {df} coefficients, continued as a line"]
     else:
-        trend = np.polynomial.legendre.legvander(2 * times / (n - 1) - 1, degree)[:, 1:]
+        unit = 2 * times / (n - 1) - 1
+        trend = np.asarray(np.polynomial.legendre.legvander(unit, degree)[:, 1:], np.float64)
         names = {0: "A constant level", 1: "A linear trend"}
         parts = [names.get(degree, f"A polynomial trend of degree {degree}")]
     seasons, waves = seasonal_terms(times, period)

@@ -1,9 +1,10 @@
 """The standard error of a weighted sum of a series whose errors are autoregressive."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 import serialboot as sb
-from serialboot import Floats
+from serialboot import Floats, Integers
 from serialboot_plugins.regression.design import Design
 from serialboot_plugins.regression.sieve import burg, coefficients_of
 from serialboot_plugins.toolkit.moments import to_rows
@@ -12,7 +13,7 @@ from serialboot_plugins.toolkit.moments import to_rows
 _HIGH_LEVERAGE = 0.24
 
 
-def high_leverage(design: Design) -> Floats:
+def high_leverage(design: Design) -> Integers:
     """The positions that borrow their variance from the others, as an impulse dummy's must."""
     return np.flatnonzero(design.leverage > _HIGH_LEVERAGE)
 
@@ -23,7 +24,7 @@ def leverage_adjusted(residuals: Floats, design: Design) -> Floats:
     return np.asarray(residuals * np.where(informative(design), np.maximum(room, 1e-9) ** -0.5, 0))
 
 
-def informative(design: Design) -> Floats:
+def informative(design: Design) -> NDArray[np.bool_]:
     """Whether each residual is free to differ from zero."""
     return design.leverage < 1 - 1e-6
 
