@@ -81,7 +81,7 @@ def signs(series, size, rng):
 
 
 @pytest.mark.parametrize("start", ["stationary", "observed"])
-@pytest.mark.parametrize("inner", [Signs(), DeclaredSigns(), signs, "dependent_wild"], ids=repr)
+@pytest.mark.parametrize("inner", [Signs(), DeclaredSigns(), signs, "dependent_wild"])
 def test_a_shock_stays_where_it_happened(inner, start):
     x = ar1(300, 0.9)
     x[200:] += 40 * 0.9 ** np.arange(100)
