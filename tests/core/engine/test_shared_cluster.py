@@ -10,7 +10,7 @@ import pytest
 
 import serialboot as sb
 from support import ar1
-from support.remote import jobs_held, wait_until
+from support.remote import dask_client, jobs_held, wait_until
 
 X = ar1(50)
 
