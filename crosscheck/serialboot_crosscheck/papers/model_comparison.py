@@ -48,7 +48,7 @@ def _trial(rng: np.random.Generator, case: _Case) -> list[float]:
     least = np.array(
         [model_confidence_set(losses, method=m, **options).pvalues.min() for m in ("range", "max")]
     )
-    paper = model_confidence_set(losses, resampler="stationary", **options)
+    paper = model_confidence_set(losses, resampler="stationary", studentize=False, **options)
     graded = model_confidence_set(losses + np.linspace(0, 0.3, models), **options)
     return [
         *np.less(sizes, 0.05),

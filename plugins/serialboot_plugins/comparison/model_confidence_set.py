@@ -14,6 +14,7 @@ from serialboot_plugins.comparison.losses import Losses, read_losses
 from serialboot_plugins.comparison.outcome import Comparison
 from serialboot_plugins.comparison.resampling import NEGLIGIBLE, Options, Resampling, describe_run
 from serialboot_plugins.comparison.studentized_steps import studentized_tests
+from serialboot_plugins.replay.replay import Replay
 
 _METHODS = {"range": by_range, "max": by_max}
 
@@ -90,7 +91,7 @@ def model_confidence_set(
             tests by the largest t-ratio of one model's loss less the average of those left.
         studentize: `True` finds the standard errors again in each resample, which keeps the level
             with many models. `False` takes them once from the replicates, as the paper and arch
-            do. By default `True` for the resampler "auto", and `False` for a named one.
+            do. By default `True`, except on the given resamples of a `Replay`.
         resampler: A scheme that draws by position. "auto" is the best calibrated that we know.
         width: A number, a selector or its name, or "auto". It is chosen for the differences in
             loss. With `Replay`, a number is the length of the blocks that were drawn.
@@ -112,9 +113,8 @@ def model_confidence_set(
     level = sb.checks.number("level", level, 0, 1, exclusive=True)
     eliminate = _METHODS[sb.checks.choice("method", method, _METHODS)]
     options = Options(resampler, width, n_resamples, rng, workers, executor, progress)
-    studentize = sb.checks.flag(
-        "studentize", options.automatic if studentize is None else studentize
-    )
+    given = isinstance(resampler, Replay)
+    studentize = sb.checks.flag("studentize", not given if studentize is None else studentize)
     table = read_losses("losses", losses)
     if len(table.names) < 2:
         raise sb.InputError("losses has one column, and a confidence set needs two models or more")
