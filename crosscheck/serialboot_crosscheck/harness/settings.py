@@ -107,9 +107,6 @@ def ignoring_warnings() -> Iterator[None]:
         yield
 
 
-without_doubts = ignoring_warnings
-
-
 def _run_trials(
     trial: Callable[..., Any], args: tuple[Any, ...], entropy: list[int], numbers: range
 ) -> Floats:

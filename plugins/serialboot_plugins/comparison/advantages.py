@@ -80,11 +80,16 @@ def advantages(benchmark: Any, models: Any, studentize: bool, options: Options) 
     resampling = Resampling(
         differences * varies, labels, options, LongBlocks(volatility=False), studentize
     )
-    result, deviations, errors, own = _resampled(resampling, studentize)
-    errors, own = np.maximum(errors, NEGLIGIBLE), np.maximum(own, NEGLIGIBLE)
+    result, deviations, std_errors, replicate_std_errors = _resampled(resampling, studentize)
+    std_errors, replicate_std_errors = (
+        np.maximum(std_errors, NEGLIGIBLE),
+        np.maximum(replicate_std_errors, NEGLIGIBLE),
+    )
 
     units = np.where(varies, resampling.sd, 1.0)
-    unit = 1.0 if studentize else float((resampling.sd * errors).max() or np.abs(means).max() or 1)
+    unit = (
+        1.0 if studentize else float((resampling.sd * std_errors).max() or np.abs(means).max() or 1)
+    )
     fields = {
         "models": rivals.names,
         "mean_losses": rivals.values.mean(axis=0),
@@ -94,7 +99,15 @@ def advantages(benchmark: Any, models: Any, studentize: bool, options: Options) 
     weights = None if studentize else units / unit
     periods = len(differences)
     return Advantages(
-        periods, means / units, varies, deviations, errors, own, weights, unit, fields
+        periods,
+        means / units,
+        varies,
+        deviations,
+        std_errors,
+        replicate_std_errors,
+        weights,
+        unit,
+        fields,
     )
 
 
@@ -107,12 +120,17 @@ def _resampled(
         result = resampling.run("mean")
         return result, result.deviations, result.standard_error, result.standard_error
     moments = read_blocks(resampling.indices, resampling.block_length)
-    errors = np.sqrt(moments.compute(resampling.scores[None])[0, 1] / n)
+    std_errors = np.sqrt(moments.compute(resampling.scores[None])[0, 1] / n)
     if not studentize:
         result = resampling.run("mean")
-        return result, resampling.deviations(result), errors, errors
+        return result, resampling.deviations(result), std_errors, std_errors
     result = resampling.run(moments)
     deviations = result.replicates[:, 0] - resampling.center(result.replicates[:, 0])
-    own = np.sqrt(result.replicates[:, 1] / n)
+    replicate_std_errors = np.sqrt(result.replicates[:, 1] / n)
     # A model that differs from the benchmark in few periods can be the same in a whole resample.
-    return result, deviations, errors, np.where(own > NEGLIGIBLE * errors, own, errors)
+    return (
+        result,
+        deviations,
+        std_errors,
+        np.where(replicate_std_errors > NEGLIGIBLE * std_errors, replicate_std_errors, std_errors),
+    )

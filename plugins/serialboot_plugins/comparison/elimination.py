@@ -58,7 +58,7 @@ def _pairwise_std_errors(deviations: Floats) -> Floats:
 def _range_pvalues(
     deviations: Floats, std_errors: Floats, order: Integers, statistics: Floats
 ) -> Floats:
-    """Put the models back, last first. Each adds only its own pairs to a running maximum."""
+    """Add the models in reverse order of elimination, each with its pairs, to a running maximum."""
     count, resamples = deviations.shape
     pvalues, maxima = np.zeros(count), np.zeros(resamples)
     for step in range(count - 1, -1, -1):

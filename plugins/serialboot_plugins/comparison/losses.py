@@ -52,7 +52,7 @@ def read_losses(argument: str, data: Any) -> Losses:
 def _names(argument: str, data: Any, count: int) -> tuple[Hashable, ...]:
     own = getattr(data, "name", None)
     names = tuple(getattr(data, "columns", ())) or ((own,) if own not in (None, "") else ())
-    if len(names) > count:  # Columns of dates or text are no models.
+    if len(names) > count:  # Columns of dates or text are not models.
         with sb.muted():
             numeric = sb.resample(data, "iid").data.columns
         names = tuple(name for name in names if str(name) in numeric)

@@ -102,7 +102,7 @@ class Resampling:
                 "comparison needs. Use one such as 'stationary' or 'circular_block'."
             )
         # The schemes' own warnings of these two cases would speak of intervals.
-        self._muted = _warn_if_wandering(self.scores, labels) or not self.sd.any()
+        self._muted = _warn_if_unit_root(self.scores, labels) or not self.sd.any()
 
     def run(self, statistic: str | sb.Statistic) -> sb.Result:
         """Bootstrap a statistic of the scores."""
@@ -163,11 +163,11 @@ def describe_run(result: sb.Result) -> dict[str, Any]:
     return {name: getattr(result, name) for name in ("resampler", "width", "n_resamples", "seed")}
 
 
-def _warn_if_wandering(scores: Floats, labels: Sequence[str]) -> bool:
+def _warn_if_unit_root(scores: Floats, labels: Sequence[str]) -> bool:
     if unit_root_warning(scores) is None:
         return False
-    roughness = np.where(scores.any(axis=0), (np.diff(scores, axis=0) ** 2).sum(axis=0), np.inf)
-    sides = labels[int(roughness.argmin())]
+    squared_steps = np.where(scores.any(axis=0), (np.diff(scores, axis=0) ** 2).sum(axis=0), np.inf)
+    sides = labels[int(squared_steps.argmin())]
     sb.warn(
         f"the difference in loss between {sides} looks nonstationary, as with "
         "a trend or a unit root, so p-values may be far too small. Pass each period's own loss, "

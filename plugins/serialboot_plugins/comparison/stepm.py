@@ -111,7 +111,7 @@ def stepm(
 
 
 def _step_down(statistics: Floats, replicates: Floats) -> Floats:
-    """Each model meets the maximum over itself and all with smaller statistics."""
+    """Compare each model with the maximum over itself and all with smaller statistics."""
     order = np.argsort(statistics, kind="stable")
     maxima = np.maximum.accumulate(replicates[:, order].clip(-_HUGE, _HUGE), axis=1)
     shares = _share_above(statistics[order].clip(-_HUGE, _HUGE) - TIE, maxima)

@@ -36,11 +36,11 @@ def studentized_tests(
     groups = min(max(groups, _FEWEST_GROUPS), _MOST_GROUPS)
     parts = _group_sums(resampling.scores, np.arange(n)[None], groups)[0, 1:] * scales
     if method == "range":
-        order, statistics, errors = order_by_range(means, parts.T * math.sqrt(groups), floor)
-        errors = errors[np.ix_(order, order)]
+        order, statistics, std_errors = order_by_range(means, parts.T * math.sqrt(groups), floor)
+        std_errors = std_errors[np.ix_(order, order)]
     else:
-        order, statistics, errors = _order_by_max(means, parts, floor)
-    result = resampling.run(_StepMaxima(groups, order, scales, errors**2, method == "range"))
+        order, statistics, std_errors = _order_by_max(means, parts, floor)
+    result = resampling.run(_StepMaxima(groups, order, scales, std_errors**2, method == "range"))
     return result, order, (result.replicates >= statistics - TIE).mean(axis=0)
 
 
@@ -48,14 +48,14 @@ def _order_by_max(means: Floats, parts: Floats, floor: float) -> tuple[Integers,
     """The order, each step's statistic, and the standard errors by step and place in the order."""
     count = len(means)
     left, order, statistics = np.arange(count), np.empty(count, np.int64), np.empty(count)
-    errors = np.zeros((count, count))
+    std_errors = np.zeros((count, count))
     for step in range(count):
         centred = parts[:, left] - parts[:, left].mean(axis=1, keepdims=True)
-        errors[step, left] = np.maximum(np.sqrt((centred**2).sum(axis=0)), floor)
-        ratios = (means[left] - means[left].mean()) / errors[step, left]
+        std_errors[step, left] = np.maximum(np.sqrt((centred**2).sum(axis=0)), floor)
+        ratios = (means[left] - means[left].mean()) / std_errors[step, left]
         order[step], statistics[step] = left[ratios.argmax()], ratios.max()
         left = left[left != order[step]]
-    return order, statistics, np.ascontiguousarray(errors[:, order])
+    return order, statistics, np.ascontiguousarray(std_errors[:, order])
 
 
 @dataclass(frozen=True, eq=False)

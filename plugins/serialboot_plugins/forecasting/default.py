@@ -119,7 +119,7 @@ def _choose(scores: Floats, seasons: Seasons, order: int | None) -> _Choice:
     changes = _differenced(scores, differences)
     n = len(scores)
     terms = _Choice(seasons, differences, level, ()).terms(n - len(changes), n, n)
-    # A level that is wrongly taken to forget at once costs more than a needless lag.
+    # Wrongly fitting no autocorrelation costs more than a needless lag.
     lowest = 0 if any(differences) else 1
     # In a long series, changing volatility makes chance lags look significant.
     penalty = max(_ORDER_PENALTY, math.log(n / 40))
@@ -136,7 +136,7 @@ def _differenced(values: Floats, differences: Sequence[int]) -> Floats:
 def _level(column: Floats, seasons: Seasons) -> str:
     """Dickey-Fuller regressions decide whether the series returns to a mean, a line or neither.
 
-    A false return makes intervals far too narrow, and a false unit root only somewhat too wide.
+    Missing a unit root makes intervals far too narrow, and a false one only somewhat too wide.
     So the thresholds rise with n, as BIC's do. That for a mean starts near the 10% point.
     """
     n, changes = len(column), np.diff(column)

@@ -39,7 +39,7 @@ class Seasons:
         """With the first harmonics of `period` that `n` values can tell from those present."""
         wanted = (k / period for k in range(1, min(harmonics, int(period / 2)) + 1))
         new = [f for f in wanted if all(abs(f - old) > 1.5 / n for old in self.frequencies)]
-        # A fraction of a known period adds its higher harmonics, and is no season of its own.
+        # A fraction of a known period adds its higher harmonics, and is not a separate season.
         implied = any(known % period == 0 for known in self.periods)
         return Seasons(
             self.periods if implied else (*self.periods, period), (*self.frequencies, *new)
@@ -92,7 +92,7 @@ def _is_random(scores: Floats, found: Seasons, period: float) -> bool:
 
 
 def _penalty(period: float) -> float:
-    """The price of having searched for a period, in units of log(n)."""
+    """The penalty for having searched for a period, in units of log(n)."""
     return 1.0 if period in _COMMON_PERIODS else 2.5 if period % 1 else 2.0
 
 
@@ -130,7 +130,7 @@ def _best_harmonics(
 
 
 def _peaks(column: Floats, found: Seasons) -> set[float]:
-    """Periods at which what a trend, the known seasons and one lag leave is far from white."""
+    """The periodogram's peaks, after removing a trend, the known seasons and one lag."""
     regressors = _regressors(column, found, 1)
     slopes = np.linalg.lstsq(regressors.T @ regressors, regressors.T @ column[1:])[0]
     # Negative correlation makes no slow swings, and removing it would hide a period of 2.

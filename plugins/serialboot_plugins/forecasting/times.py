@@ -42,7 +42,7 @@ def _pandas_times(pandas: Any, data: Any) -> Any:
             return pandas.DatetimeIndex(index)
         if index.dtype.kind in "mM" or isinstance(index, pandas.PeriodIndex):
             return index
-    # Row numbers are no times, but years are.
+    # An index of years counts as times, and one of row numbers does not.
     numbered = data.index.dtype.kind in "iuf" and not data.index.equals(
         pandas.RangeIndex(len(data))
     )

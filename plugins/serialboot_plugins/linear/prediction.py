@@ -56,15 +56,17 @@ def linear_forecaster(
     parameters = (
         model.terms.shape[1] + len(model.lags) * (1 if model.diagonal else columns) + model.q
     )
-    freedom = max(1, equations - parameters)
+    degrees_of_freedom = max(1, equations - parameters)
 
     def paths_from(fit: Estimates, bias: Estimates | None, scheme: object) -> _Paths:
         pool = model.residuals(fit, scores)[0, :, model.q :].T
         # Fitted residuals are smaller than the innovations (Stine 1987).
-        pool = np.ascontiguousarray(pool - pool.mean(axis=0)) * math.sqrt(equations / freedom)
+        pool = np.ascontiguousarray(pool - pool.mean(axis=0)) * math.sqrt(
+            equations / degrees_of_freedom
+        )
         pool = pool[:, 0] if columns == 1 else pool
         sampler = fit_residuals(pool, scheme, residual_width)
-        return _Paths(model, scale, fit, bias, pool, sampler, freedom)
+        return _Paths(model, scale, fit, bias, pool, sampler, degrees_of_freedom)
 
     bias, corrected = None, plain
     if (len(model.lags) or model.q) and n <= _LONGEST_CORRECTED:
@@ -125,7 +127,7 @@ class _Paths(sb.Sampler):
     bias: Estimates | None
     pool: Floats
     residual_sampler: sb.Sampler | None
-    freedom: int
+    degrees_of_freedom: int
 
     def footprint(self, size: int) -> int:
         columns = len(self.scale.ends)
@@ -138,7 +140,9 @@ class _Paths(sb.Sampler):
         sampler = self.residual_sampler
         shocks = self._shocks(sampler if sampler and sampler.extendable else None, count, size, rng)
         # The residuals' spread is an estimate too, so the paths get Student's wider tails.
-        shocks *= np.sqrt(self.freedom / rng.chisquare(self.freedom, (count, 1, 1)))
+        shocks *= np.sqrt(
+            self.degrees_of_freedom / rng.chisquare(self.degrees_of_freedom, (count, 1, 1))
+        )
         paths = self.model.extend(fits, self.scale.scores, shocks.swapaxes(1, 2))
         return sb.Values(self.scale.restore(paths))
 
