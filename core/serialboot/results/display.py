@@ -139,7 +139,7 @@ def _title(result: "Result") -> str:
 
 def table_rows(labels: list[str], columns: dict[str, Any]) -> list[list[str]]:
     numbers = np.column_stack([np.ravel(column) for column in columns.values()]).tolist()
-    places = [last_place(error, abs(estimate)) for estimate, error, *_ in numbers]
+    places = [last_place(std_error, abs(estimate)) for estimate, std_error, *_ in numbers]
     known = [place for place in places if place is not None]
     if known and max(known) - min(known) <= 1:  # Like rows line up their decimal points.
         places = [None if place is None else max(known) for place in places]
