@@ -205,8 +205,8 @@ class Result(Storable):
     @property
     def replicate_errors(self) -> Floats | None:
         """The standard error of each replicate, if the run was studentized."""
-        errors = self._run.replicate_std_errors
-        return None if errors is None else errors.reshape(-1, *self._shape).copy()
+        std_errors = self._run.replicate_std_errors
+        return None if std_errors is None else std_errors.reshape(-1, *self._shape).copy()
 
     @property
     def estimate_error(self) -> Any:
