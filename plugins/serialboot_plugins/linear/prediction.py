@@ -56,17 +56,15 @@ def linear_forecaster(
     parameters = (
         model.terms.shape[1] + len(model.lags) * (1 if model.diagonal else columns) + model.q
     )
-    degrees_of_freedom = max(1, equations - parameters)
+    residual_df = max(1, equations - parameters)
 
     def paths_from(fit: Estimates, bias: Estimates | None, scheme: object) -> _Paths:
         pool = model.residuals(fit, scores)[0, :, model.q :].T
         # Fitted residuals are smaller than the innovations (Stine 1987).
-        pool = np.ascontiguousarray(pool - pool.mean(axis=0)) * math.sqrt(
-            equations / degrees_of_freedom
-        )
+        pool = np.ascontiguousarray(pool - pool.mean(axis=0)) * math.sqrt(equations / residual_df)
         pool = pool[:, 0] if columns == 1 else pool
         sampler = fit_residuals(pool, scheme, residual_width)
-        return _Paths(model, scale, fit, bias, pool, sampler, degrees_of_freedom)
+        return _Paths(model, scale, fit, bias, pool, sampler, residual_df)
 
     bias, corrected = None, plain
     if (len(model.lags) or model.q) and n <= _LONGEST_CORRECTED:
@@ -127,7 +125,7 @@ class _Paths(sb.Sampler):
     bias: Estimates | None
     pool: Floats
     residual_sampler: sb.Sampler | None
-    degrees_of_freedom: int
+    residual_df: int
 
     def footprint(self, size: int) -> int:
         columns = len(self.scale.ends)
@@ -140,9 +138,7 @@ class _Paths(sb.Sampler):
         sampler = self.residual_sampler
         shocks = self._shocks(sampler if sampler and sampler.extendable else None, count, size, rng)
         # The residuals' spread is an estimate too, so the paths get Student's wider tails.
-        shocks *= np.sqrt(
-            self.degrees_of_freedom / rng.chisquare(self.degrees_of_freedom, (count, 1, 1))
-        )
+        shocks *= np.sqrt(self.residual_df / rng.chisquare(self.residual_df, (count, 1, 1)))
         paths = self.model.extend(fits, self.scale.scores, shocks.swapaxes(1, 2))
         return sb.Values(self.scale.restore(paths))
 
