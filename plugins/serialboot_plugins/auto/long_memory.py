@@ -19,8 +19,6 @@ _FEWEST_JUDGED = 50
 _MOST_JUDGED = 2048
 _D = np.linspace(0, LARGEST_D, 13)
 _THETA = np.linspace(0.1, 0.9, 9)
-# In deviance, as a multiple of log(n): between AIC's and BIC's at the usual lengths.
-_PENALTY_PER_LAG = 0.62
 # Taking short memory for long makes an interval several times too long, so the gain must be clear.
 _CLEAR_GAIN, _GAIN_TO_WARN = 6.0, 10.0
 # One slow autoregression under noise also beats every short autoregression.
@@ -69,7 +67,8 @@ def evidence(column: Floats) -> tuple[float, float]:
     n = len(scores)
     orders = np.arange(min(math.floor(10 * math.log10(n)), n // 4) + 1)
     d, theta = np.concatenate([_D, 0 * _THETA]), np.concatenate([0 * _D, _THETA])
-    penalties = _PENALTY_PER_LAG * math.log(n) * orders
+    # Between AIC's and BIC's: 3 at n = 200, and 4.3 at n = 1,000.
+    penalties = max(2.0, 0.85 * math.log(n / 6)) * orders
     criterion = (whittle(scores, d, orders[-1], theta)[0] + penalties).min(axis=1)
     best = criterion[: len(_D)].argmin()
     if criterion[best] > criterion[len(_D) :].min() + _MOST_LOSS_TO_ARMA:
