@@ -22,10 +22,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add, processes = parser.add_argument, ", ".join(process.name for process in PANEL)
     add(
         "--cases",
-        choices=("panel", *GROUPS, "real", "trends", "forecasts"),
+        choices=("panel", *GROUPS, "real", "trends", "forecasts", "untidy"),
         default="panel",
         help="the panel (default); volatility, long memory and tails; processes set aside; "
-        "real series; slopes and steps; or prediction intervals",
+        "real series; slopes and steps; prediction intervals; or missing values and unpaired "
+        "series",
     )
     add("--resampler", nargs="+", default=["auto"], metavar="NAME", help="default: auto")
     add("--peers", nargs="*", choices=PEERS, default=PEERS)
@@ -36,14 +37,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--peer-trials", type=int, metavar="N", help="fewer for the peers, which are slow")
     add("--resamples", type=int, metavar="N", help="resamples per interval (default 399)")
     add("--plot", type=Path, metavar="FILE", help="also draw the coverages")
-    add("--untidy", action="store_true", help="instead, measure missing values and unpaired series")
 
 
 def run(args: argparse.Namespace) -> list[Row]:
     if args.cases != "panel":
         return _run_cases(args)
-    if args.untidy:
-        return list(check_untidy(args.settings, args.trials))
     return check_coverage(
         args.resampler,
         peers=args.peers,
@@ -77,6 +75,10 @@ def _run_cases(args: argparse.Namespace) -> list[Row]:
         trials = _amount("--trials", args.trials, settings.pick(1000, 10))
         count = _amount("--resamples", args.resamples, settings.pick(999, 199))
         rows = forecast_rows(settings, args.peers, trials, count)
+    elif args.cases == "untidy":
+        if lengths or args.resamples is not None:
+            raise sb.InputError("--cases untidy fixes --n and --resamples. Leave them out.")
+        rows = list(check_untidy(settings, args.trials))
     elif args.cases == "trends":
         trials = _amount("--trials", args.trials, settings.pick(1000, 5))
         lengths = lengths or settings.pick([100, 200], [100])
