@@ -4,6 +4,7 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
+from serialboot_plugins.toolkit.lost_effect import warn_if_effect_destroyed
 from serialboot_plugins.toolkit.moments import standardize, to_rows
 from serialboot_plugins.toolkit.studentizers import Autoregressive
 
@@ -31,6 +32,10 @@ class StationaryResampler(sb.Resampler):
 
     def check(self, series: Floats) -> None:
         warn_if_unit_root(series)
+
+    def check_result(self, series: Floats, statistic: sb.Statistic, result: sb.Result) -> None:
+        if not result.reason:  # Otherwise the default picked this scheme, and checks it itself.
+            warn_if_effect_destroyed(series, statistic, result, forecasts=False)
 
 
 def warn_if_unit_root(series: Floats) -> None:
