@@ -81,12 +81,12 @@ def forecast_rows(
             share = max(2, trials // 4) if contender in rivals else trials
             stream = f"{cell.label} {cell.n}"
             held = settings.trials(_trial, share, cell, contender, count, stream=stream)
-            for step, rate, error in zip(_STEPS, *mean_and_error(held), strict=True):
+            for step, rate, std_error in zip(_STEPS, *mean_and_error(held), strict=True):
                 what = f"{contender}: forecast at step {step}, {cell.label}, n = {cell.n}"
                 if cell.target is None or contender in rivals:
-                    yield Row.reported(what, rate, error=error, group="forecasts")
+                    yield Row.reported(what, rate, error=std_error, group="forecasts")
                 else:
-                    yield Row.figure(what, rate, error, cell.target, group="forecasts")
+                    yield Row.figure(what, rate, std_error, cell.target, group="forecasts")
     for label, (series, period) in _real_series(settings).items():
         for contender in ("auto", *rivals):
             yield _rolling_row(label, series, period, contender, count, settings)
