@@ -39,8 +39,8 @@ def _row(what: str, outcomes: Floats, group: str) -> Row:
     # The estimates are Gaussian about zero.
     ideal = 2 * 1.96 * math.sqrt(np.mean(estimates**2))
     detail = f"length {np.median(high - low) / ideal:.2f} of the ideal, {len(low):,} trials"
-    error = math.sqrt(share * (1 - share) / len(low))
-    return Row.reported(what, share, error=error, closeness=detail, group=group)
+    std_error = math.sqrt(share * (1 - share) / len(low))
+    return Row.reported(what, share, error=std_error, closeness=detail, group=group)
 
 
 def _ar1(rng: np.random.Generator, phi: float, n: int) -> Floats:
