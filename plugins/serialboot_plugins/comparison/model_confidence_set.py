@@ -114,7 +114,8 @@ def model_confidence_set(
     eliminate = _METHODS[sb.checks.choice("method", method, _METHODS)]
     options = Options(resampler, width, n_resamples, rng, workers, executor, progress)
     given = isinstance(resampler, Replay)
-    studentize = sb.checks.flag("studentize", not given if studentize is None else studentize)
+    insisted = studentize is not None
+    studentize = sb.checks.flag("studentize", studentize if insisted else not given)
     table = read_losses("losses", losses)
     if len(table.names) < 2:
         raise sb.InputError("losses has one column, and a confidence set needs two models or more")
@@ -133,7 +134,8 @@ def model_confidence_set(
     unit = resampling.sd.max() or 1.0
     means, scales = differences.mean(axis=0) / unit, resampling.sd / unit
     floor = max(NEGLIGIBLE * scales.min(where=scales > 0, initial=1.0), 1e-100)
-    if studentize:
+    # Shorter resamples cannot be studentized, and their run warns of that.
+    if studentize and (insisted or resampling.indices is not None):
         result, order, tests = studentized_tests(resampling, means, scales, method, floor)
     else:
         result = resampling.run("mean")
