@@ -41,7 +41,7 @@ class FittedPartResampler(sb.Resampler):
 
     width_kind = "order"
     default_selector = "aic"
-    # The data's times, if they are uneven. They are no option, so they are no field.
+    # The data's times, if they are uneven. They are not an option, so this is not a field.
     _times: ClassVar[Floats | None] = None
 
     residuals: str | sb.Resampler | Callable[..., Any] | None
@@ -93,20 +93,20 @@ class FittedPartResampler(sb.Resampler):
         design, residuals = self._decompose(series)
         if len(series) < FEWEST_JUDGED:
             return
-        if not self._adjusts_for_leverage and (doubt := leverage_warning(design)):
-            sb.warn(doubt)
+        if not self._adjusts_for_leverage and (warning := leverage_warning(design)):
+            sb.warn(warning)
         for column in np.flatnonzero(residuals.any(axis=1)):
             subject = sb.describe_column(series, int(column))
             scores = standardize(residuals[column])[0]
             if cycles := missed_cycles(scores, design, self._times):
-                doubt = (
+                warning = (
                     f"the residuals of {subject} are strongly seasonal: {cycles}, which distorts "
                     f"the fit and its intervals. {self._remedy_for(cycles)}"
                 )
             else:
-                doubt = unit_root_warning(subject, scores, design)
-            if doubt:
-                sb.warn(doubt)
+                warning = unit_root_warning(subject, scores, design)
+            if warning:
+                sb.warn(warning)
                 return
 
     def check_result(self, series: Floats, statistic: sb.Statistic, result: Any) -> None:
@@ -125,7 +125,7 @@ class FittedPartResampler(sb.Resampler):
 
     def plan(self, series: Floats, statistic: sb.Statistic, width: Any) -> sb.Plan:
         if isinstance(width, str) and width == "auto":
-            # A scheme of the user's choice sees to the dependence itself.
+            # A residual scheme that the user chose accounts for the dependence itself.
             width = self.error_order(series) if self.residuals is None else 0
         if self.residuals is not None and isinstance(width, int) and width == 0:
             return sb.Plan(self, width)
@@ -158,7 +158,7 @@ class FittedPartResampler(sb.Resampler):
             scheme,
             high_leverage(design)[: None if wild and self._adjusts_for_leverage else 0],
             unbiased=scheme is None or wild,
-            freedom=_degrees_of_freedom(partials, design) if width else None,
+            spread_df=_degrees_of_freedom(partials, design) if width else None,
         )
 
 
@@ -167,7 +167,7 @@ def _as_columns(rows: Floats) -> Floats:
 
 
 def _degrees_of_freedom(partials: Floats, design: Design) -> float:
-    """Those of a chi-squared law that is as noisy as the least certain long-run variance.
+    """The degrees of freedom of a chi-squared law as noisy as the least certain variance.
 
     For an autoregression of order p whose coefficients add up to s, n times the variance of that
     estimate's logarithm is near 2 + 4 p (1 + s) / (1 - s).

@@ -7,7 +7,7 @@ import numpy as np
 import serialboot as sb
 from serialboot import Floats, Integers
 from serialboot_plugins.regression.design import Design
-from serialboot_plugins.regression.sandwich import sandwich_errors
+from serialboot_plugins.regression.sandwich import sandwich_std_errors
 from serialboot_plugins.regression.sieve import highest_error_order, recolor
 from serialboot_plugins.regression.trend import SmoothTrend, Trend
 from serialboot_plugins.statistics.moments import Mean
@@ -37,7 +37,7 @@ class FittedPartSampler(sb.Sampler):
         scheme: The sampler of `innovations`. `None` draws from the pool.
         pooled: Positions that draw from the pool even under a scheme.
         unbiased: Whether every draw has a mean of exactly zero.
-        freedom: The degrees of freedom of the errors' long-run variance.
+        spread_df: The degrees of freedom of the errors' long-run variance.
     """
 
     design: Design
@@ -48,7 +48,7 @@ class FittedPartSampler(sb.Sampler):
     scheme: sb.Sampler | None
     pooled: Integers
     unbiased: bool
-    freedom: float | None
+    spread_df: float | None
 
     @property
     def size(self) -> int:
@@ -56,7 +56,7 @@ class FittedPartSampler(sb.Sampler):
 
     @property
     def degrees_of_freedom(self) -> float | None:
-        return self.freedom
+        return self.spread_df
 
     def draw(self, *, count: int, size: int, rng: np.random.Generator) -> sb.Values:
         if self.scheme is None:
@@ -103,13 +103,13 @@ class _Sandwich(sb.Studentizer):
             )
         if isinstance(statistic, OLS):
             weights = statistic.response_weights(batch[0])
-            return sandwich_errors(batch[:, :, 0], weights, self.design, self.order)
+            return sandwich_std_errors(batch[:, :, 0], weights, self.design, self.order)
         if isinstance(statistic, Trend | SmoothTrend):
             weights = statistic.response_weights(n)
         else:
             weights = np.full(n, 1 / n)
         rows = to_rows(np.atleast_3d(batch)[:, :, : self.resampled])
-        found = sandwich_errors(rows, np.atleast_2d(weights), self.design, self.order)
-        errors = np.zeros((count, found.shape[1], batch[0, 0].size))  # A fixed column has none.
-        errors[:, :, : self.resampled] = found.reshape(count, self.resampled, -1).mT
-        return errors.reshape(count, *weights.shape[:-1], *batch.shape[2:])
+        found = sandwich_std_errors(rows, np.atleast_2d(weights), self.design, self.order)
+        std_errors = np.zeros((count, found.shape[1], batch[0, 0].size))  # A fixed column has none.
+        std_errors[:, :, : self.resampled] = found.reshape(count, self.resampled, -1).mT
+        return std_errors.reshape(count, *weights.shape[:-1], *batch.shape[2:])

@@ -29,7 +29,7 @@ def informative(design: Design) -> NDArray[np.bool_]:
     return design.leverage < 1 - 1e-6
 
 
-def sandwich_errors(rows: Floats, weights: Floats, design: Design, order: int) -> Floats:
+def sandwich_std_errors(rows: Floats, weights: Floats, design: Design, order: int) -> Floats:
     """Standard errors `(count, k)` of `rows @ weights.T`, for rows `(count, n)`.
 
     An autoregression of the residuals writes the sum as one of innovations, sum b[t] e[t], where

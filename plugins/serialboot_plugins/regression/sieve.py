@@ -80,7 +80,7 @@ def recolor(partials: Floats, innovations: Floats) -> Floats:
 
 
 def debiased(partials: Floats, innovations: Floats, design: Design) -> Floats:
-    """Put back the persistence that fitting the regressors takes out of the residuals.
+    """Correct the downward bias that fitting the regressors causes in the persistence.
 
     The bias is that of the same two fits to series from the fitted model (Kilian 1998), driven by
     its innovations with random signs. For an AR(1) about a line it is near (2 + 4 phi) / n. The

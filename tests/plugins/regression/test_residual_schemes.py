@@ -13,7 +13,7 @@ import serialboot as sb
 from serialboot_plugins import OLS, RegressionResidual, SmoothTrend, Trend, TrendResidual, Wild
 from serialboot_plugins.regression import sieve
 from serialboot_plugins.regression.design import Design
-from serialboot_plugins.regression.sandwich import sandwich_errors
+from serialboot_plugins.regression.sandwich import sandwich_std_errors
 from support import Z, ar1, assert_frequencies, assert_mean
 
 N = 60
@@ -133,7 +133,7 @@ def test_the_studentizer_is_a_sandwich_of_innovations():
     innovations = np.r_[residuals[0] * np.sqrt(1 - phi**2), residuals[1:] - phi * residuals[:-1]]
     gains = weights @ np.tril(linalg.toeplitz(phi**T))
     expected = np.sqrt(gains**2 @ (innovations**2 / (1 - np.diag(X @ weights))))
-    found = sandwich_errors(Y[None], weights, Design(X[:, 1:], np.zeros(N, int)), 1)
+    found = sandwich_std_errors(Y[None], weights, Design(X[:, 1:], np.zeros(N, int)), 1)
     np.testing.assert_allclose(found[0], expected, rtol=1e-6)
 
 
