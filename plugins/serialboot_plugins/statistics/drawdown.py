@@ -11,6 +11,8 @@ from serialboot import Floats
 from serialboot_plugins.toolkit.moments import to_rows
 from serialboot_plugins.toolkit.options import column_axes
 
+_FEWEST_JUDGED = 20
+
 
 @dataclass(frozen=True)
 class MaxDrawdown(sb.Statistic):
@@ -45,6 +47,12 @@ class MaxDrawdown(sb.Statistic):
             raise sb.InputError(
                 f"compound=True needs simple returns of at least -1, got {series.min():g}. "
                 "Divide percentages by 100, or leave compound out to add the returns."
+            )
+        rising = np.flatnonzero(np.atleast_1d(series.min(axis=0) > 0))
+        if len(rising) and len(series) >= _FEWEST_JUDGED:
+            sb.warn(
+                f"{sb.describe_column(series, int(rising[0]))} is never negative, so its drawdown "
+                "is 0. max_drawdown takes returns: for prices, pass the differences of their logs."
             )
         return self
 

@@ -29,7 +29,6 @@ class Garch:
         alpha: Each model's reaction to the last shock.
         beta: The share of the last variance that each model keeps.
         weights: Each model's probability, its likelihood times a prior.
-        next_variance: Each model's `h` for the step after the series ends.
         residuals: `e / sqrt(h)` under the likeliest model, with mean 0 and variance 1.
         likelihood_ratio: Twice the log likelihood that this model gains over a constant variance.
         likeliest: Its alpha and beta: the quasi-maximum likelihood estimates, on the grid.
@@ -39,7 +38,6 @@ class Garch:
     alpha: Floats
     beta: Floats
     weights: Floats
-    next_variance: Floats
     residuals: Floats
     likelihood_ratio: float
     likeliest: tuple[float, float]
@@ -61,7 +59,7 @@ def fit_garch(shocks: Floats) -> Garch:
         persistence = np.repeat(1 - np.exp(log_decay), _POINTS)
         alpha = persistence * np.tile(root_share**2, _POINTS)
         beta = persistence - alpha
-        deviance, next_variance = deviances(squares, alpha, beta)
+        deviance = deviances(squares, alpha, beta)
         best = deviance.argmin()
         residuals = standardize(scores / np.sqrt(variances(squares, alpha[best], beta[best])))[0]
         # Heavy tails make the Gaussian likelihood too sure of itself by this factor.
@@ -76,7 +74,7 @@ def fit_garch(shocks: Floats) -> Garch:
     ratio = float(squares.sum() - deviance[best]) / dispersion if sd > 0 else 0.0
     weights /= weights.sum()
     likeliest = float(alpha[best]), float(beta[best])
-    return Garch(float(sd), alpha, beta, weights, next_variance, residuals, ratio, likeliest)
+    return Garch(float(sd), alpha, beta, weights, residuals, ratio, likeliest)
 
 
 def _around(plausible: np.ndarray, box: Floats) -> Floats:
@@ -97,8 +95,8 @@ def variances(squares: Floats, alpha: float, beta: float) -> Floats:
 
 
 @sb.kernel
-def deviances(squares: Floats, alpha: Floats, beta: Floats) -> tuple[Floats, Floats]:
-    """For each model, the sum of `log(h) + e**2 / h`, and the next `h`."""
+def deviances(squares: Floats, alpha: Floats, beta: Floats) -> Floats:
+    """For each model, the sum of `log(h) + e**2 / h`."""
     count = len(alpha)
     total, variance, product = np.zeros(count), np.ones(count), np.ones(count)
     for t in range(len(squares)):
@@ -113,4 +111,4 @@ def deviances(squares: Floats, alpha: Floats, beta: Floats) -> tuple[Floats, Flo
             for k in range(count):
                 total[k] += math.log(product[k])
                 product[k] = 1.0
-    return total, variance
+    return total

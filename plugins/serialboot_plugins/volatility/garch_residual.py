@@ -29,7 +29,7 @@ class GarchResidual(StationaryResampler):
     The errors are `e[t] = sqrt(h[t]) z[t]`, with `h[t] = omega + alpha e[t - 1]**2 + beta h[t - 1]`
     (Bollerslev 1986; Pascual, Romo and Ruiz 2006). Each resample draws its own alpha and beta from
     their posterior, so intervals allow for not knowing how long volatility persists.
-    Omega keeps the variance at the sample's. Intervals for the built-in measures of risk
+    Omega keeps the variance at the sample's. Intervals for measures of risk
     are computed on a log scale.
 
     The width is the order of the autoregression, and may be 0. Each column has its own model, and

@@ -26,6 +26,8 @@ def measures_risk(statistic: sb.Statistic) -> bool:
 
 def log_scale(series: Floats, statistic: sb.Statistic) -> Any:
     """The `transform` for a measure of risk, and `None` for any other statistic."""
+    if statistic.calls_user_code:
+        return _probed_scale(series, statistic)
     if not measures_risk(statistic):
         return None
     if not isinstance(statistic, Quantile | ExpectedShortfall):
@@ -33,6 +35,23 @@ def log_scale(series: Floats, statistic: sb.Statistic) -> Any:
     _, mean, sd = standardize(series.reshape(len(series), -1))
     repeats, unit = np.size(statistic.q), np.where(sd > 0, sd / 4, 1.0)
     scale = LogDistance(np.tile(mean, repeats), np.tile(unit, repeats))
+    return scale.forward, scale.inverse
+
+
+def _probed_scale(series: Floats, statistic: sb.Statistic) -> Any:
+    """A function measures risk if shrinking the series moves it, and mirroring it does not."""
+    mean = series.mean(axis=0)
+    try:
+        with np.errstate(all="ignore"), sb.muted():
+            copies = np.stack([mean + factor * (series - mean) for factor in (1e-3, 1, -1)])
+            origin, estimate, mirrored = statistic.compute(copies).reshape(3, -1)
+            ratio = (mirrored - origin) / (estimate - origin)
+    except Exception:  # The copies are our own, so a failure on one is not the user's.
+        return None
+    distance = np.abs(estimate - origin)
+    if not np.all((ratio > 1 / 3) & (ratio < 3) & (distance > 1e-6 * np.abs(estimate))):
+        return None
+    scale = LogDistance(origin, distance / 8)
     return scale.forward, scale.inverse
 
 

@@ -110,10 +110,10 @@ def test_the_mean_of_a_persistent_series_is_covered_where_plain_blocks_miss():
 
 
 def test_long_blocks_of_independent_normals_give_the_t_interval_on_average():
-    ratios = []
+    ratios, scheme = [], sb.get_resampler("circular_block", few_blocks=True)
     for seed in range(150):
         x = ar1(400, 0.0, seed, columns=2)
-        result = run(x, rng=seed, n_resamples=399)
+        result = run(x, resampler=scheme, width="long_blocks", rng=seed, n_resamples=399)
         ratios.append(np.square(result.standard_error).mean() * len(x))
     # Corrected for their number, few blocks estimate the variance without bias.
     assert stats.ttest_1samp(ratios, 1).pvalue > 1e-5

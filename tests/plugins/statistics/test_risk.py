@@ -50,3 +50,11 @@ def test_a_drawdown_at_another_length_draws_a_warning():
 def test_a_tail_needs_a_probability_inside_the_unit_interval(q):
     with pytest.raises((sb.InputError, sb.InputTypeError), match="q must"):
         sb.get_statistic("expected_shortfall", q=q)
+
+
+def test_prices_are_advised_to_become_returns():
+    prices, drawdown = np.exp(np.cumsum(ar1(100, 0.0)) / 50), sb.get_statistic("max_drawdown")
+    with pytest.warns(sb.SerialbootWarning, match="differences of their logs"):
+        drawdown(prices)
+    fall = np.log(np.maximum.accumulate(prices) / prices).max()
+    assert drawdown(np.diff(np.log(prices))) == pytest.approx(fall)

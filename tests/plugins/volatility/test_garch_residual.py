@@ -21,13 +21,13 @@ def slow_deviance(squares, alpha, beta):
     for square in squares.tolist():
         total += np.log(variance) + square / variance
         variance = 1 - alpha - beta + alpha * square + beta * variance
-    return total, variance
+    return total
 
 
 def test_the_likelihood_is_the_written_out_recursion():
     squares, alpha, beta = returns(101) ** 2, np.array([0.1, 0.9, 0.0]), np.array([0.85, 0.0, 0.5])
     expected = [slow_deviance(squares, *pair) for pair in zip(alpha, beta, strict=True)]
-    np.testing.assert_allclose(np.transpose(deviances(squares, alpha, beta)), expected, rtol=1e-12)
+    np.testing.assert_allclose(deviances(squares, alpha, beta), expected, rtol=1e-12)
 
 
 @pytest.mark.parametrize(("alpha", "beta"), [(0.1, 0.8), (0.05, 0.93), (0.3, 0.2)])
@@ -36,7 +36,7 @@ def test_the_grid_closes_in_on_the_maximum_and_spans_the_truth(alpha, beta):
     fit, squares = fit_garch(x), (x - x.mean()) ** 2 / x.var()
 
     def deviance(pair):
-        return deviances(squares, *np.array(pair, dtype=float)[:, None])[0][0]
+        return deviances(squares, *np.array(pair, dtype=float)[:, None])[0]
 
     best = optimize.minimize(deviance, fit.likeliest, method="Nelder-Mead").fun
     assert deviance(fit.likeliest) - best < 1  # One standard error.
@@ -48,7 +48,7 @@ def test_the_grid_closes_in_on_the_maximum_and_spans_the_truth(alpha, beta):
 def test_squares_have_the_moments_of_the_mixture_of_models():
     alpha, beta, weights = np.array([0.1, 0.2]), np.array([0.8, 0.0]), np.array([0.7, 0.3])
     residuals = np.array([0.5, -0.5, 1.75**0.5, -(1.75**0.5)])
-    garch = Garch(2.0, alpha, beta, weights, np.ones(2), residuals, 0.0, (0.1, 0.8))
+    garch = Garch(2.0, alpha, beta, weights, residuals, 0.0, (0.1, 0.8))
     sampler = GarchSampler((fit_autoregression(np.array([-2.0, 2.0]), 0),), (garch,), ())
     # The first two values, so that the burn-in is tested too.
     squares = sampler.draw(count=200_000, size=2, rng=np.random.default_rng(0)).array ** 2 / 4
@@ -81,3 +81,20 @@ def test_an_interval_for_risk_is_the_basic_one_of_its_logarithm():
     result = sb.bootstrap(returns(300), "std", resampler="garch_residual", n_resamples=199, rng=1)
     ratios = np.sort(result.replicates)[[194, 4]] / result.center
     np.testing.assert_allclose(result.interval(), result.estimate / ratios)
+
+
+@pytest.mark.parametrize(
+    ("function", "of_risk"),
+    [
+        (lambda x: np.sort(x)[:15].mean(), True),
+        (lambda x: np.abs(x - x.mean()).mean(), True),
+        (lambda x: x.sum() / len(x), False),
+        (lambda x: np.sort(x)[150], False),
+        (lambda x: np.corrcoef(x[1:], x[:-1])[0, 1], False),
+    ],
+)
+def test_a_function_gets_the_log_scale_if_it_measures_risk(function, of_risk):
+    x = 3 + returns(300)
+    result = sb.bootstrap(x, function, resampler="garch_residual", n_resamples=39, rng=1)
+    plain = result.estimate - np.sort(result.deviations)[[-1, 0]]
+    assert np.allclose(result.interval(), plain) != of_risk
