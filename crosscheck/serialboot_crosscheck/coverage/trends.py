@@ -122,8 +122,8 @@ def effect_rows(
     )
     hits = (low <= truth) & (truth <= high)
     if errors in _HARDER:
-        error = float(hits.std() / np.sqrt(trials))
-        yield Row.reported(what, hits.mean(), error=error, closeness=detail, group=group)
+        std_error = float(hits.std() / np.sqrt(trials))
+        yield Row.reported(what, hits.mean(), error=std_error, closeness=detail, group=group)
         return
     yield Row.rate(what, hits, _TARGET_COVERAGE, closeness=detail, group=group)
     if trials >= _TRIALS_TO_JUDGE:
@@ -151,8 +151,8 @@ def band_row(
     found = settings.trials(_band_trial, trials, curve, errors, n, n_resamples, stream=what)
     true, smoothed = found.mean(axis=0)
     detail = f"it holds the smoothed curve in {smoothed:.1%} of {trials:,} trials"
-    error = float(np.sqrt(true * (1 - true) / trials))
-    return Row.reported(what, true, error=error, closeness=detail, group="coverage, trends")
+    std_error = float(np.sqrt(true * (1 - true) / trials))
+    return Row.reported(what, true, error=std_error, closeness=detail, group="coverage, trends")
 
 
 def _band_trial(
@@ -173,8 +173,8 @@ def false_alarm_row(
     """How often a function of a stationary series is said to have lost its effect."""
     what = f"auto: false alarms for a {function} as a function, {errors}, n = {n}"
     found = settings.trials(_alarm_trial, trials, function, errors, n, n_resamples, stream=what)
-    error = float(found.std() / np.sqrt(trials))
-    return Row.reported(what, found.mean(), error=error, group="warnings, trends")
+    std_error = float(found.std() / np.sqrt(trials))
+    return Row.reported(what, found.mean(), error=std_error, group="warnings, trends")
 
 
 def _alarm_trial(rng: np.random.Generator, function: str, errors: str, n: int, count: int) -> bool:
