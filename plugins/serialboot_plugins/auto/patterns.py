@@ -35,8 +35,8 @@ def trend_warning(scores: Floats) -> str | None:
             "regressor, put the response first and use resampler='regression_residual', which "
             "holds the other columns fixed. If not, leave it out."
         )
-    wanders = (np.diff(rest) ** 2).sum() < 2 * rest.var() * min(_RANDOM_WALK_LIMIT, n / 2)
-    if wanders or abs(slope) < _TREND_T * std_error_of_mean(rest):
+    has_unit_root = (np.diff(rest) ** 2).sum() < 2 * rest.var() * min(_RANDOM_WALK_LIMIT, n / 2)
+    if has_unit_root or abs(slope) < _TREND_T * std_error_of_mean(rest):
         return None
     return (
         f"looks nonstationary: a linear trend explains {slope**2:.0%} of its variance, so the "
