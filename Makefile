@@ -1,15 +1,24 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+INSTALL_R := crosscheck/serialboot_crosscheck/rbridge/install_r.sh
 
-.PHONY: demo test lint docs clean
+.PHONY: demo test r rpy2 lint docs clean
 
 demo: $(VENV)/.base
 	$(BIN)/serialboot run lynx --seed 1
 
-test: lint
-	sh crosscheck/serialboot_crosscheck/rbridge/install_r.sh $(BIN)/python
+# R is installed beside the Python packages, and rpy2 beside the linting, to save time.
+test:
+	$(MAKE) --no-print-directory -j2 lint rpy2
+	$(BIN)/python -m compileall -q core plugins crosscheck
 	$(BIN)/pytest -n auto --dist worksteal
+
+r:
+	sh $(INSTALL_R) >/dev/null
+
+rpy2: r $(VENV)/.dev
+	sh $(INSTALL_R) $(BIN)/python
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -1,7 +1,8 @@
 #!/bin/sh
-# Install R where we may, and the rpy2 that loads on it. Usage: install_r.sh PYTHON
+# Install R where we may, and the rpy2 that loads on it. Usage: install_r.sh [PYTHON]
+# With no Python, it installs R alone.
 set -eu
-python=$1
+python=${1:-}
 packages="boot tseries sandwich urca fracdiff reticulate"
 debian_packages=r-base-core
 for package in $packages; do debian_packages="$debian_packages r-cran-$package"; done
@@ -26,6 +27,7 @@ if ! has_r; then
     exit 0
 fi
 
+[ -n "$python" ] || exit 0
 "$python" -c 'import rpy2.robjects' >/dev/null 2>&1 && exit 0
 # The newest rpy2 calls R_getVar, which R gained in 4.5.
 if Rscript -e 'quit(status = getRversion() < "4.5")'; then rpy2=rpy2; else rpy2='rpy2==3.5.17'; fi

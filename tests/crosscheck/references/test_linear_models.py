@@ -34,7 +34,7 @@ def verdicts(x):
 
 @pytest.mark.r
 def test_a_model_scheme_that_ignores_its_residuals_resampler_is_caught(monkeypatch):
-    monkeypatch.setattr(autoregressive._Autoregressive, "_fit_to_residuals", lambda *_: None)
+    monkeypatch.setattr(autoregressive, "fit_residuals", lambda *_: None)
     found = verdicts(np.sin(np.arange(60) / 2) + 0.2 * ar1(60))
     assert {verdict for what, verdict in found.items() if "blackening" in what} == {"failed"}
 
