@@ -2,6 +2,7 @@
 
 import argparse
 import dataclasses
+from collections.abc import Iterable
 from pathlib import Path
 
 import serialboot as sb
@@ -67,6 +68,7 @@ def _run_cases(args: argparse.Namespace) -> list[Row]:
     settings = Settings(args.quick, args.seed, args.executor)
     count = _amount("--resamples", args.resamples, settings.pick(399, 99))
     lengths = [sb.checks.integer("--n", n, 20) for n in args.n or ()]
+    rows: Iterable[Row]
     if args.cases == "real":
         rows = check_real_series(lengths or [250, 1000], args.peers, count, settings)
     elif args.cases == "forecasts":

@@ -22,7 +22,8 @@ def check_cases(
     group: str, lengths: Sequence[int], trials: int, n_resamples: int, settings: Settings
 ) -> list[Row]:
     """A row for each cell of the group, and one for each target that the cell has."""
-    known, rows = further_estimands(), []
+    known = further_estimands()
+    rows: list[Row] = []
     for case in tqdm(GROUPS[group], leave=False, disable=None, delay=1):
         process, estimands = case.process(group), {name: known[name] for name in case.targets}
         if case.truth is not None:

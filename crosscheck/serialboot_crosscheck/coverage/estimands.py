@@ -74,7 +74,7 @@ def _shortfall(x: Floats) -> float:
 
 
 def _share(x: Floats) -> float:
-    return _mean(x > 2.3)
+    return int(np.count_nonzero(x > 2.3)) / len(x)
 
 
 def _built_in(name: str, **options: float) -> Estimand:

@@ -24,7 +24,7 @@ class RealSeries:
 def _returns(dataset: str, column: str) -> Floats:
     """Daily log returns, in percent."""
     prices = importlib.import_module(f"arch.data.{dataset}").load()[column].dropna()
-    return 100 * np.diff(np.log(prices.to_numpy(dtype=np.float64)))
+    return np.asarray(100 * np.diff(np.log(prices.to_numpy(dtype=np.float64))))
 
 
 @functools.cache

@@ -41,7 +41,7 @@ class Case:
 
     @property
     def few_columns(self) -> bool:
-        return self.series[0].size <= _MOST_COLUMNS
+        return self.series.size // self.n <= _MOST_COLUMNS
 
     @property
     def fits_a_model(self) -> bool:

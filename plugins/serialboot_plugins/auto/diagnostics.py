@@ -24,7 +24,7 @@ _BLOCKS_JUDGED = 100
 def stationarity_warning(series: Floats, times: Floats | None = None) -> str | None:
     """A warning with its remedy, for the first season, trend or unit root that is found."""
     n = len(series)
-    columns = series.reshape(n, -1).T if n >= FEWEST_OBSERVATIONS else []
+    columns = list(series.reshape(n, -1).T) if n >= FEWEST_OBSERVATIONS else []
     sticky = None
     for k, column in enumerate(columns):
         scores, _, sd = standardize(column)

@@ -33,7 +33,7 @@ class Stretches:
     @property
     def effects(self) -> Floats:
         """What each stretch adds to the statistic. Each component's squares sum to 1, or to 0."""
-        return -standardize(self.values)[0] / np.sqrt(len(self.values))
+        return np.asarray(-standardize(self.values)[0] / np.sqrt(len(self.values)))
 
     @property
     def std_error(self) -> Floats:
