@@ -67,11 +67,13 @@ def summary_rows(cells: Sequence[Cell]) -> Iterator[Row]:
         targeted = statistic in ESTIMANDS and _PARTS[part] != "own"
         for contender, own in found.items():
             what, ours = f"{contender}: {statistic}, n = {n}", distance(own)
-            error = math.hypot(*map(_error, own)) / len(own)
+            std_error = math.hypot(*map(_error, own)) / len(own)
             if better and targeted and contender == "auto" and own[0].trials >= _TRIALS_TO_JUDGE:
                 reference = f"half of {better}'s {peers[better]:.3f}"
                 limit = (0.0, peers[better] / 2)
-                yield Row.figure(what, ours, error, limit, reference=reference, group=group)
+                yield Row.figure(what, ours, std_error, limit, reference=reference, group=group)
             else:
                 theirs = peers.get(better)
-                yield Row.reported(what, ours, theirs, reference=better, error=error, group=group)
+                yield Row.reported(
+                    what, ours, theirs, reference=better, error=std_error, group=group
+                )
