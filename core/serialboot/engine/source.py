@@ -19,7 +19,7 @@ _CHUNK_NUMBERS = 2**18
 _WANTED_CHUNKS = 8
 _FEWEST_ROWS = 32
 # Chunks are joined up to this many numbers, which stay in the processor's cache.
-MERGED_NUMBERS = 2**17
+MERGED_NUMBERS = 2**19
 
 
 @dataclass

@@ -10,6 +10,8 @@ from serialboot import Floats, Integers
 from serialboot_plugins.toolkit.random import integers, keyed_integers, new_key, uniform
 from serialboot_plugins.toolkit.studentizers import GotzeKunsch
 
+_CELLS = 4096
+
 
 @dataclass(frozen=True)
 class FixedBlocks(sb.Sampler):
@@ -130,14 +132,34 @@ class GeometricBlocks(sb.Sampler):
 
 @sb.kernel
 def _geometric(keys: Integers, amounts: Integers, scale: float, longest: int) -> Integers:
-    """Invert the geometric law: a length is 1 + floor(log(u) / log(1 - p))."""
-    lengths, done = np.empty(amounts.sum(), np.uint32), 0
+    """Invert the geometric law. A table holds the cells of [0, 1) that have one length alone."""
+    table = np.empty(_CELLS + 1, np.uint32)
+    for cell in range(_CELLS):
+        table[cell] = _length(cell / _CELLS, scale, longest)
+    table[_CELLS] = 0
+    for cell in range(_CELLS):
+        table[cell] *= table[cell] == table[cell + 1]
+    lengths, done = keyed_integers(keys, amounts, _CELLS), 0
+    unsettled = np.empty(amounts.max() + 1, np.uint32)
     for c in range(len(keys)):
-        key, chunk = keys[c], lengths[done : done + amounts[c]]
+        chunk, found = lengths[done : done + amounts[c]], np.uint64(0)
         for i in range(len(chunk)):
-            chunk[i] = 1 + np.int32(min(scale * _log(1 - uniform(key, i)), longest - 1.0))
+            chunk[i] = length = table[chunk[i]]
+            unsettled[found] = i
+            found += np.uint64(length == 0)
+        key, settled = keys[c], np.empty(found, np.uint32)
+        for j in range(len(settled)):  # A loop of its own, so that it vectorises.
+            settled[j] = _length(uniform(key, unsettled[j]), scale, longest)
+        for j in range(len(settled)):
+            chunk[unsettled[j]] = settled[j]
         done += len(chunk)
     return lengths
+
+
+@sb.kernel
+def _length(u: float, scale: float, longest: int) -> np.int32:
+    """1 + floor(log(1 - u) / log(1 - p)), where `scale` is 1 / log(1 - p)."""
+    return np.int32(1 + np.int32(min(scale * _log(1 - u), longest - 1.0)))
 
 
 @sb.kernel

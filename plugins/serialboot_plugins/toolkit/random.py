@@ -11,6 +11,9 @@ import numpy as np
 import serialboot as sb
 from serialboot import Integers
 
+_STEP = np.uint64(0x9E3779B97F4A7C15)
+_TILE = 256
+
 
 def new_key(rng: np.random.Generator) -> np.uint64:
     """The key of a fresh stream for `uniform`. It advances `rng` by one draw.
@@ -44,10 +47,15 @@ def uniform(key: np.uint64, counter: int) -> float:
         >>> 0 <= uniform(new_key(np.random.default_rng(0)), 7) < 1
         True
     """
-    z = key + np.uint64(counter) * np.uint64(0x9E3779B97F4A7C15)
-    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    z = _mix(key + np.uint64(counter) * _STEP)
     return float(np.int64((z ^ (z >> np.uint64(31))) >> np.uint64(11))) * 2.0**-53
+
+
+@sb.kernel
+def _mix(z: np.uint64) -> np.uint64:
+    """The hash but for its last step, which leaves the top 31 bits as they are."""
+    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    return (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
 
 
 def integers(rng: np.random.Generator, high: int, shape: tuple[int, ...]) -> Integers:
@@ -74,8 +82,27 @@ def keyed_integers(keys: Integers, amounts: Integers, high: int) -> Integers:
     """The first `amounts[c]` such values of each stream `keys[c]`, end to end."""
     drawn, first = np.empty(amounts.sum(), np.uint32), 0
     for c in range(len(keys)):
-        key, out = keys[c], drawn[first : first + amounts[c]]
-        for i in range(len(out)):
-            out[i] = np.int32(uniform(key, i) * high)
-        first += len(out)
+        fill_integers(keys[c], 0, high, drawn[first : first + amounts[c]])
+        first += amounts[c]
     return drawn
+
+
+@sb.kernel
+def fill_integers(key: np.uint64, counter: int, high: int, out: Integers) -> None:
+    """Set `out[i]` to `floor(high * uniform(key, counter + i))`.
+
+    The top 31 bits nearly always settle it, in integer arithmetic that is three times as fast.
+    """
+    scale = np.uint64(np.uint32(high))
+    for first in range(0, len(out), _TILE):
+        tile, carries = out[first : first + _TILE], np.uint64(0)
+        state = key + np.uint64(counter + first) * _STEP
+        for i in range(len(tile)):
+            product = (_mix(state) >> np.uint64(33)) * scale
+            tile[i] = product >> np.uint64(31)
+            # The lower bits add less than `scale`, and rounding adds less again.
+            carries |= (product + scale + scale) ^ product
+            state += _STEP
+        if carries >> np.uint64(31):
+            for i in range(len(tile)):
+                tile[i] = np.int32(uniform(key, counter + first + i) * high)
