@@ -2,10 +2,10 @@
 
 import argparse
 import dataclasses
-import os
 from collections.abc import Iterator
 
 import serialboot as sb
+from serialboot.limits import usable_cores
 from serialboot_crosscheck.harness.rows import Row
 from serialboot_crosscheck.harness.settings import ignoring_warnings
 from serialboot_crosscheck.speed import forecasts, many_series, processes, races, same_seed, scaling
@@ -37,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> Iterator[Row]:
-    cores = os.cpu_count() or 1
+    cores = usable_cores()
     threads = (
         cores if args.threads is None else sb.checks.integer("--threads", args.threads, 1, cores)
     )

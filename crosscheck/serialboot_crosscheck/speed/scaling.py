@@ -1,7 +1,6 @@
 """Jobs without a peer: how time grows with the data, and falls with threads."""
 
 import functools
-import os
 import tracemalloc
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -10,6 +9,7 @@ import numpy as np
 
 import serialboot as sb
 import serialboot_plugins
+from serialboot.limits import usable_cores
 from serialboot_crosscheck.harness.rows import Row
 from serialboot_crosscheck.speed.bench import Bench, milliseconds
 from serialboot_crosscheck.speed.markov_baseline import direct_loop
@@ -35,8 +35,8 @@ def _warm_seconds(bench: Bench, budget: float = 2, **calls: Callable[[], Any]) -
 
 
 def two_threads(bench: Bench) -> Iterator[Row]:
-    if (os.cpu_count() or 1) < 2:
-        yield Row.skipped("two threads", "this machine has one core")
+    if usable_cores() < 2:
+        yield Row.skipped("two threads", "this process may use one core only")
         return
     x = bench.series(2_000)
     for statistic, resampler, width, count in (

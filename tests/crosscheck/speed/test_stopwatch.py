@@ -77,7 +77,7 @@ def pretend(monkeypatch, clock, function, cost):
 
 @pytest.mark.parametrize(("share", "verdict"), [(0.5, "passed"), (0.8, "failed")])
 def test_the_gain_of_two_threads(clock, monkeypatch, share, verdict):
-    monkeypatch.setattr("os.cpu_count", lambda: 2)
+    monkeypatch.setattr("serialboot_crosscheck.speed.scaling.usable_cores", lambda: 2)
     pretend(monkeypatch, clock, "bootstrap", lambda x, options: share ** (options["workers"] - 1))
     assert {(row.ours, row.verdict) for row in scaling.two_threads(FULL)} == {(1 / share, verdict)}
 
