@@ -21,7 +21,7 @@ class Spacing(Storable):
     """How the rows lie in time.
 
     Attributes:
-        times: Their times in typical steps from 0, if these are uneven.
+        times: Their times in typical steps from 0, if these are uneven or have gaps.
         irregular: A warning of uneven dates, for whatever treats them as even.
         gaps: At how many places inside the series rows were left out.
     """
@@ -61,10 +61,13 @@ def find_spacing(
     if kept is None and not len(omitted):
         return Spacing(steps, irregular)
     rows = np.delete(np.arange(len(container) + len(omitted)), list(omitted)).astype(np.float64)
+    if steps is not None:  # A file's times lack the omitted rows, which count as steps too.
+        steps = steps / _typical(np.diff(steps) / np.diff(rows))
     chosen = slice(None) if kept is None else kept
     gaps = int((np.diff(rows[chosen]) > 1).sum())
     steps = (rows if steps is None else steps)[chosen]
-    return Spacing(steps - steps[0] if np.ptp(np.diff(steps)) else None, irregular, gaps)
+    # Even gaps count too: a slope is per row of the data, not per row that is left.
+    return Spacing(steps - steps[0] if gaps or np.ptp(np.diff(steps)) else None, irregular, gaps)
 
 
 def _uneven_steps(times: NDArray[Any]) -> Floats | None:
@@ -78,7 +81,11 @@ def _uneven_steps(times: NDArray[Any]) -> Floats | None:
     steps = np.diff(elapsed)
     if not steps.min() > 0 or np.ptp(steps) <= 1e-6 * steps[0]:
         return None
-    return np.asarray(elapsed / np.sort(steps)[(len(steps) - 1) // 2])
+    return np.asarray(elapsed / _typical(steps))
+
+
+def _typical(steps: Floats) -> float:
+    return float(np.sort(steps)[(len(steps) - 1) // 2])
 
 
 def _own_times(container: Container) -> tuple[NDArray[Any] | None, str | None]:

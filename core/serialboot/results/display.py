@@ -187,7 +187,7 @@ def _settings(result: "Result") -> dict[str, str]:
     notes = {
         "resampler": scheme + (f" (chosen by {result.selector})" if result.selector else ""),
         "reason": result.reason,
-        "missing": f"{result.n_missing:,} rows had a missing value" if result.n_missing else "",
+        "missing": f"{n:,} row{'s' * (n > 1)} had a missing value" if (n := result.n_missing) else "",
         "resamples": drawn,
         "seed": "" if result._given else str(result.seed),
     }

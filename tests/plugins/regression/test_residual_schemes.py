@@ -1,6 +1,7 @@
 """`regression_residual`, `trend_residual` and `wild` against closed forms and dense algebra."""
 
 import itertools
+import json
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from serialboot_plugins import OLS, RegressionResidual, SmoothTrend, Trend, Tren
 from serialboot_plugins.regression import sieve
 from serialboot_plugins.regression.design import Design
 from serialboot_plugins.regression.sandwich import sandwich_std_errors
+from serialboot_tools.cli import main
 from support import Z, ar1, assert_frequencies, assert_mean
 
 N = 60
@@ -164,6 +166,21 @@ def test_time_follows_gaps(statistic):
         else:
             assert result.axes[0].values == tuple(kept)
             np.testing.assert_allclose(np.diff(result.estimate), slope * np.diff(kept))
+
+
+@pytest.mark.parametrize("lost", [[], [4]], ids=["even", "uneven"])
+def test_a_slope_is_per_row_when_most_rows_are_missing(lost, tmp_path, capsys):
+    kept = np.delete(np.arange(0, N, 3), lost)
+    slope = pytest.approx(np.polyfit(kept, Y[kept], 1)[0])
+    values = np.where(np.isin(T, kept), Y, np.nan)
+    dated = pd.DataFrame({"y": values}, pd.date_range("2000", periods=N, freq="MS", name="date"))
+    for data in values, dated["y"]:
+        assert run(data, "trend", missing="omit").estimate == slope
+    each = sb.bootstrap_each(dated, "trend", missing="omit", n_resamples=99, rng=1)
+    assert each["y"].estimate == slope
+    dated.to_csv(path := tmp_path / "quarterly.csv")
+    main(["run", str(path), "--statistic", "trend", "--missing", "omit", "--json"])
+    assert np.ravel(json.loads(capsys.readouterr().out)["estimate"])[0] == slope
 
 
 @given(shift=st.floats(-1e6, 1e6), slope=st.floats(-100, 100), scale=st.sampled_from([1e-90, 1e90]))
