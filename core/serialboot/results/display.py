@@ -179,7 +179,7 @@ def _precision(result: "Result", level: float, method: str) -> str:
 
 def _settings(result: "Result") -> dict[str, str]:
     scheme = describe_scheme(result.resampler, result.width)
-    drawn = f"{result.n_resamples:,}"
+    drawn, rows = f"{result.n_resamples:,}", result.n_missing
     if result.size != result.n:
         drawn += f" of length {result.size:,}"
     if result.n_failed:
@@ -187,7 +187,7 @@ def _settings(result: "Result") -> dict[str, str]:
     notes = {
         "resampler": scheme + (f" (chosen by {result.selector})" if result.selector else ""),
         "reason": result.reason,
-        "missing": f"{n:,} row{'s' * (n > 1)} had a missing value" if (n := result.n_missing) else "",
+        "missing": f"{rows:,} row{'s' * (rows > 1)} had a missing value" if rows else "",
         "resamples": drawn,
         "seed": "" if result._given else str(result.seed),
     }

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,7 @@ from serialboot import Floats
 from serialboot_plugins.forecasting.logarithms import Exponential, prefers_logarithms
 from serialboot_plugins.forecasting.regressions import deviances, lag_columns, t_ratio
 from serialboot_plugins.forecasting.seasons import Seasons, find_seasons
+from serialboot_plugins.forecasting.turbulence import FEWEST_JUDGED, warn_if_turbulent
 from serialboot_plugins.linear.linear_model import LinearModel
 from serialboot_plugins.linear.prediction import linear_forecaster
 from serialboot_plugins.toolkit.moments import standardize
@@ -68,6 +69,9 @@ def default_forecaster(
     logged = np.array([prefers_logarithms(column, errors) for column in values.T])
     values[:, logged] = np.log(values[:, logged])
     choice = choose(values)
+    for j, column in enumerate(values.T if n >= FEWEST_JUDGED else ()):
+        own = _one_step_errors(column, replace(choice, differences=choice.differences[j : j + 1]))
+        warn_if_turbulent(own, float(np.ptp(column)), names[j] if series.ndim > 1 else "the series")
     lost = max(choice.differences)
     model = LinearModel(
         choice.terms(lost, n, n),

@@ -89,3 +89,21 @@ def test_dates_suggest_a_period_of_which_there_are_only_two_cycles():
 def test_only_the_columns_that_need_it_are_differenced():
     frame = pd.DataFrame({"calm": NOISE, "walk": (1 + ar1(N + H, 0.0, seed=1)).cumsum()})
     assert "with walk differenced" in forecast(frame, 2, n_resamples=20, rng=0).reason
+
+
+def test_a_turbulent_end_is_named_and_both_remedies_widen_the_interval():
+    changes = np.random.default_rng(0).normal(size=600) * np.where(np.arange(600) < 560, 1, 4)
+    walk = changes.cumsum()
+    with pytest.warns(sb.SerialbootWarning, match="the series ends in a turbulent spell"):
+        pooled = np.ptp(forecast(walk, 1, rng=0).interval())
+    assert np.ptp(forecast(walk[-40:], 1, rng=0).interval()) > 2 * pooled
+    assert np.ptp(forecast(changes, 1, resampler="garch_residual", rng=0).interval()) > 2 * pooled
+    with pytest.warns(sb.SerialbootWarning, match="wild.* ends in a turbulent spell"):
+        forecast(pd.DataFrame({"calm": ar1(600), "wild": walk}), 1, rng=0)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_calm_end_or_one_outlier_is_no_turbulent_spell():
+    calming = ar1(600) * np.where(np.arange(600) < 300, 4, 1)
+    for series in calming, ar1(600) + 20 * (np.arange(600) == 590):
+        assert np.isfinite(forecast(series, 1, rng=0).interval()).all()
