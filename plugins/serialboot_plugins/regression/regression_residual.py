@@ -59,7 +59,7 @@ class RegressionResidual(FittedPartResampler):
     def _remedy_for(self, cycles: Cycles) -> str:
         return (
             "Add a dummy for each season to the regressors, or the sine and cosine of "
-            f"2 pi t / period, for {cycles.option}."
+            "2 pi t / period."
         )
 
     def _responses(self, series: Floats) -> Floats:

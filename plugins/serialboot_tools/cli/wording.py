@@ -26,6 +26,7 @@ _CALLS = {
     r"sb\.bootstrap\b(?! *[(.])(?= with)": "serialboot run",
     r"use the statistic '(\w+)'": r"use --statistic \1",
     r"\bdifference it\b": "difference it with --diff",
+    r", and are listed in \.errors": "",
     r"with (transform='log')": r"and in Python \1",
 }
 
