@@ -61,7 +61,7 @@ def find_spacing(
     if kept is None and not len(omitted):
         return Spacing(steps, irregular)
     rows = np.delete(np.arange(len(container) + len(omitted)), list(omitted)).astype(np.float64)
-    if steps is not None:  # A file's times lack the omitted rows, which count as steps too.
+    if steps is not None and len(omitted):  # A file's times lack these rows, which are steps too.
         steps = steps / _typical(np.diff(steps) / np.diff(rows))
     chosen = slice(None) if kept is None else kept
     gaps = int((np.diff(rows[chosen]) > 1).sum())

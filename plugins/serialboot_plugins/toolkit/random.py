@@ -91,7 +91,7 @@ def keyed_integers(keys: Integers, amounts: Integers, high: int) -> Integers:
 def fill_integers(key: np.uint64, counter: int, high: int, out: Integers) -> None:
     """Set `out[i]` to `floor(high * uniform(key, counter + i))`.
 
-    The top 31 bits nearly always settle it, in integer arithmetic that is three times as fast.
+    The top 31 bits nearly always settle it, in integer arithmetic that is twice as fast.
     """
     scale = np.uint64(np.uint32(high))
     for first in range(0, len(out), _TILE):

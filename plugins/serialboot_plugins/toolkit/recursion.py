@@ -4,7 +4,7 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_plugins.toolkit.random import fill_integers, new_key
+from serialboot_plugins.toolkit.random import fill_integers, integers, new_key
 
 # Steps between refills of the working rows, which then stay in the first-level cache.
 _TILE = 504
@@ -12,9 +12,10 @@ _TILE = 504
 
 def draw_rows(rng: np.random.Generator, pool: Floats, count: int, size: int) -> Floats:
     """Independent draws of the rows of `pool`, `(count, size[, columns])`."""
-    drawn = np.empty((count, size, *pool.shape[1:]))
-    rows = np.ascontiguousarray(pool, np.float64).reshape(len(pool), -1)
-    _draw(new_key(rng), rows, drawn.reshape(count * size, rows.shape[1]))
+    if pool.ndim > 1:
+        return pool.take(integers(rng, len(pool), (count, size)), axis=0)
+    drawn = np.empty((count, size))
+    _draw(new_key(rng), pool, drawn.reshape(-1))
     return drawn
 
 
@@ -45,9 +46,8 @@ def _draw(key: np.uint64, pool: Floats, out: Floats) -> None:
     for first in range(0, len(out), _TILE):
         part = out[first : first + _TILE]
         fill_integers(key, first, len(pool), positions[: len(part)])
-        for column in range(pool.shape[1]):
-            for i in range(len(part)):
-                part[i, column] = pool[positions[i], column]
+        for i in range(len(part)):
+            part[i] = pool[positions[i]]
 
 
 @sb.summing_kernel
@@ -91,36 +91,18 @@ def _recurse(weights: Floats, state: Floats, values: Floats, mean: float) -> Non
 
 @sb.summing_kernel
 def _recurse_columns(weights: Floats, state: Floats, values: Floats, mean: Floats) -> None:
-    # Four replicates run side by side here too, with the columns of each step end to end.
-    (columns, held), last = weights.shape, len(values) - 1
-    flat = values.reshape(len(values), values.shape[1] * columns)
-    tile = columns * max(1, _TILE // columns)
-    past = np.empty((held + tile, 4))
-    for row in range(0, len(values), 4):
-        rows = (row, min(row + 1, last), min(row + 2, last), min(row + 3, last))
-        for lane in range(4):
-            for j in range(held):
-                past[j, lane] = state[rows[lane], j]
-        for first in range(0, flat.shape[1], tile):
-            steps = min(tile, flat.shape[1] - first)
-            for step in range(0, steps, columns):
-                for column in range(columns):
-                    t, s = np.uint64(first + step + column), np.uint64(step)
-                    a, b = flat[rows[0], t], flat[rows[1], t]
-                    c, d = flat[rows[2], t], flat[rows[3], t]
-                    k = np.uint64(0)
-                    while k < np.uint64(held):
-                        weight = weights[column, k]
-                        a, b = a + weight * past[s + k, 0], b + weight * past[s + k, 1]
-                        c, d = c + weight * past[s + k, 2], d + weight * past[s + k, 3]
-                        k += np.uint64(1)
-                    s, level = np.uint64(step + held + column), mean[column]
-                    past[s, 0], past[s, 1], past[s, 2], past[s, 3] = a, b, c, d
-                    flat[rows[0], t], flat[rows[1], t] = a + level, b + level
-                    flat[rows[2], t], flat[rows[3], t] = c + level, d + level
-            for j in range(held):
-                for lane in range(4):
-                    past[j, lane] = past[steps + j, lane]
-        for lane in range(4):
-            for j in range(held):
-                state[rows[lane], j] = past[j, lane]
+    columns, held = weights.shape
+    past = np.empty(held + values.shape[1] * columns)
+    for row in range(len(values)):
+        for k in range(held):
+            past[k] = state[row, k]
+        for t in range(values.shape[1]):
+            window = past[t * columns :]
+            for column in range(columns):
+                total = values[row, t, column]
+                for k in range(held):
+                    total += weights[column, k] * window[k]
+                window[held + column] = total
+                values[row, t, column] = total + mean[column]
+        for k in range(held):
+            state[row, k] = past[len(past) - held + k]
