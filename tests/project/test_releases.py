@@ -27,6 +27,7 @@ def seeded():
     for folder in RELEASES:
         for case in json.loads((folder / "replicates.json").read_text()):
             label = f"{folder.name}-{case['resampler']}-{'-'.join(case['options'])}-{case['n']}"
+            label += f"-{case['call']}" if "call" in case else ""
             yield pytest.param(case, id=label)
 
 
@@ -94,6 +95,11 @@ def test_a_plugin_keeps_its_name(kind, then):
 @pytest.mark.parametrize("case", list(seeded()))
 def test_a_seed_keeps_its_replicates(case):
     np.testing.assert_allclose(release.replicates(case), case["replicates"], rtol=1e-9, atol=1e-12)
+
+
+@pytest.mark.parametrize("file", [f for r in RELEASES for f in r.glob("answers.json")])
+def test_a_seed_keeps_the_answers_of_the_analyses(file):
+    assert_holds(release.answers(), json.loads(file.read_text()))
 
 
 @pytest.mark.parametrize(("data", "then"), list(pickles()))

@@ -27,10 +27,10 @@ from support import ar1
 
 MODULES = (
     *("serialboot", "serialboot.checks", "serialboot.datasets", "serialboot_plugins"),
-    *("serialboot_crosscheck", "serialboot_crosscheck.r"),
+    *("serialboot_plugins.toolkit", "serialboot_crosscheck", "serialboot_crosscheck.r"),
 )
 COMMANDS = {
-    "serialboot": ("run", "list"),
+    "serialboot": ("run", "list", "resample", "forecast"),
     "serialboot_crosscheck": ("references", "papers", "coverage", "speed", "plugin"),
 }
 WIDTHS = {"block_length": 6, "subsample_size": 12, "bandwidth": 0.7, "neighbor_count": 5}
@@ -53,7 +53,14 @@ OPTIONS = [
     ("phase_scramble", {"exact": False, "keep_values": True}),
     ("seasonal_block", {"period": 4}),
     ("subsampling", {"step": "disjoint"}),
+    ("trend_residual", {"degree": 2, "period": 4}),
+    ("trend_residual", {"residuals": "wild", "leverage": True}),
 ]
+# The schemes that forecast by a model of their own.
+FORECASTERS = (
+    *("ar_residual", "ar_sieve", "arma_residual", "garch_residual", "markov_chain"),
+    *("markov_local", "markov_neighbors", "nonlinear_ar", "nonparametric_ar", "trend_residual"),
+)
 
 
 def spread(x):
@@ -70,6 +77,10 @@ def column_means(frame):
 
 def share_of_wet(labels):
     return np.mean(labels == "wet")
+
+
+def named_spreads(frame):
+    return {name: spread(frame[name]) for name in frame}
 
 
 def line(x, a, b):
@@ -152,10 +163,16 @@ def setting(case):
 def replicates(case):
     """Some replicates from every chunk of the run."""
     x, scheme, statistic = setting(case)
-    run = sb.bootstrap(
-        x, statistic, resampler=scheme, width=case["width"], n_resamples=case["count"], rng=7
-    )
-    rows = run.replicates.reshape(len(run.replicates), -1)
+    options = {"resampler": scheme, "width": case["width"], "n_resamples": case["count"], "rng": 7}
+    if case.get("call") == "forecast":
+        found = sp.forecast(x, 3, **options).paths
+    elif case.get("call") == "bootstrap_each":
+        found = sb.bootstrap_each([x[::-1], x, x[5:]], statistic, **options)[1].replicates
+    elif case.get("call") == "unpaired":
+        found = sb.bootstrap((x, x[5:]), statistic, **options).replicates
+    else:
+        found = sb.bootstrap(x, statistic, **options).replicates
+    rows = found.reshape(len(found), -1)
     return rows[np.linspace(0, len(rows) - 1, 12).astype(int), -1].tolist()
 
 
@@ -173,8 +190,40 @@ def seeded():
             try:
                 yield case | {"replicates": replicates(case)}
             except sb.InputError:
-                if columns is None:
+                if columns is None and name != "regression_residual":
                     raise
+            for call in other_calls(name) if n == 200 else ():
+                yield case | {"call": call, "replicates": replicates(case | {"call": call})}
+
+
+def other_calls(name):
+    """The entry points beside `bootstrap` whose draws are recorded for a scheme."""
+    many = name in ("iid", "moving_block", "stationary", "ar_residual")
+    return ["forecast"] * (name in FORECASTERS) + ["bootstrap_each", "unpaired"] * many
+
+
+def comparisons(**options):
+    losses = pd.DataFrame(ar1(120, columns=4) + np.array([0.3, 0, 0.1, 0.8]), columns=list("abcd"))
+    options |= {"n_resamples": 199, "rng": 3}
+    return {
+        "spa_test": sp.spa_test(losses["a"], losses[["b", "c", "d"]], **options),
+        "stepm": sp.stepm(losses["d"], losses[["a", "b", "c"]], **options),
+        "model_confidence_set": sp.model_confidence_set(losses, **options),
+    }
+
+
+def answers():
+    """What seeded analyses give under a named scheme and width."""
+    x, found = ar1(60), {}
+    for name in "stationary", "moving_block", "circular_block":
+        for label, made in comparisons(resampler=name, width=5).items():
+            found[f"{label} by {name}"] = made.to_frame().to_numpy(float).tolist()
+    for sim in "fixed", "geom", "scramble":
+        length = None if sim == "scramble" else 5
+        run = sp.tsboot(x, spread, 20, l=length, sim=sim, seed=3)
+        found[f"tsboot {sim}"] = run.replicates.tolist()
+    found["arch_indices"] = sp.arch_indices(9, 3, kind="stationary", block_size=3, seed=3).tolist()
+    return found
 
 
 def stored():
@@ -200,12 +249,13 @@ def stored():
         "width of a function": sb.select_width(x, "stationary", statistic=spread, rng=3),
         "width of auto": sb.select_width(x, "auto", rng=3),
     }
+    things |= comparisons() | of_many_series(x, dated) | of_other_data(x, dated) | forecasts(dated)
     for name in sb.available().statistics:
         data = pair if name in ("correlation", "cross_spectrum", "ols") else x
         things[f"statistic {name}"] = sb.get_statistic(name)
         things[f"result of statistic {name}"] = sb.bootstrap(data, name, **few)
     for case in seeded():
-        if case["n"] == 60:
+        if case["n"] == 60 or (case["resampler"], case["n"]) == ("regression_residual", 80):
             data, scheme, statistic = setting(case)
             label, width = f"{case['resampler']} {case['options']}", case["width"]
             things[f"resampler {label}"] = scheme
@@ -226,7 +276,70 @@ def stored():
     return things
 
 
+def of_many_series(x, dated):
+    few, long = {"n_resamples": 99, "rng": 3}, dated.melt(var_name="site")
+    faulty = {"sound": x, "constant": np.ones(40), "empty": [np.nan] * 9}
+    return {
+        "results, stacked": sb.bootstrap_each(dated, resampler="moving_block", width=4, **few),
+        "results of the default": sb.bootstrap_each(dated, "autocorrelation", **few),
+        "results of a long frame": sb.bootstrap_each(long, spread, by="site", **few),
+        "results with errors and warnings": sb.bootstrap_each(faulty, **few),
+    }
+
+
+def of_other_data(x, dated):
+    few, three = {"n_resamples": 99, "rng": 3}, {"width": 4, "n_resamples": 3, "rng": 3}
+    holed = np.where(np.arange(60) % 11 == 5, np.nan, x)
+    mixed = dated.assign(count=np.arange(60) % 7, wet=x > 0, site=np.where(x > 1, "up", "down"))
+    in_polars = pl.DataFrame(
+        {"day": dated.index.to_numpy(), **{name: mixed[name].tolist() for name in mixed}}
+    )
+    data = {
+        "mixed pandas": mixed,
+        "mixed polars": in_polars,
+        "a polars Series": in_polars["a"],
+        "records": mixed[["a", "b", "count"]].to_records(index=False),
+        "a grid": ar1(60, columns=6).reshape(60, 2, 3),
+        "labels": np.where(x > 0, "wet", "dry"),
+        "paired series": (dated["a"], dated["b"]),
+        "unpaired series": (x, x[:40] + 1),
+    }
+    things = {f"resamples of {label}": sb.resample(each, **three) for label, each in data.items()}
+    for label in "mixed pandas", "mixed polars", "records":
+        things[f"result of {label}"] = sb.bootstrap(data[label], first_less_second, **few)
+    for label in "a grid", "paired series", "unpaired series":
+        things[f"result of {label}"] = sb.bootstrap(data[label], **few)
+    long = np.round(ar1(20_100))
+    for name, series in {"nile": sb.datasets.nile(), "two": dated, "a long series": long}.items():
+        things[f"resamples of the default for {name}"] = sb.resample(series, "auto", rng=3)
+    volatile = x * np.exp(ar1(60, 0.95, seed=1) / 2)
+    return things | {
+        "result with rows omitted": sb.bootstrap(holed, "trend", missing="omit", **few),
+        "result with holes kept": sb.bootstrap(holed, np.nanmean, missing="keep", **few),
+        "resamples with holes kept": sb.resample(holed, missing="keep", **three),
+        "result of a named function": sb.bootstrap(dated, named_spreads, **few),
+        "result of a skewed function": sb.bootstrap(np.exp(2 * x), spread, **few),
+        "result under long memory": sb.bootstrap(sb.datasets.nile(), **few),
+        "result of a risk": sb.bootstrap(np.tile(volatile, 5), "expected_shortfall", **few),
+        "result of a long trend": sb.bootstrap(long, "trend", **few),
+        "result of tsboot": sp.tsboot(x, "mean", 99, l=5, sim="geom", seed=3),
+        "result from replicates": sb.Result.from_replicates(0.1, x, n=30),
+        "replay": sp.Replay(sp.tsboot_indices(60, 9, l=5, sim="fixed", seed=3)),
+    }
+
+
+def forecasts(dated):
+    few, x = {"n_resamples": 99, "rng": 3}, dated["a"].to_numpy()
+    in_polars = pl.DataFrame({"day": dated.index.to_numpy(), "a": x})
+    data = {"an array": x, "pandas": dated, "polars": in_polars, "a file": sb.read("nile")}
+    data["labels"] = np.where(x > 0, "wet", "dry")
+    things = {f"forecast of {label}": sp.forecast(each, 3, **few) for label, each in data.items()}
+    return things | {"forecast by name": sp.forecast(x, 3, resampler="ar_residual", **few)}
+
+
 def _plain(value):
+    if isinstance(value, pd.Index) or getattr(value, "dtype", np.dtype(float)).kind in "MOU":
+        return np.asarray(value).astype(str).tolist()
     if dataclasses.is_dataclass(value):
         names = [field.name for field in dataclasses.fields(value) if field.name[0] != "_"]
         return {name: _plain(getattr(value, name)) for name in names}
@@ -239,7 +352,16 @@ def contents(thing):
     """What a user can read from a stored thing, in plain types."""
     found = {"type": type(thing).__name__}
     if isinstance(thing, sb.Resamples):
-        return found | {"values": thing.values, "first": type(thing[0]).__name__}
+        values = list(thing.values) if isinstance(thing.values, tuple) else thing.values
+        found |= {"values": _plain(values), "first": type(thing[0]).__name__}
+        if hasattr(first := thing[0], "columns"):
+            found["cells"] = {str(name): list(map(str, first[name])) for name in first.columns}
+        return found
+    if isinstance(thing, sb.Results):
+        each = [[key, contents(result)] for key, result in thing.items()]
+        warned = {key: list(map(str, messages)) for key, messages in thing.warnings.items()}
+        errors = {key: repr(error) for key, error in thing.errors.items()}
+        return found | {"results": each, "warnings": warned, "errors": errors, "seed": thing.seed}
     found |= _plain(thing)
     if isinstance(thing, sb.Result):
         numbers = "estimate replicates center bias standard_error replicate_errors pivots"
@@ -247,6 +369,10 @@ def contents(thing):
         found |= {"interval": list(thing.interval(0.9)), "title": repr(thing).splitlines()[0]}
         with contextlib.suppress(sb.InputError):
             found["bca"] = list(thing.interval(0.9, method="bca"))
+    if isinstance(thing, sp.Forecast) and thing.paths.dtype.kind == "f":
+        found |= {"interval": list(thing.interval(0.9)), "band": list(thing.band(0.9))}
+    if isinstance(thing, sp.Comparison):
+        found |= {"verdict": thing.verdict, "table": thing.to_frame().to_numpy(float)}
     if isinstance(thing, sb.Width) and thing.selection.rule is not None:
         found["rule"] = thing.selection.rule(np.array([0.3]))
     if type(thing).__name__ == "MarginalDensity":
@@ -261,6 +387,8 @@ def record(folder):
     (folder / "pickles.xz").write_bytes(lzma.compress(pickle.dumps(both)))
     lines = ",\n".join(map(json.dumps, seeded()))
     (folder / "replicates.json").write_text(f"[\n{lines}\n]\n")
+    lines = ",\n".join(json.dumps({k: v})[1:-1] for k, v in answers().items())
+    (folder / "answers.json").write_text(f"{{\n{lines}\n}}\n")
     parts = (
         f'"{part}": {{\n' + ",\n".join(json.dumps({k: v})[1:-1] for k, v in found.items()) + "\n}"
         for part, found in interface().items()
