@@ -1,9 +1,9 @@
-"""The library's errors and its warning."""
+"""The library's errors, and its warnings with their codes."""
 
 import inspect
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 
 
@@ -28,54 +28,82 @@ class PluginError(SerialbootError, ValueError):
 
 
 class SerialbootWarning(UserWarning):
-    """A result was computed, but there is a reason to doubt it."""
+    """A result was computed, but there is a reason to doubt it.
+
+    Attributes:
+        code: The kind of doubt, such as "unit_root". Unlike the wording, it never changes.
+    """
+
+    def __init__(self, *args: object, code: str = "other") -> None:
+        super().__init__(*args)
+        self.code = code
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, SerialbootWarning) and repr(self) == repr(other)
+
+    def __hash__(self) -> int:
+        return hash(repr(self))
+
+    def __repr__(self) -> str:
+        return f"SerialbootWarning({str(self)!r}, code={self.code!r})"
 
 
-_listener: ContextVar[Callable[[str], object] | None] = ContextVar("listener", default=None)
+# The lists that hear this thread's warnings, outermost first, and whether each passes them on.
+_listeners: ContextVar[tuple[tuple[list[SerialbootWarning], bool], ...]] = ContextVar(
+    "listeners", default=()
+)
 
 
-def warn(message: str) -> None:
-    """Issue a `SerialbootWarning` that points at the user's own line.
+def warn(message: str | SerialbootWarning, code: str = "other") -> None:
+    """Issue a `SerialbootWarning` that points at the user's own line, and stays with the result.
 
     Args:
-        message: The doubt, its cause and a remedy.
+        message: The doubt, its cause and a remedy. Or a warning, which keeps its own code.
+        code: A short name for this kind of doubt, by which programs can tell it.
 
     Examples:
         >>> import serialboot as sb
-        >>> with sb.muted():
-        ...     sb.warn("the series is short. Collect more.")
+        >>> with sb.muted() as heard:
+        ...     sb.warn("the series is short. Collect more.", "few_observations")
+        >>> heard[0].code
+        'few_observations'
     """
-    if (listener := _listener.get()) is not None:
-        listener(message)
-        return
+    warning = SerialbootWarning(str(message), code=getattr(message, "code", code))
+    for heard, passes_on in reversed(_listeners.get()):
+        heard.append(warning)
+        if not passes_on:
+            return
     frame, level = inspect.currentframe(), 1
-    while frame is not None and frame.f_globals.get("__name__", "").startswith("serialboot"):
+    while frame is not None and frame.f_globals.get("__name__", "").startswith(_OUR_FRAMES):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, SerialbootWarning, stacklevel=level)
+    warnings.warn(warning, stacklevel=level)
+
+
+_OUR_FRAMES = ("serialboot", "contextlib", "functools")
 
 
 @contextmanager
-def diverted(listener: Callable[[str], object]) -> Iterator[None]:
-    """Hand the messages of `warn` to `listener`. Other threads' calls are not affected."""
-    token = _listener.set(listener)
+def listening(*, passes_on: bool) -> Iterator[list[SerialbootWarning]]:
+    """Collect what `warn` is given. Other threads' calls are not affected."""
+    heard: list[SerialbootWarning] = []
+    token = _listeners.set((*_listeners.get(), (heard, passes_on)))
     try:
-        yield
+        yield heard
     finally:
-        _listener.reset(token)
+        _listeners.reset(token)
 
 
-@contextmanager
-def muted() -> Iterator[None]:
+def muted() -> AbstractContextManager[list[SerialbootWarning]]:
     """Silence `warn` in this thread alone, for the pilot runs of a selector or a study.
 
-    Yields:
-        Nothing. Warnings resume when the block ends.
+    Returns:
+        A context that gives the list of the warnings that it holds back.
 
     Examples:
         >>> import serialboot as sb
-        >>> with sb.muted():
-        ...     sb.bootstrap([1.0] * 30, resampler="iid").standard_error
-        0.0
+        >>> with sb.muted() as heard:
+        ...     result = sb.bootstrap([1.0] * 30, resampler="iid")
+        >>> [warning.code for warning in heard]
+        ['constant_data']
     """
-    with diverted(lambda message: None):
-        yield
+    return listening(passes_on=False)

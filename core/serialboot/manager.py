@@ -27,7 +27,10 @@ def get() -> pluggy.PluginManager:
             if not manager.is_registered(plugin):
                 manager.register(plugin, name=f"{entry.name} ({entry.value})")
         except Exception as error:
-            warn(f"plugin {entry.name!r} ({entry.value}) failed to load and is skipped: {error!r}")
+            warn(
+                f"plugin {entry.name!r} ({entry.value}) failed to load and is skipped: {error!r}",
+                "plugin_skipped",
+            )
     return manager
 
 

@@ -44,7 +44,10 @@ def _offered(base: type[T]) -> Iterator[type[T]]:
                 if not (inspect.isclass(cls) and issubclass(cls, base) and cls.name):
                     raise PluginError(f"{cls!r} is not a subclass of {base.__name__} with a name")
         except Exception as error:
-            warn(f"plugin {implementation.plugin_name!r} is skipped in {hook.name}: {error!r}")
+            warn(
+                f"plugin {implementation.plugin_name!r} is skipped in {hook.name}: {error!r}",
+                "plugin_skipped",
+            )
         else:
             yield from classes
 

@@ -165,5 +165,5 @@ def _call(
     if failure:
         raise RError(f"R says: {failure[0]}")
     for warning in warnings:
-        sb.warn(f"R warns: {warning}")
+        sb.warn(f"R warns: {warning}", "r_warning")
     return value

@@ -59,7 +59,8 @@ def _warn_if_different(name: str, own: Floats, on_floats: Floats, kind: str, cau
         warn(
             f"{name} gives {own.flat[at]:.6g} on the data's {kind}, which is used, but "
             f"{on_floats.flat[at]:.6g} on the same numbers as floats. {cause}. If you mean the "
-            "second, convert the data to floats."
+            "second, convert the data to floats.",
+            "integer_arithmetic",
         )
 
 

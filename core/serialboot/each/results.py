@@ -1,7 +1,6 @@
 """The results of many series, by key."""
 
 import dataclasses
-import re
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -10,7 +9,7 @@ import numpy as np
 
 from serialboot import checks
 from serialboot.engine.source import widening
-from serialboot.errors import SerialbootError, diverted, muted, warn
+from serialboot.errors import SerialbootError, SerialbootWarning, muted, warn
 from serialboot.extras import require_package
 from serialboot.inputs.containers import Array
 from serialboot.inputs.data import Data
@@ -64,6 +63,17 @@ class Component(Storable):
         )
 
 
+class Message(str):
+    """A warning's text, with its code."""
+
+    code = "other"
+
+    def __new__(cls, warning: object) -> "Message":
+        message = super().__new__(cls, warning)
+        message.code = getattr(warning, "code", cls.code)
+        return message
+
+
 class Results(Storable, Mapping[Any, Result]):
     """Maps each series' key to its `Result`, in the data's order. `bootstrap_each` makes it.
 
@@ -107,7 +117,7 @@ class Results(Storable, Mapping[Any, Result]):
     ) -> tuple[list[Any], dict[str, list[Any]]]:
         """A label, `(key, component)`, and the numbers for each row of a table."""
         labels, columns, stacks = [], dict[str, list[Any]](), dict[int, Any]()
-        messages: dict[Hashable, list[str]] = {}
+        messages: dict[Hashable, list[SerialbootWarning]] = {}
         for key in keys:
             found, rows = self._found[key], slice(None)
             if isinstance(found, Component) and found.shares(method):
@@ -116,7 +126,7 @@ class Results(Storable, Mapping[Any, Result]):
                 result = self[key]
             numbers = stacks.get(id(result))
             if numbers is None:
-                with diverted(messages.setdefault(key, []).append):
+                with muted() as messages[key]:
                     numbers = _numbers(result, level, method)
                 if rows.start is not None:
                     stacks[id(result)] = numbers
@@ -147,10 +157,10 @@ class Results(Storable, Mapping[Any, Result]):
 
     def to_dict(self, level: float = 0.95, *, method: str = "auto") -> dict[str, Any]:
         """Each `Result.to_dict`, the errors and the warnings, in types that JSON can hold."""
-        messages: dict[Hashable, list[str]] = {}
+        messages: dict[Hashable, list[SerialbootWarning]] = {}
         results = {}
         for key, result in self.items():
-            with diverted(messages.setdefault(key, []).append):
+            with muted() as messages[key]:
                 results[str(key)] = result.to_dict(level, method=method)
         sum_up(messages, len(self))
         return {
@@ -198,7 +208,7 @@ def _numbers(result: Result, level: float, method: str) -> dict[str, list[Any]]:
     try:
         low, high = result.interval(level, method=method)
     except SerialbootError as error:
-        warn(f"there is no interval, so the limits are NaN: {error}")
+        warn(f"there is no interval, so the limits are NaN: {error}", "no_interval")
         low = high = np.full(np.shape(result.estimate), np.nan)
     columns = display.table_columns(result, low, high)
     numbers = {name: np.ravel(values).tolist() for name, values in columns.items()}
@@ -215,11 +225,11 @@ def sum_up(messages: Mapping[Hashable, Any], total: int) -> None:
     """Give one warning for each kind of message, however many series drew it."""
     kinds: dict[str, tuple[str, list[Hashable]]] = {}
     for key, found in messages.items():
-        for message in found:
-            kind = re.sub(r"'[^']*'|[-+]?\d[\d.,e+-]*", "", message)[:60]
-            kinds.setdefault(kind, (message, []))[1].append(key)
-    for message, keys in kinds.values():
+        for code, message in {each.code: each for each in found}.items():
+            kinds.setdefault(code, (message, []))[1].append(key)
+    for code, (message, keys) in kinds.items():
         warn(
             f"{len(keys):,} of {total:,} series ({name_keys(keys)}) drew a warning like this: "
-            f"{message}"
+            f"{message}",
+            code,
         )

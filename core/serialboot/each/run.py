@@ -15,7 +15,7 @@ from serialboot.arrays import Floats, Integers
 from serialboot.contracts.resampler import Resampler
 from serialboot.contracts.statistic import Statistic
 from serialboot.contracts.studentizer import Studentizer
-from serialboot.each.results import Component, Results, name_keys, sum_up
+from serialboot.each.results import Component, Message, Results, name_keys, sum_up
 from serialboot.each.split import Rows, split
 from serialboot.each.stacked import Stacker
 from serialboot.engine.job import Tick
@@ -23,7 +23,7 @@ from serialboot.engine.progress import Progress
 from serialboot.engine.seeding import Purpose, stream
 from serialboot.engine.source import check_amounts
 from serialboot.engine.threads import run_on_threads, thread_count
-from serialboot.errors import PluginError, diverted, warn
+from serialboot.errors import PluginError, muted, warn
 from serialboot.inputs.table import Table
 from serialboot.keywords import explain_keywords
 from serialboot.limits import require_memory
@@ -167,9 +167,9 @@ class _Job:
         return outcome
 
     def _alone(self, position: int, outcome: _Outcome) -> None:
-        each, seed, messages = self.series[position], int(self.seeds[position]), list[str]()
+        each, seed = self.series[position], int(self.seeds[position])
         try:
-            with diverted(messages.append):
+            with muted() as messages:
                 data = each.load() if isinstance(each, Rows) else each
                 outcome.results[position] = bootstrap(
                     data, rng=seed, workers=1, progress=False, **self.options
@@ -179,7 +179,7 @@ class _Job:
         except Exception as error:
             outcome.causes[position] = error
         if messages:
-            outcome.messages[position] = tuple(messages)
+            outcome.messages[position] = tuple(map(Message, messages))
 
 
 def _is_plain(series: Any) -> bool:
@@ -226,6 +226,7 @@ def _gather(keys: list[Hashable], outcomes: list[_Outcome], seed: int) -> Result
     if errors := results.errors:
         warn(
             f"{len(errors):,} of {len(keys):,} series ({name_keys(list(errors))}) have no result, "
-            f"and are listed in .errors. The first: {next(iter(errors.values()))}"
+            f"and are listed in .errors. The first: {next(iter(errors.values()))}",
+            "failed_series",
         )
     return results

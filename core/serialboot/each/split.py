@@ -9,7 +9,7 @@ import numpy as np
 from serialboot.arrays import Floats, Integers
 from serialboot.contracts.statistic import Statistic
 from serialboot.each.groups import group_rows
-from serialboot.errors import InputError, InputTypeError, SerialbootError, diverted, warn
+from serialboot.errors import InputError, InputTypeError, SerialbootError, muted, warn
 from serialboot.inputs.columns import encode
 from serialboot.inputs.containers import Array, Container
 from serialboot.inputs.frames import Frame, Pandas
@@ -64,7 +64,10 @@ def _columns(data: Any, statistic: Statistic | None) -> dict[Hashable, Any]:
         )
     if text := container.columns_of("o"):
         name = text[0][0]
-        warn(f"column {name!r} is text, and is left out. If it names the series, pass by={name!r}.")
+        warn(
+            f"column {name!r} is text, and is left out. If it names the series, pass by={name!r}.",
+            "text_left_out",
+        )
     if isinstance(container, Array) and not isinstance(data, Table):
         warn_if_transposed(container, container.array, "pass list(data)")
         return dict(enumerate(container.array.T))
@@ -132,9 +135,8 @@ def _plain_groups(
 
 def _quiet_spacing(rows: Rows) -> Spacing | None:
     """The rows' spacing, or `None` if their times call for an error or a warning."""
-    messages: list[str] = []
     try:
-        with diverted(messages.append):
+        with muted() as messages:
             spacing = find_spacing(recognize(rows.load()))
     except SerialbootError:
         return None

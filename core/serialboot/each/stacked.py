@@ -23,7 +23,7 @@ from serialboot.engine.replicates import Replicates
 from serialboot.engine.setup import Fitted, Setup
 from serialboot.engine.source import MERGED_NUMBERS, Source
 from serialboot.engine.widths import settle_width
-from serialboot.errors import SerialbootError, diverted
+from serialboot.errors import SerialbootError, muted
 from serialboot.inputs.containers import Array
 from serialboot.inputs.data import Data
 from serialboot.limits import MAX_MAGNITUDE, MIN_MAGNITUDE
@@ -66,8 +66,8 @@ class Stacker:
         largest = np.abs(rows).max(axis=1)
         usable = (largest >= MIN_MAGNITUDE) & (largest <= MAX_MAGNITUDE)
         selects = scheme.width_kind is not None and isinstance(self.width, str | Selector)
-        settled, messages = None, list[str]()
-        with diverted(messages.append):
+        settled = None
+        with muted() as messages:
             for row in np.flatnonzero(usable).tolist():
                 series = rows[row]
                 messages.clear()
@@ -96,8 +96,8 @@ class Stacker:
         """The stacked result; or `None`, and a mask of the series that can be tried again."""
         stack = np.ascontiguousarray(stack)
         stack.flags.writeable = False
-        messages, everyone = list[str](), np.ones(len(seeds), bool)
-        with diverted(messages.append), np.errstate(all="ignore"):
+        everyone = np.ones(len(seeds), bool)
+        with muted() as messages, np.errstate(all="ignore"):
             statistic = self.statistic.bind(stack)
             estimate, path = statistic.compute(stack[None])[0], statistic.fast_path(stack)
             if not isinstance(path, FromSums):

@@ -56,7 +56,8 @@ def find_center(
         warn(
             f"{statistic.name!r} on long resamples lies outside all its replicates, so it seems "
             "to change with the series' length. The replicates' average stands as the centre. If "
-            "it holds at one length only, declare fixed_length = True on its class."
+            "it holds at one length only, declare fixed_length = True on its class.",
+            "tied_to_length",
         )
         return average, "average"
     return center, "long_resamples"

@@ -36,12 +36,13 @@ def diagnose(
     _warn_if_chunks_repeat(job, replicates)
     _warn_of_gaps(setup, job, estimate, replicates)
     if tied := _tied_to_length(setup, job, estimate, replicates):
-        warn(tied)
+        warn(tied, "tied_to_length")
     elif outside(center, replicates):
         warn(
             f"the centre lies outside all the replicates of {setup.statistic.name}, so the "
             "interval is mostly a correction for bias, and cannot be trusted. The statistic may "
-            "change with the series' length, or the scheme may not keep what it measures."
+            "change with the series' length, or the scheme may not keep what it measures.",
+            "center_outside_replicates",
         )
 
 
@@ -52,12 +53,16 @@ def warn_if_degenerate(series: Floats, replicates: Floats, *, linear: bool) -> N
     unit = np.abs(series[:64]).max(axis=0).min() if linear else 0.0
     tolerance = 1e-15 * np.maximum(np.abs(replicates[0]), unit)
     if is_constant(series):
-        warn("the data are constant, so the standard error is zero and every interval is a point")
+        warn(
+            "the data are constant, so the standard error is zero and every interval is a point",
+            "constant_data",
+        )
     elif all((np.ptp(part, axis=0) <= tolerance).all() for part in (replicates[:8], replicates)):
         warn(
             "every replicate is the same, so the standard error is zero and intervals are points. "
             "This scheme cannot vary this statistic on these data: try a smaller width, or "
-            "another scheme."
+            "another scheme.",
+            "equal_replicates",
         )
 
 
@@ -67,7 +72,8 @@ def warn_if_too_wide(resampler: Resampler, width: float | None, n: int) -> None:
     if blockwise and n >= _FEWEST_JUDGED and resampler.dependence_span(n, width) > (n + 1) // 2:
         warn(
             f"the width {width:g} is over half of the {n} values that are resampled, so all blocks "
-            "overlap and the standard error is too small. Use a smaller width."
+            "overlap and the standard error is too small. Use a smaller width.",
+            "width_too_large",
         )
 
 
@@ -123,7 +129,8 @@ def _warn_if_chunks_repeat(job: Job, replicates: Floats) -> None:
         warn(
             f"{job.source.resampler.name!r} repeats its first {rows} resamples. A sampler is asked "
             "for many chunks, and must draw each from the rng that it is given. To serve a fixed "
-            "list of positions, use serialboot_plugins.Replay."
+            "list of positions, use serialboot_plugins.Replay.",
+            "repeated_chunks",
         )
 
 
@@ -144,5 +151,6 @@ def _warn_of_gaps(setup: Setup, job: Job, estimate: Floats, replicates: Floats) 
     warn(
         f"leaving out missing rows joins distant times at {gaps} gap{'s' * (gaps > 1)}, and "
         f"{subject}, so the result may be biased. Fill the gaps, or use missing='keep' with a "
-        "function of your own that skips NaN."
+        "function of your own that skips NaN.",
+        "gaps_joined",
     )

@@ -89,7 +89,10 @@ def compute_replicates(
     tally = f"{len(failed):,} of {source.count:,} replicates failed"
     if source.count - len(failed) < 2:
         raise ReplicateError(f"{tally}. The first: {reason}") from cause
-    warn(f"{tally} and are left out, which can bias the result. The first: {reason}")
+    warn(
+        f"{tally} and are left out, which can bias the result. The first: {reason}",
+        "failed_replicates",
+    )
     kept = None if std_errors is None else np.delete(std_errors, failed, axis=0)
     return Replicates(np.delete(values, failed, axis=0), kept, len(failed))
 

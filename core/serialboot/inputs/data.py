@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from serialboot import checks
 from serialboot.arrays import Floats, Integers
-from serialboot.errors import InputError, InputTypeError, diverted, muted, warn
+from serialboot.errors import InputError, InputTypeError, muted, warn
 from serialboot.inputs import values as value_checks
 from serialboot.inputs.columns import encode, refuse_mixture
 from serialboot.inputs.containers import Apart, Array, Container
@@ -107,7 +107,8 @@ class Data(Storable):
             names = ", ".join("a series" if name is None else repr(name) for name, _ in text)
             warn(
                 f"{user} leaves out the text in {names}. Select the columns that you mean, or "
-                "convert the text to numbers."
+                "convert the text to numbers.",
+                "text_left_out",
             )
 
 
@@ -146,14 +147,13 @@ def check_data(
 @contextlib.contextmanager
 def naming_series(number: int) -> Iterator[None]:
     """Say in refusals and warnings which series of a tuple they are about."""
-    messages: list[str] = []
     try:
-        with diverted(messages.append):
+        with muted() as heard:
             yield
     except (InputError, InputTypeError) as error:
         raise type(error)(f"series {number}: {error}") from error.__cause__
-    for message in messages:
-        warn(f"series {number}: {message}")
+    for warning in heard:
+        warn(f"series {number}: {warning}", warning.code)
 
 
 def as_series(data: Any) -> Floats:

@@ -70,5 +70,6 @@ def _warn(where: str, averaged: str, widened: str) -> None:
     warn(
         f"dates repeat in {where}, as in a panel, but the rows are read as one series, so shocks "
         "that the entities share are missed and the interval may be far too narrow. Keep each "
-        f"date's rows together: pass {averaged}, or {widened} for a column each."
+        f"date's rows together: pass {averaged}, or {widened} for a column each.",
+        "panel",
     )

@@ -65,7 +65,8 @@ def _warn_if_misaligned(indexes: list[Any], tables: list[Table]) -> None:
         warn(
             "the series have equal lengths, so their rows are paired by position, but their "
             "indexes or times differ. Align them, or say which is meant: paired=True or "
-            "paired=False."
+            "paired=False.",
+            "misaligned_series",
         )
 
 
@@ -78,7 +79,8 @@ def _warn_if_overlapping(indexes: list[Any]) -> None:
         warn(
             f"the series differ in length, so each is resampled by itself, but they share "
             f"{shared:,} dates, and any link between them is lost. Pair them with "
-            "a.align(b, join='inner'), or pass paired=False if they are independent."
+            "a.align(b, join='inner'), or pass paired=False if they are independent.",
+            "overlapping_series",
         )
 
 
@@ -105,7 +107,8 @@ def _several(data: Any) -> bool:
     if length > _SHORT_ROW * _TIMES_AS_LONG:
         warn(
             f"the tuple is read as {count} rows of {length} columns. If it holds {count} series, "
-            "pass paired=True. To say that it holds rows, pass it as a list."
+            "pass paired=True. To say that it holds rows, pass it as a list.",
+            "tuple_read_as_rows",
         )
     return False
 
@@ -135,7 +138,8 @@ def _one(data: Any) -> Container:
         if isinstance(dims, tuple) and "time" in dims[1:]:
             warn(
                 f"the data's axes are {dims}, and the first is taken as time. Pass "
-                "data.transpose('time', ...)."
+                "data.transpose('time', ...).",
+                "time_axis",
             )
     return _array(data)
 

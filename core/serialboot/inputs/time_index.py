@@ -32,7 +32,7 @@ class Spacing(Storable):
 
     def warn(self) -> None:
         if self.irregular:
-            warn(self.irregular)
+            warn(self.irregular, "irregular_times")
 
 
 EVEN = Spacing()
@@ -146,7 +146,10 @@ def _of_columns(container: Container) -> NDArray[Any] | None:
             return times
     for name, times in dated:
         if (times[1:] < times[:-1]).all():
-            warn(f"the dates in {name!r} run backwards, so time does too. Sort the rows by them.")
+            warn(
+                f"the dates in {name!r} run backwards, so time does too. Sort the rows by them.",
+                "time_runs_backwards",
+            )
             return None
     panels.warn_of_columns(container, dated)
     return None

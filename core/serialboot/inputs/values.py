@@ -42,7 +42,10 @@ def find_holes(
 def warn_if_rounded(container: Container) -> None:
     arrays = (array for _, array in container.columns_of("i") if array.dtype.kind in "iu")
     if any(max(int(array.max()), -int(array.min())) > 2**53 for array in arrays):
-        warn("data has integers beyond 2**53, which are rounded to floats. Subtract an offset.")
+        warn(
+            "data has integers beyond 2**53, which are rounded to floats. Subtract an offset.",
+            "rounded_integers",
+        )
 
 
 def warn_if_transposed(container: Container, series: Floats, remedy: str) -> None:
@@ -55,7 +58,8 @@ def warn_if_transposed(container: Container, series: Floats, remedy: str) -> Non
         found = f"{shape[0]} rows and {longest} columns" if len(shape) == 2 else f"shape {shape}"
         warn(
             f"data has {found}, and time must run down the rows. If each row is a series, "
-            f"transpose the data, or {remedy}."
+            f"transpose the data, or {remedy}.",
+            "transposed",
         )
 
 

@@ -48,7 +48,8 @@ def envelope(replicates: Floats, level: float) -> tuple[Floats, Floats]:
     if not enough[0]:
         warn(
             f"even the widest envelope covers only {1 - crossing[0]:.1%} of the replicates' "
-            "curves. Use more resamples, or leave convention out."
+            "curves. Use more resamples, or leave convention out.",
+            "few_resamples",
         )
     ordered = np.sort(replicates, axis=0)
     return ordered[k - 1], ordered[count - k]
@@ -65,5 +66,6 @@ def warn_if_scales_are_noisy(run: Distribution, blocks: float | None) -> None:
         warn(
             f"the standard errors rest on {blocks:.0f} blocks, and the studentized band ignores "
             "their noise, so it may cover far too little. Use method='symmetric', with "
-            "transform='log' for a spectrum."
+            "transform='log' for a spectrum.",
+            "noisy_standard_errors",
         )

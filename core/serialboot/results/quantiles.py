@@ -52,5 +52,6 @@ def warn_if_too_few(count: int, level: float, tail: float, *, exhaustive: bool) 
         remedy = "a smaller width or step" if exhaustive else 25 * (needed + 1) - 1
         warn(
             f"{count} resamples are too few to resolve the tails at level {level:g}, so the "
-            f"limits are too narrow. It takes at least {needed}; use {remedy}."
+            f"limits are too narrow. It takes at least {needed}; use {remedy}.",
+            "few_resamples",
         )

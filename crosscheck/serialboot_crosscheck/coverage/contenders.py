@@ -11,7 +11,6 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot.errors import diverted
 from serialboot_crosscheck.coverage.estimands import Estimand
 
 PEERS = ("arch", "tsbootstrap")
@@ -58,8 +57,7 @@ class Contender:
         self, data: dict[bool, Floats], estimand: Estimand, count: int, seed: int
     ) -> Floats:
         """The resampler's limits for the statistic's last component, and whether it warned."""
-        messages: list[str] = []
-        with diverted(messages.append):
+        with sb.muted() as messages:
             result = sb.bootstrap(
                 data[estimand.paired],
                 estimand.ours,

@@ -11,7 +11,6 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot.errors import diverted
 from serialboot_crosscheck.coverage.contenders import REFUSALS, Contender
 from serialboot_crosscheck.coverage.estimands import ESTIMANDS, Estimand, sample, truths
 from serialboot_crosscheck.coverage.panel import Process
@@ -158,7 +157,6 @@ def warned(process: Process, n: int, *, trials: int, settings: Settings) -> Floa
 
 
 def _warns(rng: np.random.Generator, process: Process, n: int) -> bool:
-    messages: list[str] = []
-    with diverted(messages.append):
+    with sb.muted() as messages:
         sb.get_resampler("auto").plan(process.simulate(rng, n), sb.get_statistic("mean"), "auto")
     return bool(messages)

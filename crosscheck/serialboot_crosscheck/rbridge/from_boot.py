@@ -64,7 +64,8 @@ def from_boot(run: Any, *, index: int | tuple[int, int] | None = None) -> sb.Res
         alone = " boot.ci drops them for each component alone, as index= does."
         sb.warn(
             f"{failed:,} of {len(t):,} replicates are not finite and are left out, which can bias "
-            f"the result.{alone if index is None and len(t0) > 1 else ''}"
+            f"the result.{alone if index is None and len(t0) > 1 else ''}",
+            "failed_replicates",
         )
     options: dict[str, Any] = {}
     if index is not None and len(chosen) == 2:

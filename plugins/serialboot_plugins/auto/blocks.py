@@ -89,15 +89,18 @@ def _is_share(case: Case, stretches: Stretches) -> bool:
     return bool(whole or (series.min() >= 0 and series.max() <= 1))
 
 
-def _one_stretch_warning(stretches: Stretches, statistic: sb.Statistic) -> str | None:
+def _one_stretch_warning(
+    stretches: Stretches, statistic: sb.Statistic
+) -> sb.SerialbootWarning | None:
     # Of many components, some would be dominated by chance.
     shares = (stretches.effects**2).mean(axis=1)
     # A statistic of the last stretch is a forecast, which has a warning of its own.
     if shares[:-1].max() < _DOMINANT_SHARE:
         return None
     first, last = stretches.rows[shares.argmax(), [0, -1]]
-    return (
+    return sb.SerialbootWarning(
         f"{statistic.name} rests on a few observations: those at positions {first} to {last} give "
         f"{shares.max():.0%} of its variance. No resample can show more extreme ones, so the "
-        "interval may be too narrow. Use a longer series, or a less extreme statistic."
+        "interval may be too narrow. Use a longer series, or a less extreme statistic.",
+        code="few_extremes",
     )

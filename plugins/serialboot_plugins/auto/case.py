@@ -23,14 +23,18 @@ class Case:
     """
 
     def __init__(
-        self, series: Floats, statistic: sb.Statistic, width: Any, nonstationary: str | None
+        self,
+        series: Floats,
+        statistic: sb.Statistic,
+        width: Any,
+        nonstationary: sb.SerialbootWarning | None,
     ) -> None:
         self.series, self.statistic, self.width = series, statistic, width
         self.n = len(series)
         self.stationary = nonstationary is None
         self.warning = nonstationary
 
-    def warn(self, message: str | None) -> None:
+    def warn(self, message: sb.SerialbootWarning | None) -> None:
         self.warning = self.warning or message
 
     @functools.cached_property

@@ -21,7 +21,9 @@ _FEW_EXTREMES = 10
 _BLOCKS_JUDGED = 100
 
 
-def stationarity_warning(series: Floats, times: Floats | None = None) -> str | None:
+def stationarity_warning(
+    series: Floats, times: Floats | None = None
+) -> sb.SerialbootWarning | None:
     """A warning with its remedy, for the first season, trend or unit root that is found."""
     n = len(series)
     columns = list(series.reshape(n, -1).T) if n >= FEWEST_OBSERVATIONS else []
@@ -31,10 +33,13 @@ def stationarity_warning(series: Floats, times: Floats | None = None) -> str | N
         if sd == 0:
             continue
         # A smooth cycle or a clean trend would also pass for a unit root.
-        if finding := season_warning(scores, times) or trend_warning(scores):
-            return f"{sb.describe_column(series, k)} {finding}"
+        subject = sb.describe_column(series, k)
+        if finding := season_warning(scores, times):
+            return sb.SerialbootWarning(f"{subject} {finding}", code="seasonal")
+        if finding := trend_warning(scores):
+            return sb.SerialbootWarning(f"{subject} {finding}", code="trend")
         if sticky is None and (finding := _too_sticky(scores)):
-            sticky = f"{sb.describe_column(series, k)} {finding}"
+            sticky = sb.SerialbootWarning(f"{subject} {finding}", code="few_effective_observations")
     block = n // _BLOCKS_JUDGED
     hidden = unit_root_warning(series, block) if block >= 4 else None
     return unit_root_warning(series) or hidden or sticky
@@ -51,7 +56,7 @@ def _too_sticky(scores: Floats) -> str | None:
     )
 
 
-def sample_warning(series: Floats, statistic: sb.Statistic) -> str | None:
+def sample_warning(series: Floats, statistic: sb.Statistic) -> sb.SerialbootWarning | None:
     """A warning if the series has too few values, or the statistic rests on a few of them."""
     if len(series) < FEWEST_OBSERVATIONS:
         return _too_short(series)
@@ -61,17 +66,19 @@ def sample_warning(series: Floats, statistic: sb.Statistic) -> str | None:
         finding = _heavy_tails(series)
     else:
         return None
-    return finding and f"{statistic.name} rests on a few observations: {finding}"
+    message = f"{statistic.name} rests on a few observations: {finding}"
+    return sb.SerialbootWarning(message, code="few_extremes") if finding else None
 
 
-def _too_short(series: Floats) -> str | None:
+def _too_short(series: Floats) -> sb.SerialbootWarning | None:
     varying = np.flatnonzero(np.ptp(series.reshape(len(series), -1), axis=0))
     if len(varying) == 0:
         return None
-    return (
+    return sb.SerialbootWarning(
         f"{sb.describe_column(series, int(varying[0]))} has too few observations, {len(series)}, "
         "to reveal its dependence, so the interval may be too narrow. Collect more, or use "
-        "resampler='iid' if they are known to be independent."
+        "resampler='iid' if they are known to be independent.",
+        code="few_observations",
     )
 
 

@@ -55,7 +55,8 @@ def plan_fitted_part(series: Floats, statistic: sb.Statistic, width: Any) -> sb.
         sb.warn(
             f"the fit leaves too few observations, {spare}, to reveal the errors' dependence, so "
             "the interval may be too narrow. Collect more, or use resampler='wild' if the errors "
-            "are known to be independent."
+            "are known to be independent.",
+            "few_observations",
         )
     plan = scheme.plan(series, statistic, scheme.error_order(series))
     reason = (

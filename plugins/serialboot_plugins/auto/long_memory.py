@@ -47,13 +47,19 @@ def plan_long_memory(case: Case) -> sb.Plan | None:
         return None
     if of_level or (case.stretches and case.stretches.follow_level(case.columns[column])):
         case.warn(
-            f"{finding}, which blocks and short autoregressions cut off, so the interval may be "
-            "far too narrow. Use resampler='fractional_sieve'."
+            sb.SerialbootWarning(
+                f"{finding}, which blocks and short autoregressions cut off, so the interval may be "
+                "far too narrow. Use resampler='fractional_sieve'.",
+                code="long_memory",
+            )
         )
     elif gain >= _GAIN_TO_WARN and d >= _SLOW_MOMENTS_D:
         case.warn(
-            f"{finding}. Variances and correlations then settle slowly and are biased, so the "
-            "interval may miss. Analyse the series' differences, or a longer series."
+            sb.SerialbootWarning(
+                f"{finding}. Variances and correlations then settle slowly and are biased, so the "
+                "interval may miss. Analyse the series' differences, or a longer series.",
+                code="long_memory",
+            )
         )
     return None
 

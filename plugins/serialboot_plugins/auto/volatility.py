@@ -58,12 +58,20 @@ def plan_volatility(case: Case) -> sb.Plan | None:
         few = clear and episodes < _FEWEST_EPISODES_FOR_BLOCKS
         if few and case.stretches and case.stretches.follow_spread(case.columns[column]):
             case.warn(
-                f"{finding}. {statistic.name} depends on it, so the interval may be too narrow. "
-                "Use resampler='garch_residual', or a longer series."
+                sb.SerialbootWarning(
+                    f"{finding}. {statistic.name} depends on it, so the interval may be too narrow. "
+                    "Use resampler='garch_residual', or a longer series.",
+                    code="persistent_volatility",
+                )
             )
         return None
     if clear and episodes < _FEWEST_EPISODES:
-        case.warn(f"{finding}. Other periods may be far calmer or wilder. Use a longer series.")
+        case.warn(
+            sb.SerialbootWarning(
+                f"{finding}. Other periods may be far calmer or wilder. Use a longer series.",
+                code="persistent_volatility",
+            )
+        )
     # With several columns, a hint in one is expected by chance.
     if not clear and 2 * len(found) <= len(judged):
         return None

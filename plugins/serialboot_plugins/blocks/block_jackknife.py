@@ -65,13 +65,15 @@ class BlockJackknife(StationaryResampler):
                 f"the jackknife replicates of {statistic.name!r} take few distinct values, as "
                 "those of a quantile or an extreme do. Its standard error and intervals are then "
                 "unreliable. Use resampler='stationary' for a quantile, and 'subsampling' with its "
-                "rate for an extreme."
+                "rate for an extreme.",
+                "jackknife_not_smooth",
             )
         elif _is_inflated_by_joins(series, statistic, result):
             sb.warn(
                 f"deleting a block of {result.width} joins distant values, which adds noise to "
                 f"{statistic.name!r} and makes its standard error too large. "
-                "Use resampler=get_resampler('blocks_of_blocks', blocks='jackknife')."
+                "Use resampler=get_resampler('blocks_of_blocks', blocks='jackknife').",
+                "jackknife_joins",
             )
 
 

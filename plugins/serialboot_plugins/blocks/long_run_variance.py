@@ -138,7 +138,10 @@ def long_run_variance(
     scores, _, sd = standardize(series.reshape(len(series), -1))
     matrix = chosen.estimate(scores, value)
     if (matrix.diagonal() < -1e-12).any():
-        sb.warn(f"the {method} estimate is negative at width {value}. Use 'bartlett' instead.")
+        sb.warn(
+            f"the {method} estimate is negative at width {value}. Use 'bartlett' instead.",
+            "negative_variance",
+        )
     with np.errstate(over="ignore", invalid="ignore"):
         matrix = matrix * np.outer(sd, sd)
     if not np.isfinite(matrix).all():

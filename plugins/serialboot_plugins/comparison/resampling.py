@@ -123,13 +123,15 @@ class Resampling:
         if result.n_resamples < _FEWEST_RESAMPLES:
             sb.warn(
                 f"p-values from {result.n_resamples} resamples are coarse, and too often small. "
-                "Use 1,000 or more."
+                "Use 1,000 or more.",
+                "few_resamples",
             )
         if self.indices is None:
             sb.warn(
                 f"resamples of {result.resampler!r} have {result.size} of the {result.n} periods, "
                 "so standard errors cannot be found again in each, and with several models "
-                "p-values may be far too small. Use resampler='auto'."
+                "p-values may be far too small. Use resampler='auto'.",
+                "short_resamples",
             )
         return result
 
@@ -171,6 +173,7 @@ def _warn_if_unit_root(scores: Floats, labels: Sequence[str]) -> bool:
     sb.warn(
         f"the difference in loss between {sides} looks nonstationary, as with "
         "a trend or a unit root, so p-values may be far too small. Pass each period's own loss, "
-        "not a running total, or compare the models over a stretch in which their gap is steady."
+        "not a running total, or compare the models over a stretch in which their gap is steady.",
+        "unit_root",
     )
     return True

@@ -23,7 +23,8 @@ def warn_if_mean_is_far(mean: float, average: float, std_error: float) -> None:
     if abs(average - mean) > _MEAN_GAP_LIMIT * std_error:
         sb.warn(
             f"mean is {mean}, but the data's mean is {average:.6g}, with a standard error of "
-            f"{std_error:.2g}. {_CHECK_MEAN}"
+            f"{std_error:.2g}. {_CHECK_MEAN}",
+            "wrong_mean",
         )
 
 
@@ -35,7 +36,10 @@ def checked_weights(residuals: Floats, mean: float) -> Floats:
         )
     weights = zero_mean_weights(residuals)
     if -2 * np.log(len(weights) * weights).sum() > _LIKELIHOOD_RATIO_LIMIT:
-        sb.warn(f"mean is {mean}, but then the residuals' mean is far from zero. {_CHECK_MEAN}")
+        sb.warn(
+            f"mean is {mean}, but then the residuals' mean is far from zero. {_CHECK_MEAN}",
+            "wrong_mean",
+        )
     return weights
 
 
@@ -49,10 +53,12 @@ def warn_if_unlike(series: Floats, density: BinnedDensity, sd: float, std_error:
     if spread > _SPREAD_LIMIT:
         sb.warn(
             f"the density is {spread:.3g} times as spread out as the data, so the fitted model is "
-            "nearly unstable or does not suit them. Try another model or order."
+            "nearly unstable or does not suit them. Try another model or order.",
+            "density_too_wide",
         )
     elif abs(shares[worst] - levels[worst]) > allowed:
         sb.warn(
             f"{shares[worst]:.0%} of the data lie below the density's {levels[worst]:.0%} point, "
-            "so the model does not describe them. Look at plot(), and for outliers or ties."
+            "so the model does not describe them. Look at plot(), and for outliers or ties.",
+            "model_misfit",
         )

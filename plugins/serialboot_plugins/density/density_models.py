@@ -98,7 +98,8 @@ def fit_ma(centred: Floats, order: int) -> LinearModel:
     if radius**cutoff > 0.3:
         sb.warn(
             f"the moving average has a root of modulus {radius:.3f}, too near 1 for its residuals "
-            f"to be recovered from {n} observations. The density may be too wide: try model='ar'."
+            f"to be recovered from {n} observations. The density may be too wide: try model='ar'.",
+            "not_invertible",
         )
     inverse = arma_residuals(np.eye(1, cutoff + 1)[0], none, ma)
     inverse = np.trim_zeros(np.where(np.abs(inverse) > 1e-17, inverse, 0), "b")

@@ -107,7 +107,8 @@ def _check_length(n: int, columns: int, order: int | None) -> None:
     if n < _FEWEST_TRUSTED:
         sb.warn(
             f"{n} observations are too few to choose a model or to show the tails of its errors, "
-            "so the intervals may be too narrow. Collect more."
+            "so the intervals may be too narrow. Collect more.",
+            "few_observations",
         )
 
 

@@ -169,5 +169,6 @@ def _warn_if_degenerate(series: Floats, paths: Floats) -> None:
     if (exact := spread <= 1e-6 * np.ptp(series, axis=0)).any():
         sb.warn(
             f"{sb.describe_column(series, int(exact.argmax()))} is constant or follows the model "
-            "exactly, so every path is the same and its intervals are points"
+            "exactly, so every path is the same and its intervals are points",
+            "equal_replicates",
         )

@@ -41,5 +41,6 @@ def band(paths: Floats, level: float) -> tuple[Floats, Floats]:
 def _warn_too_few(count: int, kind: str, level: float, enough: int) -> None:
     sb.warn(
         f"{count:,} paths are too few for this {kind} at level {level:g}, so it is too narrow. "
-        f"Use n_resamples={enough}."
+        f"Use n_resamples={enough}.",
+        "few_resamples",
     )

@@ -37,7 +37,8 @@ def _check(scheme: sb.Resampler, series: Floats) -> None:
             sb.warn(
                 f"the data look nonstationary, as under a unit root, but {scheme.name!r} assumes "
                 f"that they return to a fixed {'mean' if stationary else 'trend'}. Use "
-                "resampler='auto', which allows for unit roots and trends."
+                "resampler='auto', which allows for unit roots and trends.",
+                "unit_root",
             )
             return
     if not stationary:

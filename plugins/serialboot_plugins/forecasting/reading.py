@@ -41,7 +41,8 @@ def _warn_of_gaps(table: sb.Table) -> None:
     if inside := int(((before > 0) & (before < len(table))).sum()):
         sb.warn(
             f"{inside} rows inside the series were left out, so the model takes distant times for "
-            "neighbours and any seasons are shifted. Fill those rows instead."
+            "neighbours and any seasons are shifted. Fill those rows instead.",
+            "gaps_joined",
         )
 
 

@@ -18,5 +18,6 @@ def warn_if_turbulent(errors: Floats, scale: float, subject: str) -> None:
         sb.warn(
             f"{subject} ends in a turbulent spell: {large} of its last {_RECENT} one-step errors "
             "are among the largest 5%, so the intervals may be too narrow. Forecast from a recent "
-            "stretch, or forecast its returns or differences with resampler='garch_residual'."
+            "stretch, or forecast its returns or differences with resampler='garch_residual'.",
+            "turbulent_end",
         )

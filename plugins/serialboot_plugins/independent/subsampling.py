@@ -78,7 +78,8 @@ class Subsampling(StationaryResampler):
             sb.warn(
                 "the standard errors of short windows are noisy, and extrapolation overcorrects "
                 "for that, so studentized intervals may cover far too little. Use "
-                "studentize=False, or correction='interpolated'."
+                "studentize=False, or correction='interpolated'.",
+                "noisy_standard_errors",
             )
 
     def width_range(self, series: Floats) -> sb.WidthRange:

@@ -57,7 +57,8 @@ def fit_arma(scores: Floats, p: int, q: int) -> tuple[Floats, Floats]:
     if status == 5:
         sb.warn(
             f"the fit of the ARMA({p}, {q}) model did not converge, so the best model found is "
-            "used. It probably has more coefficients than the data can settle: lower the order."
+            "used. It probably has more coefficients than the data can settle: lower the order.",
+            "not_converged",
         )
     return coefficients(angles)
 

@@ -90,7 +90,8 @@ class ARMAResidual(StationaryResampler):
         elif d < _MOST_DIFFERENCES and unit_root_warning(np.diff(values, d)):
             sb.warn(
                 f"the differences still look nonstationary, so results may be too sure. "
-                f"Difference once more, with order={(p, d + 1, q)}."
+                f"Difference once more, with order={(p, d + 1, q)}.",
+                "unit_root",
             )
 
     def check_statistic(self, series: Floats, statistic: sb.Statistic) -> None:
@@ -98,7 +99,8 @@ class ARMAResidual(StationaryResampler):
             sb.warn(
                 f"with order={self.order} the series has a unit root, so it has no fixed "
                 f"{statistic.name} and the interval estimates nothing. Bootstrap its differences "
-                f"with order={self._orders[::2]}."
+                f"with order={self._orders[::2]}.",
+                "no_parameter",
             )
 
     def fit(self, series: Floats, width: None) -> sb.Sampler:
@@ -141,14 +143,16 @@ class ARMAResidual(StationaryResampler):
             sb.warn(
                 f"the ARMA({p}, {q}) fit is not stable: it has a unit root. The Yule-Walker "
                 f"autoregression of order {p} is used instead. If the series has a trend or a "
-                "unit root, detrend or difference it."
+                "unit root, detrend or difference it.",
+                "unstable_model",
             )
             return ARSampler(dataclasses.replace(fit_stable(series, p), mean=np.asarray(mean)))
         if root_radius(-ma) > _EDGE:
             sb.warn(
                 f"the ARMA({p}, {q}) fit has a moving-average root on the unit circle, so "
                 "intervals may be far too narrow. The order may be too high for the data, or the "
-                "series differenced once too often. Lower the order, or use resampler='ar_sieve'."
+                "series differenced once too often. Lower the order, or use resampler='ar_sieve'.",
+                "not_invertible",
             )
         residuals = arma_residuals(scores, ar, ma)
         inner = Autoregression(np.zeros(()), ar, residuals - residuals.mean())

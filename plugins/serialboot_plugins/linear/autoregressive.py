@@ -123,7 +123,8 @@ class _Autoregressive(StationaryResampler):
         if np.any(np.ptp(model.residuals, axis=0) < 1e-9 * spread):
             sb.warn(
                 f"an autoregression of order {width} fits the data exactly, so there are no "
-                "residuals to resample and intervals are far too narrow. Use a lower order."
+                "residuals to resample and intervals are far too narrow. Use a lower order.",
+                "exact_fit",
             )
         return ARSampler(
             model,

@@ -43,6 +43,7 @@ def tapered_spectrum(scores: Floats, width: int) -> TaperedSpectrum:
     if powers[0].min() < 1 / n:
         sb.warn(
             f"with width {width}, the tapered autocovariances add up to nothing or less, so "
-            "intervals for a mean are far too narrow. Try another width, or resampler='ar_sieve'."
+            "intervals for a mean are far too narrow. Try another width, or resampler='ar_sieve'.",
+            "negative_variance",
         )
     return TaperedSpectrum(np.maximum(powers, 1 / n), axes, 1 / n, bool(powers.min() < 1 / n))

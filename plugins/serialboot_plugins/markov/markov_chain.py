@@ -89,7 +89,8 @@ def _warn_if_degenerate(states: Integers) -> None:
     if (single := int((counts == 1).sum())) > len(states) / 2:
         sb.warn(
             f"{single} of the {len(states)} observed states occur only once, so resamples mostly "
-            "replay the data. Use a lower order, or 'markov_local' for continuous values."
+            "replay the data. Use a lower order, or 'markov_local' for continuous values.",
+            "rare_states",
         )
         return
     # The chain never leaves a final stretch none of whose states was seen before it.
@@ -99,7 +100,8 @@ def _warn_if_degenerate(states: Integers) -> None:
         sb.warn(
             f"from position {closed} on, the series never returns to an earlier state, so the "
             "fitted chain is absorbed there and is not stationary. Lower the order, merge rare "
-            "states, or use a block scheme."
+            "states, or use a block scheme.",
+            "absorbing_state",
         )
 
 

@@ -37,7 +37,8 @@ def warn_if_trapped(
         sb.warn(
             "the series ends far from its other states, so a resample that gets there keeps "
             "repeating a few values, which distorts the result. Use a larger width or "
-            "'markov_neighbors', or leave out the last observations."
+            "'markov_neighbors', or leave out the last observations.",
+            "absorbing_state",
         )
 
 

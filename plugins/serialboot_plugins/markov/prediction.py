@@ -77,7 +77,8 @@ def chain_forecaster(sampler: sb.Sampler, states: list[Integers]) -> sb.Forecast
     if seen < order:
         sb.warn(
             f"the series ends in a state that it was never in before, so its next step is drawn "
-            f"from the chain of order {seen}. Use a lower order, or merge rare states."
+            f"from the chain of order {seen}. Use a lower order, or merge rare states.",
+            "unseen_state",
         )
     after_end = seen + np.flatnonzero(states[seen][:-1] == states[seen][-1])
     # By the position of a state's last row; -1 where too few rows come before.

@@ -85,7 +85,8 @@ class KernelRegression(sb.Statistic):
             sb.warn(
                 f"{empty.sum()} of {self.name}'s grid points, the first at {points[empty][0]}, "
                 f"lie over three bandwidths ({bandwidth:.3g}) from the data. Estimates and bands "
-                "mean little there. Pass another grid or a larger bandwidth."
+                "mean little there. Pass another grid or a larger bandwidth.",
+                "grid_outside_data",
             )
         return dataclasses.replace(self, grid=points, bandwidth=bandwidth)
 

@@ -111,7 +111,8 @@ def _least_squares(model: MeanFunction, states: Floats, responses: Floats) -> Fl
         sb.warn(
             f"{model.argument}, with the fitted parameters {parameters.tolist()}, predicts far "
             "worse than a constant. It may lack an intercept, or need other starting values as "
-            "guess."
+            "guess.",
+            "model_misfit",
         )
     return parameters
 

@@ -97,7 +97,8 @@ class NonlinearAR(StationaryResampler):
             if np.isinf(model.threshold) and np.ptp(values) > 0:
                 sb.warn(
                     "the series has too few distinct values for two regimes, so nonlinear_ar "
-                    "fits one linear autoregression. Consider 'markov_chain' or 'ar_residual'."
+                    "fits one linear autoregression. Consider 'markov_chain' or 'ar_residual'.",
+                    "few_distinct_values",
                 )
         residuals = responses - model(states)
         residuals -= residuals.mean()
@@ -170,6 +171,7 @@ def _stabilized(recursion: _Recursion) -> _Recursion:
     sb.warn(
         "the threshold model of nonlinear_ar is unstable: its paths run far outside the data's "
         "range. Beyond that range the conditional mean is held at its value on the edge. "
-        "Results are doubtful: detrend the series, or try 'nonparametric_ar'."
+        "Results are doubtful: detrend the series, or try 'nonparametric_ar'.",
+        "unstable_model",
     )
     return dataclasses.replace(recursion, limits=(float(values.min()), float(values.max())))

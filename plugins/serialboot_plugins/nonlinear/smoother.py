@@ -102,7 +102,8 @@ def warn_if_interpolating(name: str, totals: Floats, responses: Floats) -> None:
         sb.warn(
             f"{name} nearly interpolates the data: each observation makes {min(own_share, 1):.0%} "
             "of its own fitted value, so resamples vary too little. Use a lower order or a "
-            "larger width."
+            "larger width.",
+            "interpolation",
         )
 
 

@@ -147,7 +147,9 @@ def supremum_test(
             paths, chosen, chain.conditional_mean, lambda x: fitted.gradient(x + origin), bandwidth
         )
     if count < 19:
-        sb.warn(f"with n_resamples={count}, no p-value reaches 0.05. Use 999 or more.")
+        sb.warn(
+            f"with n_resamples={count}, no p-value reaches 0.05. Use 999 or more.", "few_resamples"
+        )
 
     statistic, location = float(sums.max()), centers[sums.argmax()]
     # The margin keeps the rounding of an exact fit from counting against the null.
@@ -189,7 +191,8 @@ def _warn_if_blocks_are_short(residuals: Floats, length: int, unit: float) -> No
         sb.warn(
             f"the residuals have an autocorrelation of {correlations[lag]:.2f} at lag {lag}, which "
             f"blocks of {length} do not keep, so the test may reject a true null too often. Add "
-            "that lag to lags, or remove the season from the series."
+            "that lag to lags, or remove the season from the series.",
+            "dependent_residuals",
         )
 
 
@@ -204,6 +207,7 @@ def _warn_if_dependent(errors: Floats, unit: float) -> None:
             sb.warn(
                 "the errors about the chain's conditional mean are autocorrelated, or their "
                 "volatility clusters, so the test may reject a true null too often. "
-                "Use resampler='wild'."
+                "Use resampler='wild'.",
+                "dependent_residuals",
             )
             return

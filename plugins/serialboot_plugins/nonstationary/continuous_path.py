@@ -48,7 +48,8 @@ class ContinuousPath(NonstationaryResampler):
             sb.warn(
                 f"statistic {statistic.name!r} is computed from the levels of an integrated "
                 "series. The replicates show how it varies between paths from the same start, but "
-                "its interval is no confidence interval. Use a function of the differences."
+                "its interval is no confidence interval. Use a function of the differences.",
+                "no_parameter",
             )
 
     def stationary_part(self, series: Floats) -> Floats:

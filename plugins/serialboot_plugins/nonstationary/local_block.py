@@ -59,7 +59,8 @@ class LocalBlock(NonstationaryResampler):
         if radius < width:
             sb.warn(
                 f"radius {radius} is below the width {width}, so a block overlaps all that can "
-                "replace it and standard errors are too small. Use a radius of several widths."
+                "replace it and standard errors are too small. Use a radius of several widths.",
+                "radius_too_small",
             )
         return _NearbyBlocks(n, width, 1, radius)
 

@@ -67,7 +67,8 @@ class SeasonalBlock(NonstationaryResampler):
         if self.period > 1 and n < _ENOUGH_CYCLES * self.period:
             sb.warn(
                 f"{n} observations hold only {n / self.period:.1f} cycles of period {self.period}, "
-                f"so variances are too small by {self.period / n:.0%} or more. Use more data."
+                f"so variances are too small by {self.period / n:.0%} or more. Use more data.",
+                "few_cycles",
             )
         warn_if_unit_root(self.stationary_part(series))
 
@@ -82,7 +83,8 @@ class SeasonalBlock(NonstationaryResampler):
         )
         sb.warn(
             f"'seasonal_block' was given no period; {reason}. "
-            "Set it with get_resampler('seasonal_block', period=...)."
+            "Set it with get_resampler('seasonal_block', period=...).",
+            "period_guessed",
         )
         settled.check(series)
         return dataclasses.replace(settled.plan(series, statistic, width), reason=reason)

@@ -114,7 +114,10 @@ def unit_root_test(
         )
     statistic, count = float(design.compute(path[None])[0]), len(run.replicates)
     if count < 19:
-        sb.warn(f"with n_resamples={count}, no p-value can reach 0.05. Use 199 or more.")
+        sb.warn(
+            f"with n_resamples={count}, no p-value can reach 0.05. Use 199 or more.",
+            "few_resamples",
+        )
     pvalue = (1 + int(np.count_nonzero(run.replicates <= statistic))) / (1 + count)
     if method == "residual" and pvalue <= _REJECTION:
         _warn_of_negative_correlation(path)
@@ -183,7 +186,8 @@ def _warn_of_negative_correlation(path: Floats) -> None:
         sb.warn(
             f"the differences have a lag-1 autocorrelation of {correlation:.2f}. A stationary "
             "series can give that, but so can a unit root with a negative moving average, which "
-            "method='residual' rejects far too often. Check with method='differences', lags='maic'."
+            "method='residual' rejects far too often. Check with method='differences', lags='maic'.",
+            "negative_moving_average",
         )
 
 

@@ -94,7 +94,7 @@ class FittedPartResampler(sb.Resampler):
         if len(series) < FEWEST_JUDGED:
             return
         if not self._adjusts_for_leverage and (warning := leverage_warning(design)):
-            sb.warn(warning)
+            sb.warn(warning, "leverage")
         for column in np.flatnonzero(residuals.any(axis=1)):
             subject = sb.describe_column(series, int(column))
             scores = standardize(residuals[column])[0]
@@ -106,7 +106,7 @@ class FittedPartResampler(sb.Resampler):
             else:
                 warning = unit_root_warning(subject, scores, design)
             if warning:
-                sb.warn(warning)
+                sb.warn(warning, "seasonal" if cycles else "unit_root")
                 return
 
     def check_result(self, series: Floats, statistic: sb.Statistic, result: Any) -> None:

@@ -72,7 +72,8 @@ class RegressionResidual(FittedPartResampler):
             sb.warn(
                 f"{sb.describe_column(series, column)} is the response at lag {lag}. Holding it "
                 "fixed ignores the bias of its coefficient, so intervals may cover too little. "
-                "Drop that column: the scheme allows for autocorrelated errors itself."
+                "Drop that column: the scheme allows for autocorrelated errors itself.",
+                "lagged_response",
             )
 
 

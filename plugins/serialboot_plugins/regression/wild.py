@@ -77,7 +77,8 @@ class Wild(sb.Resampler):
             sb.warn(
                 f"{statistic.name} hardly responds to the signs of the deviations, as with a "
                 "variance or a correlation, so 'wild' misstates its spread. Use a built-in "
-                "statistic such as 'variance' or 'ols', or resampler='iid'."
+                "statistic such as 'variance' or 'ols', or resampler='iid'.",
+                "statistic_unsuited",
             )
 
     def _is_even(self, series: Floats, statistic: sb.Statistic) -> bool:

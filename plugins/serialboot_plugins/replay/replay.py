@@ -58,12 +58,14 @@ class Replay(sb.Resampler):
         if last < size < n and count * size >= _FEWEST_JUDGED:
             sb.warn(
                 f"indices seem to be made for a series of length {size}: no resample holds any "
-                f"of the last {n - last - 1} of these {n} observations."
+                f"of the last {n - last - 1} of these {n} observations.",
+                "indices_too_short",
             )
         elif count == n != size and count * size >= _FEWEST_JUDGED:
             sb.warn(
                 f"indices has a row for each of the {n} observations, so it is read as {n} "
-                f"resamples of length {size}. If each column is a resample, pass indices.T."
+                f"resamples of length {size}. If each column is a resample, pass indices.T.",
+                "transposed",
             )
         return _Listed(self.indices)
 

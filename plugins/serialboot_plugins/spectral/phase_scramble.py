@@ -95,12 +95,14 @@ class PhaseScramble(StationaryResampler):
         if built_in in _OF_LOCATION:
             sb.warn(
                 f"{self.name!r} holds the mean fixed, so the standard error of "
-                f"{statistic.name!r} is too small. {_REMEDY}"
+                f"{statistic.name!r} is too small. {_REMEDY}",
+                "mean_held_fixed",
             )
         if second_order:
             sb.warn(
                 f"{self.name!r} varies the periodogram only half as much as sampling does, so the "
-                f"standard error of {statistic.name!r} is too small. {_REMEDY}"
+                f"standard error of {statistic.name!r} is too small. {_REMEDY}",
+                "statistic_unsuited",
             )
 
     def _holds_fixed(self, series: Floats, statistic: sb.Statistic) -> bool:

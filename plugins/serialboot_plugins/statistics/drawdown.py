@@ -52,7 +52,8 @@ class MaxDrawdown(sb.Statistic):
         if len(rising) and len(series) >= _FEWEST_JUDGED:
             sb.warn(
                 f"{sb.describe_column(series, int(rising[0]))} is never negative, so its drawdown "
-                "is 0. max_drawdown takes returns: for prices, pass the differences of their logs."
+                "is 0. max_drawdown takes returns: for prices, pass the differences of their logs.",
+                "prices_not_returns",
             )
         return self
 

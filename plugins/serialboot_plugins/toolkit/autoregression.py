@@ -210,7 +210,8 @@ def fit_stable(series: Floats, order: int, method: str = "yule_walker") -> Autor
         sb.warn(
             f"the least-squares autoregression of order {order} is not stable: its largest root "
             f"has modulus {model.radius:.4f}. The Yule-Walker fit, which is stable, is used "
-            "instead. If the series has a trend or a unit root, detrend or difference it."
+            "instead. If the series has a trend or a unit root, detrend or difference it.",
+            "unstable_model",
         )
         model = fit_autoregression(series, order)
     if not model.stable:

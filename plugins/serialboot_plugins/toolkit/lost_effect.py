@@ -63,6 +63,7 @@ def warn_if_effect_destroyed(
         with np.errstate(all="ignore"), sb.muted():
             may_forecast = statistic.calls_user_code and forecasts
             finding = _forecast(columns, probe, gaps) if may_forecast else None
+            code = "position_lost" if finding is None else "depends_on_end"
             finding = finding or _lost_effect(columns, probe, gaps, times)
     except Exception:  # The probes are our own, so a failure on one is not the user's.
         return
@@ -71,7 +72,7 @@ def warn_if_effect_destroyed(
     if finding and "breaks=" in finding and times is None and result.n_missing:
         finding += " Add to the break any rows that were left out between the first and it."
     if finding:
-        sb.warn(f"{statistic.name} {finding}")
+        sb.warn(f"{statistic.name} {finding}", code)
 
 
 def _forecast(columns: Floats, probe: Probe, gaps: Floats) -> str | None:

@@ -52,7 +52,7 @@ def warn_if_unit_root(series: Floats) -> None:
         sb.warn(warning)
 
 
-def unit_root_warning(series: Floats, block: int = 1) -> str | None:
+def unit_root_warning(series: Floats, block: int = 1) -> sb.SerialbootWarning | None:
     """A warning, if a column cannot be told from a random walk by the von Neumann ratio.
 
     The ratio is nearly the most powerful test against an AR(1) (Sargan and Bhargava 1983). With
@@ -76,13 +76,14 @@ def unit_root_warning(series: Floats, block: int = 1) -> str | None:
         return None
     judged = f"{n} observations" if block == 1 else f"{n} means of {len(series) // n} values"
     positive = series.reshape(len(series), -1)[:, column].min() > 0
-    return (
+    return sb.SerialbootWarning(
         f"{sb.describe_column(series, column)} looks nonstationary: its lag-1 autocorrelation is "
         f"{1 - gaps[column]:.3f} over {judged}, as with a trend or a unit root. Intervals that "
         "assume stationarity may be far too narrow. Detrend or difference it, or use "
         "resampler='continuous_path'."
         + " If it must stay positive, as prices do, take logs first." * bool(positive)
-        + " For the slope of a trend with stationary errors, use the statistic 'trend'."
+        + " For the slope of a trend with stationary errors, use the statistic 'trend'.",
+        code="unit_root",
     )
 
 

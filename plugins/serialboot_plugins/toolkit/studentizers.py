@@ -54,7 +54,8 @@ class GotzeKunsch(sb.Studentizer):
         if unusable.any():
             sb.warn(
                 f"the autocovariances below lag {self.width} add up to a negative variance, so "
-                "the estimate's standard error uses Bartlett weights instead. Try another width."
+                "the estimate's standard error uses Bartlett weights instead. Try another width.",
+                "negative_variance",
             )
         return np.asarray(
             np.where(unusable, (doubled * (1 - lags / self.width)).sum(axis=1), variance)

@@ -80,12 +80,14 @@ def _one_step(table: sb.Table, changes: sb.Floats) -> sb.Table:
     if closed.any():
         sb.warn(
             f"the rows are business days, so gaps of up to {_LONGEST_CLOSURE} rows are taken for "
-            f"holidays, and the change across each counts as one day's. There are {closed.sum()}."
+            f"holidays, and the change across each counts as one day's. There are {closed.sum()}.",
+            "holidays_assumed",
         )
     if not kept.all():
         sb.warn(
             "a change across omitted rows spans several steps, so it is left out and counted as "
-            f"missing. There are {(~kept).sum()}."
+            f"missing. There are {(~kept).sum()}.",
+            "changes_left_out",
         )
     return sb.Table(
         changes[kept],

@@ -37,6 +37,6 @@ def load(arguments: argparse.Namespace) -> tuple[dict[str, sb.Table], dict[Hasha
 
 def _sum_up(messages: Mapping[Any, object], one: str, many: str) -> None:
     for key in list(messages)[:_SHOWN]:
-        sb.warn(f"series {key!r}{one}: {messages[key]}")
+        sb.warn(f"series {key!r}{one}: {messages[key]}", "series_summary")
     if len(messages) > _SHOWN:
-        sb.warn(f"{len(messages) - _SHOWN:,} more series {many}.")
+        sb.warn(f"{len(messages) - _SHOWN:,} more series {many}.", "series_summary")

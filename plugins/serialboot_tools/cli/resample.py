@@ -21,7 +21,8 @@ def resample(arguments: argparse.Namespace) -> str:
     if drawn.produces != "series":
         sb.warn(
             f"{drawn.resampler} resamples {_PRODUCTS.get(drawn.produces, drawn.produces)}, so the "
-            "columns suit no other statistic. For series, use --resampler stationary."
+            "columns suit no other statistic. For series, use --resampler stationary.",
+            "not_series",
         )
     need = _BYTES_PER_CELL * len(drawn) * drawn.size * len(table.columns)
     sb.require_memory(need, f"{len(drawn):,} resamples as text", "Lower --resamples.")

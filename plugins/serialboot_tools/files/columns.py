@@ -36,7 +36,7 @@ def choose(
             f"see what is wrong with it, as in column={columns[-1].number}."
         )
     if left := [c for c in rest if c not in wanted]:
-        warn(f"columns without numbers are left out: {_listed(left)}")
+        warn(f"columns without numbers are left out: {_listed(left)}", "text_left_out")
     for each in wanted if time is None and len(wanted) > 1 else ():
         roles.warn_if_like_time(each)
     return wanted, timing

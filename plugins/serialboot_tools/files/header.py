@@ -167,7 +167,8 @@ def _check_not_data(above: list[Row], lines: list[int], first: Row, shape: Shape
         if not ambiguous:
             warn(
                 f"line {line}, {quoted(odd)}, is read as the header, and what stands above it "
-                f"as a title. Pass skip={line - 1} to confirm that."
+                f"as a title. Pass skip={line - 1} to confirm that.",
+                "header_guessed",
             )
     if ambiguous:
         code = f"{numbers.as_missing(odd)} if it is missing, " * (alike and odd.isalpha())
@@ -218,7 +219,10 @@ def _block_names(grid: Grid, heads: dict[int, Row], data: list[int]) -> Row:
             raise InputError(
                 f"{misfit}. Name each, or pass skip={line} header=False to number them."
             )
-        warn(f"{misfit}, so it is read as a title. Pass skip={line} to confirm that.")
+        warn(
+            f"{misfit}, so it is read as a title. Pass skip={line} to confirm that.",
+            "header_guessed",
+        )
         return ()
     return (*index, *names[len(index) :])
 

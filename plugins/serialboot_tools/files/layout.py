@@ -80,7 +80,10 @@ def _tables(grid: Grid, header: bool | None) -> Iterator[_Table]:
     # One row of values above a table describes that table, as a station's position does.
     while table and len(table.data) == 1 and header is None and _next_table(grid, table):
         line = grid.lines[table.data[0]]
-        warn(f"line {line} is taken to describe the table below. Pass skip={line} to confirm that.")
+        warn(
+            f"line {line} is taken to describe the table below. Pass skip={line} to confirm that.",
+            "header_guessed",
+        )
         table = _table(grid, table.rest, None)
     while table:
         yield table
@@ -192,12 +195,14 @@ def _warn_of_rest(grid: Grid, table: _Table, second: _Table | None) -> None:
     if second is None:
         warn(
             f"the text from line {line} on, {text}, is left out as a footnote. Pass "
-            f"rows='1:{count}' to confirm that."
+            f"rows='1:{count}' to confirm that.",
+            "footnote",
         )
     else:
         warn(
             f"a second table starts at line {line}, {text}, and is left out. Pass rows='1:{count}' "
-            f"for the first, or rows='{count + 1}:{count + len(second.data)}' for the second."
+            f"for the first, or rows='{count + 1}:{count + len(second.data)}' for the second.",
+            "second_table",
         )
 
 
@@ -241,7 +246,9 @@ def _check_rows(
         if remark and table.shape.fits(row):
             rows[k] = row[:width]
             if k == misfits[0]:
-                warn(f"line {lines[k]}: remarks such as {row[-1]!r} are left out")
+                warn(
+                    f"line {lines[k]}: remarks such as {row[-1]!r} are left out", "remarks_left_out"
+                )
             continue
         remedy = "Name every column, and put quotes round a value that holds the delimiter."
         if len(row) < width:

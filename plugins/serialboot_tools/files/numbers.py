@@ -56,7 +56,7 @@ def _check_units(column: Column, values: Floats, symbols: list[str]) -> None:
                 f"{place} is in percent, but line {column.lines[bare.argmax()]} has no % sign. "
                 "Write all values one way."
             )
-        warn(f"{place} is read as {values[row]:g}, so the column is in percent.")
+        warn(f"{place} is read as {values[row]:g}, so the column is in percent.", "percent")
 
 
 def _warn_of_codes(column: Column, values: Floats, gaps: bool) -> None:
@@ -70,7 +70,8 @@ def _warn_of_codes(column: Column, values: Floats, gaps: bool) -> None:
         row = int(apart.argmax())
         warn(
             f"{column.at(row)}: {quoted(column.cells[row])} looks like a code for a missing value, "
-            f"but is read as a number. If it is a code, pass {as_missing(values[row], gaps)}."
+            f"but is read as a number. If it is a code, pass {as_missing(values[row], gaps)}.",
+            "missing_value_code",
         )
 
 
@@ -139,5 +140,8 @@ def _settle(column: Column, row: int, delimiter: str | None) -> str:
     uniform = all(mark in each for each in column.cells if cells.is_number(each))
     if not uniform or mark != ("," if delimiter == ";" else "."):
         raise InputError(f"{column.at(row)}: {quoted(cell)} is ambiguous. Pass {remedy}.")
-    warn(f"{column.at(row)}: {quoted(cell)} is read as {small:g}. To be sure, pass {remedy}.")
+    warn(
+        f"{column.at(row)}: {quoted(cell)} is read as {small:g}. To be sure, pass {remedy}.",
+        "ambiguous_number",
+    )
     return mark

@@ -132,7 +132,8 @@ def parse(
     if guessed and (garbled := [c.label for c in wanted if not c.label.isascii()]):
         warn(
             f"the file is not UTF-8, so the name {garbled[0]!r} is read as Western European. "
-            "If it looks wrong, name the code page, as in encoding='cp1251'."
+            "If it looks wrong, name the code page, as in encoding='cp1251'.",
+            "encoding_guessed",
         )
     return Parsed(wanted, timing, others + wanted[:-1], key, blank, decimal, codes, missing)
 

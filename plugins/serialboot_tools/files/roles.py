@@ -87,7 +87,8 @@ def warn_if_like_time(column: Column) -> None:
     if years or np.allclose(steps, steps[0], rtol=1e-6, atol=0):
         warn(
             f"{column.label!r} rises in even steps like a time, but is read as data. Pass "
-            f"time={column.number} if it is the time, or time=False if there is none."
+            f"time={column.number} if it is the time, or time=False if there is none.",
+            "time_read_as_data",
         )
 
 

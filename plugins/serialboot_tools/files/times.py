@@ -43,12 +43,16 @@ def find_order(roles: Roles, others: Sequence[Column]) -> Order | None:
         steps = [s for t in candidates for s in (t[1:] > t[:-1], t[1:] < t[:-1])]
         row = int(max(steps[:1] if "row" in used else steps, key=np.count_nonzero).argmin()) + 1
         if "row" in used:  # Sorting by time shuffles them too.
-            warn(f"{column.at(row)}: the row names are out of order. Rows are taken as they stand.")
+            warn(
+                f"{column.at(row)}: the row names are out of order. Rows are taken as they stand.",
+                "times_out_of_order",
+            )
             return None
         key = _key(shown, others)
         if list(used) == ["year"] and key is None and _repeats_evenly(candidates[-1]):
             warn(
-                f"each year has several rows, which are taken to be in order: see {column.at(row)}."
+                f"each year has several rows, which are taken to be in order: see {column.at(row)}.",
+                "repeated_times",
             )
             return None
         raise InputError(
@@ -58,7 +62,8 @@ def find_order(roles: Roles, others: Sequence[Column]) -> Order | None:
     if backwards:
         warn(
             f"the newest row comes first, so the rows are read in reverse, from {shown[-1]} to "
-            f"{shown[0]}."
+            f"{shown[0]}.",
+            "rows_reversed",
         )
     # 03/04 and 03/05 may be a day or a month apart: take the even reading, then the shorter.
     times = min(
@@ -71,7 +76,8 @@ def find_order(roles: Roles, others: Sequence[Column]) -> Order | None:
         before, after = (-gap - 1, -gap - 2) if backwards else (gap, gap + 1)
         warn(
             f"{column.at(after)}: the times are irregular; the widest gap is from {shown[before]} "
-            f"to {shown[after]}. Resampling treats observations as evenly spaced."
+            f"to {shown[after]}. Resampling treats observations as evenly spaced.",
+            "irregular_times",
         )
     return Order(times if measured and "row" not in used else None, backwards)
 
@@ -205,5 +211,6 @@ def _unreadable(column: Column) -> None:
         )
     warn(
         f"the times in {column.label!r}, such as {quoted(column.cells[0])}, do not all follow one "
-        "known form, so their order is not checked. The rows are taken as they stand."
+        "known form, so their order is not checked. The rows are taken as they stand.",
+        "unknown_time_format",
     )

@@ -13,7 +13,7 @@ from serialboot.engine.job import Work
 from serialboot.engine.remote.delivery import Delivery
 from serialboot.engine.remote.worker import Payload, Report
 from serialboot.engine.threads import run_on_threads, thread_count
-from serialboot.errors import InputError, InputTypeError, warn
+from serialboot.errors import InputError, InputTypeError, SerialbootWarning, warn
 
 # One task runs while the next one travels.
 _TASKS_PER_WORKER = 2
@@ -54,7 +54,8 @@ def run_on_executor(
             warn(
                 f"the executor is broken ({error}), so the remaining {left:,} of "
                 f"{job.n_chunks:,} chunks run in this process. The replicates are the "
-                "same. Make a new executor for the next call."
+                "same. Make a new executor for the next call.",
+                "broken_executor",
             )
             return run_on_threads(run_here, job.n_chunks, workers)
 
@@ -95,7 +96,7 @@ class _Run:
         self._pending: dict[Any, tuple[range, Payload]] = {}
         self._completed: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._failures: dict[int, BaseException] = {}
-        self._warned: set[str] = set()
+        self._warned: set[SerialbootWarning] = set()
         self._group = 1
 
     def finish(self) -> None:
@@ -136,7 +137,7 @@ class _Run:
             return self._submit(chunks, self._delivery.after(payload))
         if report.load_error is not None:
             raise _NotLoaded from report.load_error.restore()
-        for message in sorted(report.warnings - self._warned):
+        for message in sorted(report.warnings - self._warned, key=str):
             warn(message)
         self._warned |= report.warnings
         self._group = max(1, int(_TASK_SECONDS * len(chunks) / (report.seconds + 1e-6)))

@@ -13,7 +13,7 @@ from typing import Any, TypeAlias
 from serialboot.engine.job import Work
 from serialboot.engine.progress import Abandoned
 from serialboot.engine.remote.pickling import PackedError
-from serialboot.errors import diverted
+from serialboot.errors import SerialbootWarning, muted
 
 _POLL_SECONDS = 0.1
 # A worker on another machine is not told when the run ends.
@@ -47,7 +47,7 @@ class Report:
     chunks: list[tuple[Any, dict[int, PackedError]]] = field(default_factory=list)
     error: PackedError | None = None
     load_error: PackedError | None = None
-    warnings: set[str] = field(default_factory=set)
+    warnings: set[SerialbootWarning] = field(default_factory=set)
     seconds: float = 0.0
 
     def outcome(self, position: int) -> Any:
@@ -104,8 +104,9 @@ def run_chunks(key: str, chunks: range, payload: Payload) -> Report | None:
     report, started = Report(), time.perf_counter()
     try:
         for index in chunks:
-            with diverted(report.warnings.add):
+            with muted() as heard:
                 outcome = job.run(index, held.tick)
+            report.warnings.update(heard)
             causes = {row: PackedError(cause) for row, cause in outcome.causes.items()}
             report.chunks.append((replace(outcome, causes={}), causes))
     except Abandoned:
