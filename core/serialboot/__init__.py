@@ -1,12 +1,15 @@
 """Bootstrap inference for time series."""
 
-from serialboot import checks, datasets, moved
-from serialboot.api import bootstrap, resample, select_width
+from serialboot import checks, datasets
+from serialboot._internal import moved
+from serialboot._internal.compiled import kernel, summing_kernel
+from serialboot._internal.limits import require_memory
+from serialboot.api import bootstrap, bootstrap_each, resample, select_width
 from serialboot.arrays import Floats, Integers
-from serialboot.compiled import kernel, summing_kernel
 from serialboot.context import current_rng, describe_column
 from serialboot.contracts.batch import Batch
 from serialboot.contracts.draws import Blocks, Draw, Indices, Values
+from serialboot.contracts.function import Function
 from serialboot.contracts.resampler import (
     ExhaustiveSampler,
     Forecaster,
@@ -17,11 +20,9 @@ from serialboot.contracts.resampler import (
     WidthRange,
 )
 from serialboot.contracts.selector import Selection, Selector, Width
-from serialboot.contracts.statistic import Axis, Statistic
+from serialboot.contracts.statistic import Axis, Statistic, StatisticTraits
 from serialboot.contracts.studentizer import Studentizer
 from serialboot.contracts.terms import Terms
-from serialboot.each.results import Results
-from serialboot.each.run import bootstrap_each
 from serialboot.errors import (
     InputError,
     InputTypeError,
@@ -34,9 +35,9 @@ from serialboot.errors import (
 )
 from serialboot.extras import require_package
 from serialboot.hooks import hookimpl
-from serialboot.inputs.data import as_series
+from serialboot.inputs.container import Container
+from serialboot.inputs.data import Data, as_series
 from serialboot.inputs.table import Table
-from serialboot.limits import require_memory
 from serialboot.manager import plot, plugins
 from serialboot.reading import read
 from serialboot.registry import (
@@ -49,30 +50,39 @@ from serialboot.registry import (
     registered,
     unregister,
 )
+from serialboot.report import Report
+from serialboot.results.many import Results
 from serialboot.results.resamples import Resamples
 from serialboot.results.result import Result
+from serialboot.run.prepare import prepare
+from serialboot.run.prepared import Prepared
 from serialboot.stored import Storable
+from serialboot.summary import Summary
+from serialboot.version import __version__ as __version__
 
 moved.install()
-
-__version__ = "0.1.0"
 
 __all__ = [
     "Available",
     "Axis",
     "Batch",
     "Blocks",
+    "Container",
+    "Data",
     "Draw",
     "ExhaustiveSampler",
     "Floats",
     "Forecaster",
+    "Function",
     "Indices",
     "InputError",
     "InputTypeError",
     "Integers",
     "Plan",
     "PluginError",
+    "Prepared",
     "ReplicateError",
+    "Report",
     "Resampler",
     "Resamples",
     "Result",
@@ -83,8 +93,10 @@ __all__ = [
     "SerialbootError",
     "SerialbootWarning",
     "Statistic",
+    "StatisticTraits",
     "Storable",
     "Studentizer",
+    "Summary",
     "Table",
     "Terms",
     "Traits",
@@ -107,6 +119,7 @@ __all__ = [
     "muted",
     "plot",
     "plugins",
+    "prepare",
     "read",
     "register",
     "registered",

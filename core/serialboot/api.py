@@ -1,39 +1,31 @@
-"""The three entry points."""
+"""The entry points. Each is a few steps on `prepare`."""
 
-from collections.abc import Callable
-from typing import Any, TypeAlias
+import functools
+from typing import Any
 
-import numpy as np
-
-from serialboot import checks, context, registry
-from serialboot.adapters.function import Function
-from serialboot.arrays import Floats
+from serialboot import checks, context, manager, registry
+from serialboot.contracts.function import is_function
 from serialboot.contracts.resampler import Resampler
 from serialboot.contracts.selector import Selector, Width
-from serialboot.contracts.statistic import Statistic, evaluate
-from serialboot.contracts.studentizer import Studentizer
-from serialboot.engine.center import find_center
-from serialboot.engine.diagnostics import diagnose
-from serialboot.engine.forms import adapt, require_length, require_match
-from serialboot.engine.job import Job
-from serialboot.engine.replicates import compute_replicates
-from serialboot.engine.seeding import Purpose, lazy_stream
-from serialboot.engine.setup import fit_apart, fit_scheme, plan_run, require_positions
+from serialboot.contracts.statistic import Statistic
+from serialboot.engine.planning import plan_run
 from serialboot.engine.source import check_amounts
-from serialboot.engine.studentizing import std_error_method, std_error_on_data
-from serialboot.engine.threads import thread_count
 from serialboot.engine.widths import choose_width
-from serialboot.errors import InputError
-from serialboot.inputs.data import check_data
+from serialboot.engine.workers import Work, Workers
+from serialboot.inputs.data import Data
 from serialboot.keywords import explain_keywords
-from serialboot.results.assemble import assemble
+from serialboot.report import Report
+from serialboot.results.many import Results
 from serialboot.results.resamples import Resamples
 from serialboot.results.result import Result
-
-Rng: TypeAlias = "int | np.random.SeedSequence | np.random.Generator | None"
-StatisticLike: TypeAlias = str | Statistic | Callable[..., Any]
-ResamplerLike: TypeAlias = str | Resampler | Callable[..., Any]
-WidthLike: TypeAlias = float | str | Selector | Width | Callable[[Floats], float] | None
+from serialboot.run.prepare import (
+    ResamplerLike,
+    Rng,
+    StatisticLike,
+    StudentizeLike,
+    WidthLike,
+    prepare,
+)
 
 
 @explain_keywords
@@ -46,7 +38,7 @@ def bootstrap(
     n_resamples: int = 9999,
     size: int | None = None,
     rng: Rng = None,
-    studentize: bool | Studentizer | Callable[[Any], Any] | None = None,
+    studentize: StudentizeLike = None,
     vectorized: bool = False,
     workers: int | None = None,
     executor: Any = None,
@@ -92,50 +84,11 @@ def bootstrap(
         >>> round(result.estimate, 2), round(result.center, 2)
         (1538.02, 1501.76)
     """
-    count, size = check_amounts(n_resamples, size)
-    checks.integer("n_resamples", count, 2)
-    stop_early = checks.choice("on_failure", on_failure, ("raise", "omit")) == "raise"
-    show_progress = None if progress is None else checks.flag("progress", progress)
-    vectorized, seed = checks.flag("vectorized", vectorized), checks.seed(rng)
-    asked = registry.resolve(Resampler, resampler)
-    checked = check_data(data, missing=missing, paired=paired, labels=asked.accepts_labels)
-    with (
-        context.setting(context.column_names, checked.columns),
-        context.setting(context.chunk_rng, lazy_stream(seed, Purpose.ESTIMATE)),
-    ):
-        # Plan
-        setup = plan_run(checked, statistic, asked, width, vectorized=vectorized)
-        setup = fit_apart(setup, size, seed) if checked.parts else setup
-        scheme, bound, series = setup.plan.resampler, setup.statistic, checked.series
-        # Match
-        scheme.check_statistic(series, bound)
-        require_match(scheme, bound)
-        estimate = bound.estimate if isinstance(bound, Function) else evaluate(bound, series)
-        rows, computed = adapt(scheme, bound, series)
-        # Select and fit
-        fitted = fit_scheme(setup, rows, count, size, seed)
-        require_length(scheme, bound, series, fitted.source.size)
-        method = std_error_method(studentize, setup, fitted.source, vectorized=vectorized)
-        require_positions(checked, fitted.source, bound, method)
-        std_error = std_error_on_data(method, computed, rows, estimate.shape)
-        # Draw, compute and deliver
-        fast_path = computed.fast_path(rows) if method is None else None
-        job = Job(fitted.source, computed, estimate.shape, method, stop_early, fast_path)
-        user_code = bound.calls_user_code or scheme.calls_user_code or isinstance(method, Function)
-        threads = thread_count(workers, calls_user_code=user_code)
-        found = compute_replicates(
-            job, workers=threads, executor=executor, show_progress=show_progress
-        )
-        # Centre and infer
-        center = find_center(job, bound, estimate, found.values, threads)
-        diagnose(setup, fitted, job, estimate, found.values, center[0])
-        result = assemble(
-            setup, fitted, job, found, (estimate, std_error), center, (threads, executor)
-        )
-        setup.asked.check_result(series, bound, result)
-        if scheme is not setup.asked:
-            scheme.check_result(series, bound, result)
-    return result
+    arguments = dict(locals())
+    checks.integer("n_resamples", n_resamples, 2)
+    if statistic is None:  # `prepare` would take it to mean that none is wanted.
+        arguments["statistic"] = "mean"
+    return prepare(**arguments).result()
 
 
 @explain_keywords
@@ -172,18 +125,11 @@ def resample(
         >>> sb.resample(range(9), "moving_block", width=4, n_resamples=3).indices.shape
         (3, 9)
     """
-    count, size = check_amounts(n_resamples, size)
-    seed, asked = checks.seed(rng), registry.resolve(Resampler, resampler)
-    checked = check_data(data, missing=missing, paired=paired, labels=asked.accepts_labels)
-    with context.setting(context.column_names, checked.columns):
-        setup = plan_run(checked, None, asked, width)
-        setup = fit_apart(setup, size, seed) if checked.parts else setup
-        fitted = fit_scheme(setup, checked.series, count, size, seed)
-    require_positions(checked, fitted.source)
-    return Resamples(fitted.source, checked, fitted.width, (fitted.fit_width,))
+    return prepare(**locals(), statistic=None, workers=1).resamples()
 
 
 @explain_keywords
+@Report.keeps_warnings
 def select_width(
     data: Any,
     resampler: str | Resampler,
@@ -216,10 +162,82 @@ def select_width(
         registry.resolve(Selector, selector)
     named = None if isinstance(statistic, str) and statistic == "mean" else statistic
     asked = registry.resolve(Resampler, resampler)
-    checked = check_data(data, missing=missing, labels=asked.accepts_labels)
-    if checked.parts:
-        raise InputError("the series differ in length. Select a width for each by itself.")
-    with context.setting(context.column_names, checked.columns):
-        setup = plan_run(checked, named, asked, selector)
-        scheme, width = setup.plan.resampler, setup.plan.width
-        return choose_width(width, scheme, checked.series, setup.judged, checks.seed(rng))
+    checked = Data.of(data, missing=missing, labels=asked.accepts_labels)
+    checked.container.require_one_series()
+    with context.of_run(checked.columns, None):
+        planned = plan_run(checked, named, asked, selector)
+        scheme, width = planned.plan.resampler, planned.plan.width
+        return choose_width(width, scheme, checked.series, planned.judged, checks.seed(rng))
+
+
+@explain_keywords
+def bootstrap_each(
+    data: Any,
+    statistic: StatisticLike = "mean",
+    *,
+    by: Any = None,
+    resampler: ResamplerLike = "auto",
+    width: WidthLike = "auto",
+    n_resamples: int = 9999,
+    size: int | None = None,
+    rng: Rng = None,
+    studentize: StudentizeLike = None,
+    vectorized: bool = False,
+    workers: int | None = None,
+    executor: Any = None,
+    on_failure: str = "raise",
+    progress: bool | None = None,
+    missing: str = "raise",
+    paired: bool | None = None,
+) -> Results:
+    """Run `bootstrap` on each of many series, with its own width and its own random stream.
+
+    A series that fails is named in `Results.errors`, and the rest still run. Warnings are grouped
+    by kind. The keywords that are not listed here are those of `bootstrap`.
+
+    Args:
+        data: A list or mapping of series of any lengths, an array or frame with a series in each
+            column, or a long frame.
+        statistic: As in `bootstrap`.
+        by: For a long frame: the column or index level that names each row's series, a list of
+            those, or a label for each row. Rows keep their order.
+
+    Returns:
+        A mapping from each key, column or position to its `Result`. That equals
+        `bootstrap(series, ..., rng=result.seed)`, whatever the workers or the executor.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> series = {"lynx": sb.datasets.lynx(), "sunspots": sb.datasets.sunspots()}
+        >>> results = sb.bootstrap_each(series, resampler="stationary", rng=1)
+        >>> {key: round(result.estimate) for key, result in results.items()}
+        {'lynx': 1538, 'sunspots': 49}
+    """
+    options = dict(locals())
+    for name in "data", "by", "workers", "executor", "progress":
+        del options[name]
+    count, size = check_amounts(n_resamples, size)
+    checks.integer("n_resamples", count, 2)
+    checks.choice("missing", missing, ("raise", "omit", "keep"))
+    checks.choice("on_failure", on_failure, ("raise", "omit"))
+    checks.flag("vectorized", vectorized)
+    scheme = registry.resolve(Resampler, resampler)
+    user_code = is_function(statistic) or callable(studentize) or scheme.calls_user_code
+    if not is_function(statistic):
+        statistic = registry.resolve(Statistic, statistic)
+        user_code |= statistic.traits.calls_user_code
+    options.update(statistic=statistic, resampler=scheme, n_resamples=count, rng=checks.seed(rng))
+    deliver = functools.partial(
+        _deliver, Workers.of(workers, executor, progress, user_code=user_code)
+    )
+    results: Results = manager.ask(
+        "serialboot_each", "run many series", data=data, by=by, options=options, deliver=deliver
+    )
+    results._announce()
+    return results
+
+
+def _deliver(workers: Workers, job: Work, n_series: int) -> list[Any]:
+    outcomes: dict[int, Any] = {}
+    workers.run(job, outcomes.__setitem__, n_series, "series")
+    return list(outcomes.values())

@@ -24,6 +24,14 @@ def setting(variable: ContextVar[T], value: T) -> Iterator[None]:
         variable.reset(token)
 
 
+@contextmanager
+def of_run(
+    columns: tuple[str, ...], rng: Callable[[], np.random.Generator] | None
+) -> Iterator[None]:
+    with setting(column_names, columns), setting(chunk_rng, rng):
+        yield
+
+
 def describe_column(series: Floats, index: int) -> str:
     """Name a column for a message, as the result's table names it.
 

@@ -48,6 +48,9 @@ class SerialbootWarning(UserWarning):
         return f"SerialbootWarning({str(self)!r}, code={self.code!r})"
 
 
+SerialbootWarning.__module__ = "serialboot"  # Pickles name it so.
+
+
 # The lists that hear this thread's warnings, outermost first, and whether each passes them on.
 _listeners: ContextVar[tuple[tuple[list[SerialbootWarning], bool], ...]] = ContextVar(
     "listeners", default=()
@@ -79,7 +82,7 @@ def warn(message: str | SerialbootWarning, code: str = "other") -> None:
     warnings.warn(warning, stacklevel=level)
 
 
-_OUR_FRAMES = ("serialboot", "contextlib", "functools")
+_OUR_FRAMES = ("serialboot", "pluggy", "contextlib", "functools")
 
 
 @contextmanager

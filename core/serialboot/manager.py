@@ -2,36 +2,89 @@
 
 import difflib
 import functools
+import sys
+from collections.abc import Callable
 from typing import Any
 
 import pluggy
 
 from serialboot import hooks
+from serialboot._internal.locks import fork_safe_lock
 from serialboot.errors import InputError, InputTypeError, PluginError, warn
-from serialboot.locks import fork_safe_lock
 
 lock = fork_safe_lock()
 
 
-@functools.cache
-def get() -> pluggy.PluginManager:
-    """The manager, with every installed plugin. Hold `lock` while using it."""
-    from importlib.metadata import entry_points
+_NO_ENTRY_POINTS = (
+    "serialboot's entry points are missing, as in a copy that pip did not install, so none of its "
+    "plugins is loaded. Install it, or call sb.register(serialboot_plugins) and "
+    "sb.register(serialboot_tools)."
+)
 
-    manager = pluggy.PluginManager("serialboot")
-    manager.add_hookspecs(hooks)
-    for entry in entry_points(group="serialboot"):
+
+class _Loader:
+    """The manager, and the entry points that it has yet to load."""
+
+    def __init__(self) -> None:
+        from importlib.metadata import entry_points
+
+        self.manager = pluggy.PluginManager("serialboot")
+        self.manager.add_hookspecs(hooks)
+        self.waiting = list(entry_points(group="serialboot"))
+        self.installed = any(entry.module == "serialboot_tools" for entry in self.waiting)
+        self.loading: list[Any] = []
+
+    def load(self) -> None:
+        # A plugin may use the library as it is imported. It is then taken up by a later call.
+        for entry in list(self.waiting):
+            if entry in self.waiting and entry not in self.loading and not _importing(entry.module):
+                self.loading.append(entry)
+                try:
+                    self._register(entry)
+                finally:
+                    self.loading.remove(entry)
+
+    def _register(self, entry: Any) -> None:
         try:
             plugin = entry.load()
-            _hooks_of(plugin, manager)
-            if not manager.is_registered(plugin):
-                manager.register(plugin, name=f"{entry.name} ({entry.value})")
+            _hooks_of(plugin, self.manager)
+            if not self.manager.is_registered(plugin):
+                self.manager.register(plugin, name=f"{entry.name} ({entry.value})")
         except Exception as error:
+            if any(map(_importing, filter(_same_package(entry.module), list(sys.modules)))):
+                return
+            self.waiting.remove(entry)
             warn(
                 f"plugin {entry.name!r} ({entry.value}) failed to load and is skipped: {error!r}",
                 "plugin_skipped",
             )
-    return manager
+        else:
+            self.waiting.remove(entry)
+
+
+def _same_package(module: str) -> Callable[[str], bool]:
+    return lambda name: name.partition(".")[0] == module.partition(".")[0]
+
+
+def _importing(module: str) -> bool:
+    spec = getattr(sys.modules.get(module), "__spec__", None)
+    return bool(getattr(spec, "_initializing", False))
+
+
+loader = functools.cache(_Loader)
+
+
+def get() -> pluggy.PluginManager:
+    """The manager, with every installed plugin. Hold `lock` while using it."""
+    if (found := loader()).waiting:
+        found.load()
+    return found.manager
+
+
+def require_installation() -> None:
+    """Call it where a plugin is lacking, to name the cause if that is the installation."""
+    if not loader().installed and len(get().list_name_plugin()) < 2:
+        raise InputError(_NO_ENTRY_POINTS)
 
 
 def _hooks_of(plugin: object, manager: pluggy.PluginManager) -> list[str]:
@@ -90,12 +143,18 @@ def plugins() -> list[object]:
         return [plugin for _, plugin in get().list_name_plugin()]
 
 
-def ask(hook: str, job: str, **arguments: Any) -> Any:
-    """The first answer to a hook. `job` says what was wanted, if there is none."""
+def call(hook: str, **arguments: Any) -> Any:
+    """Call a hook, and return its answer or `None`."""
     with lock:
         caller = getattr(get().hook, hook)
-    if (answer := caller(**arguments)) is None:
-        raise InputTypeError(f"no installed plugin can {job}")
+    return caller(**arguments)
+
+
+def ask(hook: str, wanted: str, /, **arguments: Any) -> Any:
+    """The first answer to a hook. `wanted` says what was asked for, if there is none."""
+    if (answer := call(hook, **arguments)) is None:
+        require_installation()
+        raise InputTypeError(f"no installed plugin can {wanted}")
     return answer
 
 

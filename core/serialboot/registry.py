@@ -53,7 +53,7 @@ def _offered(base: type[T]) -> Iterator[type[T]]:
 
 
 @functools.cache
-def _catalogue(base: Any) -> dict[str, tuple[Any, ...]]:
+def _catalogue(base: Any, n_plugins: int) -> dict[str, tuple[Any, ...]]:
     found: dict[str, tuple[Any, ...]] = {}
     for cls in dict.fromkeys(_offered(base)):
         found[cls.name] = (*found.get(cls.name, ()), cls)
@@ -75,7 +75,7 @@ def registered(base: Any) -> Mapping[str, tuple[Any, ...]]:
         'Mean'
     """
     with manager.lock:
-        return types.MappingProxyType(_catalogue(base))
+        return types.MappingProxyType(_catalogue(base, len(manager.get().list_name_plugin())))
 
 
 def register(plugin: object) -> None:
@@ -153,6 +153,8 @@ def available() -> Available:
 
 def _build(base: type[T], name: object, options: dict[str, Any]) -> T:
     kind, known = base.__name__.lower(), registered(base)
+    if isinstance(name, str) and name not in known:
+        manager.require_installation()
     cls, *rivals = known[checks.choice(kind, name, known)]
     if rivals:
         owners = " and ".join(f"{c.__module__}.{c.__qualname__}" for c in (cls, *rivals))

@@ -3,11 +3,12 @@
 import importlib
 from typing import Any
 
+from serialboot._internal import moved
 from serialboot.errors import InputError
 
-# Version 0 is Python's own format, which names modules. `moved` opens those.
-VERSION = 1
-_PACKAGES = ("serialboot", "serialboot_plugins")
+# Version 0 is Python's own format, which names modules. `moved` knows where old classes are now.
+VERSION = 2
+_PACKAGES = ("serialboot", "serialboot_plugins", "serialboot_tools")
 _classes: dict[tuple[str, str], type] = {}
 
 
@@ -39,6 +40,7 @@ def _key(cls: type) -> tuple[str, str]:
 
 def restore(version: int, package: str, name: str, state: dict[str, Any]) -> Any:
     """Rebuild a stored object. Pickles name this function, so it never moves."""
+    package, name = moved.successor(version, package, name)
     importlib.import_module(package)
     if version > VERSION or (package, name) not in _classes:
         raise InputError(f"this {name} was stored by a later serialboot. Upgrade to open it.")

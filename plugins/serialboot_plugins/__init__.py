@@ -85,6 +85,7 @@ from serialboot_plugins.statistics.moments import Mean, SharpeRatio, Std, Varian
 from serialboot_plugins.statistics.ols import OLS
 from serialboot_plugins.statistics.order_statistics import Median, Quantile, TrimmedMean
 from serialboot_plugins.statistics.window_mean import WindowMean
+from serialboot_plugins.times import spacing  # noqa: F401 - Stored resamples hold its class.
 from serialboot_plugins.volatility.garch_residual import GarchResidual
 
 __all__ = [

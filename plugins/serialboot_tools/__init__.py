@@ -1,9 +1,55 @@
-"""The file reader, the plots and the command line. Each is imported at its first use."""
+"""Containers, executors, diagnoses, the file reader, the plots and the command line.
 
-from collections.abc import Mapping, Sequence
+Those that few calls need are imported at their first use.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import serialboot as sb
+from serialboot_tools.containers.recognize import container_of
+from serialboot_tools.containers.time_index import find_spacing
+from serialboot_tools.diagnoses import diagnose
+from serialboot_tools.functions.typed import as_statistic
+
+
+@sb.hookimpl(trylast=True)
+def serialboot_container(data: Any, options: Mapping[str, Any]) -> sb.Container:
+    return container_of(data, options)
+
+
+@sb.hookimpl(trylast=True)
+def serialboot_times(container: sb.Container, kept: Any) -> Any:
+    return find_spacing(container, kept)
+
+
+@sb.hookimpl(trylast=True)
+def serialboot_function(
+    function: Callable[..., Any], data: sb.Data, options: Mapping[str, Any]
+) -> sb.Statistic:
+    return as_statistic(function, data, options)
+
+
+@sb.hookimpl(trylast=True)
+def serialboot_executor(executor: Any, job: Any, keep: Callable[[int, Any], None]) -> bool:
+    from serialboot_tools.executors.run import run_on_executor
+
+    run_on_executor(job, executor, keep)
+    return True
+
+
+@sb.hookimpl
+def serialboot_diagnose(run: sb.Prepared, result: sb.Result) -> None:
+    diagnose(run, result)
+
+
+@sb.hookimpl(trylast=True)
+def serialboot_each(
+    data: Any, by: Any, options: Mapping[str, Any], deliver: Callable[[Any, int], list[Any]]
+) -> sb.Results:
+    from serialboot_tools.each.run import run_each
+
+    return run_each(data, by, options, deliver)
 
 
 @sb.hookimpl(trylast=True)

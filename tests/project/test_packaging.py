@@ -112,11 +112,11 @@ def test_a_git_url_installs_the_same_and_runs(folder, from_wheel, bare_python):
 def test_core_and_plugins_need_no_extra(from_wheel, bare_python):
     script = """
 import importlib, pkgutil, sys
-import serialboot, serialboot_plugins
+import serialboot, serialboot_plugins, serialboot_tools
 
 serialboot.available()
 assert not {"numba", "scipy"} & set(sys.modules), "these load on first use"
-for package in serialboot, serialboot_plugins:
+for package in serialboot, serialboot_plugins, serialboot_tools:
     for module in pkgutil.walk_packages(package.__path__, package.__name__ + "."):
         try:
             importlib.import_module(module.name)
@@ -124,7 +124,7 @@ for package in serialboot, serialboot_plugins:
             print(module.name)
 """
     assert bare_python(from_wheel, "-c", script).split() == [
-        "serialboot.engine.remote.dask_delivery"
+        "serialboot_tools.executors.dask_delivery"
     ]
 
 

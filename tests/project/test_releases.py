@@ -107,3 +107,11 @@ def test_a_pickle_opens_whole_and_can_be_stored_again(data, then):
     thing = pickle.loads(data)
     assert_holds(release.contents(thing), then)
     assert_holds(release.contents(pickle.loads(pickle.dumps(thing))), then)
+
+
+@pytest.mark.parametrize("folder", RELEASES, ids=lambda folder: folder.name)
+def test_a_result_from_before_warnings_were_kept_opens_with_none(folder):
+    found = pickle.loads(lzma.decompress((folder / "pickles.xz").read_bytes()))
+    opened = (pickle.loads(data) for data, then in found.values() if "warnings" not in then)
+    reports = [each for each in opened if isinstance(each, sb.Report)]
+    assert {(each.warnings, each.version) for each in reports} == {((), None)}

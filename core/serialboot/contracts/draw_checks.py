@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from serialboot._internal.limits import MAX_LENGTH
 from serialboot.arrays import Integers
 from serialboot.contracts.draws import Blocks, Draw, Indices, Values
 from serialboot.errors import PluginError
-from serialboot.limits import MAX_LENGTH
 from serialboot.numerics.blocks import extent
 
 

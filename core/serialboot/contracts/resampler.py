@@ -179,10 +179,13 @@ class Plan(Storable):
         studentizer: Replaces the sampler's own standard error.
         interval: What `method="auto"` means. By default "studentized" if the run is
             studentized, and "basic" if not.
-        reason: Why, in a sentence for the user.
+        reason: Why, in a sentence for the user. It changes nothing else.
         transform: The scale on which `method="auto"` works, as in `Result.interval`. It is
             dropped if a replicate lies outside its domain.
         convention: "boot" or "arch", if the result's intervals are to be that library's.
+        band: "holds_intervals" to widen `Result.band` where a component's interval is wider.
+        checked: Whether the planner has judged the data for the scheme that draws. If not, that
+            scheme's `check` runs as when it is named.
 
     Examples:
         >>> import serialboot as sb
@@ -198,6 +201,8 @@ class Plan(Storable):
     reason: str = ""
     transform: Any = None
     convention: str | None = None
+    band: str | None = None
+    checked: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

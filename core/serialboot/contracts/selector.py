@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from serialboot import manager
 from serialboot.arrays import Floats
 from serialboot.contracts.resampler import Resampler
 from serialboot.contracts.statistic import Statistic
+from serialboot.report import Report
 from serialboot.stored import Storable
 
 if TYPE_CHECKING:
@@ -79,7 +80,7 @@ class Selector(Storable):
 
 
 @dataclass(frozen=True)
-class Width(Storable):
+class Width(Report):
     """A chosen width. Pass it as `width=` to use it.
 
     Attributes:
@@ -105,6 +106,14 @@ class Width(Storable):
     def chosen_for(self) -> tuple[Floats, Resampler, Statistic]:
         """The series, resampler and statistic that the width was chosen for."""
         return self._subject
+
+    def to_dict(self) -> dict[str, Any]:
+        """The width, in plain types that JSON can hold."""
+        return {"value": self.value, "raw": self.raw, "selector": self.selector} | super().to_dict()
+
+    def __repr__(self) -> str:
+        line = f"Width(value={self.value!r}, raw={self.raw!r}, selector={self.selector!r})"
+        return Report.__repr__(self) if self.warnings else line
 
     def __float__(self) -> float:
         return float(self.value)

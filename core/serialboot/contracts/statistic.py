@@ -7,10 +7,11 @@ from typing import Any, ClassVar
 import numpy as np
 
 from serialboot.arrays import Floats, Integers
+from serialboot.contracts.attempts import Causes, attempt
 from serialboot.contracts.batch import Batch
 from serialboot.contracts.terms import Terms
 from serialboot.errors import InputError, PluginError
-from serialboot.inputs.data import as_series
+from serialboot.inputs.data import Data, as_series
 from serialboot.stored import Storable
 
 
@@ -49,23 +50,46 @@ class Axis(Storable):
         return labels
 
 
+@dataclass(frozen=True, kw_only=True)
+class StatisticTraits:
+    """All that the engine, the default and other schemes may know about a statistic.
+
+    Attributes:
+        linear: It is a plain average, so that its replicates average to its parameter.
+        calls_user_code: It runs the user's Python, and so gets one thread by default.
+        second_order: The first two moments of the process decide its parameter. With
+            `influence`, this opts in to the default's autoregressive sieve.
+        fixed_length: Its meaning depends on the series' length, as a drawdown's does. It is then
+            computed on whole resamples alone, and never rescaled to another length.
+        columnwise: It gives one number for each column, from that column alone, and its term j
+            belongs to column j modulo their count. `bootstrap_each` then serves many series at
+            once.
+        opaque: Nothing is promised of it, as of a plain function. Whether it depends on the order
+            or the number of the rows is then measured.
+
+    Examples:
+        >>> import serialboot as sb
+        >>> sb.get_statistic("max_drawdown").traits.fixed_length
+        True
+    """
+
+    linear: bool = False
+    calls_user_code: bool = False
+    second_order: bool = False
+    fixed_length: bool = False
+    columnwise: bool = False
+    opaque: bool = False
+
+
 class Statistic(Storable):
     """A statistic. Subclass it as a frozen dataclass, and override `compute`.
 
     It must estimate the same parameter at every series length, or declare `fixed_length`. Each
-    further method that it overrides opens more schemes to it, or makes it faster.
+    further method that it overrides opens more schemes to it, or makes it faster. An attribute of
+    the class such as `linear = True` is a short way to declare one of the first five `traits`.
 
     Attributes:
         name: The name by which users ask for it.
-        linear: Whether it is a plain average, so that its replicates average to its parameter.
-        calls_user_code: Whether it runs the user's Python, and so gets one thread by default.
-        second_order: Whether the first two moments of the process decide its parameter. With
-            `influence`, this opts in to the default's autoregressive sieve.
-        fixed_length: Whether its meaning depends on the series' length, as a drawdown's does. It
-            is then computed on whole resamples alone, and never rescaled to another length.
-        columnwise: Whether it gives one number for each column, from that column alone, and its
-            term j belongs to column j modulo their count. `bootstrap_each` then serves many
-            series at once.
 
     Examples:
         >>> import serialboot as sb
@@ -84,6 +108,17 @@ class Statistic(Storable):
     second_order: ClassVar[bool] = False
     fixed_length: ClassVar[bool] = False
     columnwise: ClassVar[bool] = False
+
+    @property
+    def traits(self) -> StatisticTraits:
+        """What the statistic declares about itself."""
+        return StatisticTraits(
+            linear=self.linear,
+            calls_user_code=self.calls_user_code,
+            second_order=self.second_order,
+            fixed_length=self.fixed_length,
+            columnwise=self.columnwise,
+        )
 
     def compute(self, batch: Floats) -> Floats:
         """Map resamples `(count, time[, columns])` to `(count, ...)`. Leave `batch` unchanged."""
@@ -175,23 +210,41 @@ class Statistic(Storable):
     def __call__(self, data: Any) -> Any:
         """Compute the statistic of one series: a float, or an array."""
         series = as_series(data)
-        value = evaluate(self.bind(series), series)
+        value = self.bind(series)._engine_estimate(series)
         return float(value) if value.ndim == 0 else value
 
+    # The engine's way in. `Function` overrides these, since it takes the data's own types.
 
-def evaluate(statistic: Statistic, series: Floats) -> Floats:
-    """Compute a bound statistic on the data themselves, where it has to be finite."""
-    with np.errstate(all="ignore"):
-        values = np.asarray(statistic.compute(series[None]), dtype=np.float64)
-    if values.shape[:1] != (1,) or values.size == 0:
-        raise PluginError(
-            f"statistic {statistic.name!r} returned shape {values.shape} for one series of shape "
-            f"{series.shape}; it must return one row of numbers per resample"
-        )
-    if not np.isfinite(values).all():
-        raise InputError(
-            f"statistic {statistic.name!r} is not finite on the data: it gives {values[0]}. "
-            "Look for a constant series, too few observations, or values so large or small that "
-            "they need rescaling."
-        )
-    return np.array(values[0])
+    def _engine_bind(self, data: Data) -> "Statistic":
+        data.require_numbers(f"statistic {self.name!r}")
+        return self.bind(data.series)
+
+    def _engine_needs_types(self, like: Floats | None = None, *, others: bool = False) -> bool:
+        return False
+
+    @property
+    def _engine_one_by_one(self) -> bool:
+        return False
+
+    def _engine_attempt(
+        self, batch: Batch, shape: tuple[int, ...], stop_early: bool
+    ) -> tuple[Floats, Causes]:
+        whole = (len(batch), *shape)
+        return attempt(lambda rows: self.compute(batch.values[rows]), whole, self.name)
+
+    def _engine_estimate(self, series: Floats) -> Floats:
+        """Compute a bound statistic on the data themselves, where it has to be finite."""
+        with np.errstate(all="ignore"):
+            values = np.asarray(self.compute(series[None]), dtype=np.float64)
+        if values.shape[:1] != (1,) or values.size == 0:
+            raise PluginError(
+                f"statistic {self.name!r} returned shape {values.shape} for one series of "
+                f"shape {series.shape}; it must return one row of numbers per resample"
+            )
+        if not np.isfinite(values).all():
+            raise InputError(
+                f"statistic {self.name!r} is not finite on the data: it gives {values[0]}. "
+                "Look for a constant series, too few observations, or values so large or small "
+                "that they need rescaling."
+            )
+        return np.array(values[0])

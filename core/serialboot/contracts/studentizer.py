@@ -3,6 +3,8 @@
 import numpy as np
 
 from serialboot.arrays import Floats, Integers
+from serialboot.contracts.attempts import Causes, attempt
+from serialboot.contracts.batch import Batch
 from serialboot.contracts.statistic import Statistic
 from serialboot.errors import InputError
 from serialboot.numerics.standard_errors import GROUPS, prewhitened, trimming_jackknife
@@ -54,3 +56,25 @@ class Studentizer(Storable):
                 f"{statistic.name!r}, got {n}. Pass a standard error function or studentize=False."
             )
         return trimming_jackknife(statistic.compute, batch)
+
+    # The engine's way in. The adapter of a user's function overrides these.
+
+    _engine_user_code = False
+
+    def _engine_functions(self) -> tuple[Statistic, ...]:
+        return ()
+
+    def _engine_estimate(self, statistic: Statistic, series: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            return np.asarray(self.standard_error(statistic, series[None])[0])
+
+    def _engine_attempt(
+        self, statistic: Statistic, batch: Batch, shape: tuple[int, ...], stop_early: bool
+    ) -> tuple[Floats, Causes]:
+        values, lengths = batch.values, batch.block_lengths
+
+        def compute(rows: slice) -> Floats:
+            drawn = None if lengths is None else lengths[rows]
+            return self.standard_error(statistic, values[rows], drawn)
+
+        return attempt(compute, (len(batch), *shape), statistic.name)

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from serialboot._internal.limits import require_memory
 from serialboot.arrays import Floats, Integers
 from serialboot.contracts.batch import Batch
 from serialboot.contracts.draws import Blocks
-from serialboot.limits import require_memory
 from serialboot.numerics.term_sums import TermSums
 
 # Balances truncation against rounding in a central difference.

@@ -5,54 +5,47 @@ import math
 
 import numpy as np
 
-from serialboot.adapters.function import Function
+from serialboot._internal.limits import require_memory
 from serialboot.arrays import Floats
 from serialboot.contracts.statistic import Statistic
 from serialboot.engine.job import Job
 from serialboot.engine.replicates import compute_replicates
 from serialboot.engine.seeding import Purpose, stream
 from serialboot.engine.source import resample_bytes
+from serialboot.engine.workers import Workers
 from serialboot.errors import ReplicateError, warn
-from serialboot.limits import require_memory
 
 # Long resamples are this many times the size, and take a quarter of the run's own work.
 _STRETCH = 16
 _WORK_SHARE = 0.25
 # Beyond this size, a bias of order 1/n is negligible beside the standard error.
 _LONGEST_STRETCHED = 20_000
-_FEWEST_JUDGED = 49
+_MIN_REPLICATES_FOR_A_RANGE = 49
 
 
 def find_center(
-    job: Job, statistic: Statistic, estimate: Floats, replicates: Floats, workers: int
+    job: Job, statistic: Statistic, estimate: Floats, replicates: Floats, threads: int
 ) -> tuple[Floats, str]:
     """Return the centre and its method: "exact", "long_resamples" or "average"."""
-    with np.errstate(all="ignore"):
-        exact = _exact(job, statistic, estimate, replicates)
-    if exact is not None and np.isfinite(exact).all():
-        return np.asarray(exact, dtype=np.float64).reshape(estimate.shape), "exact"
+    if (exact := known(job, statistic, estimate, replicates)) is not None:
+        return exact, "exact"
     # Averaging differences keeps the centre of equal replicates exact.
     average = replicates[0] + (replicates - replicates[0]).mean(axis=0)
-    source = job.source
-    # A plain function, such as a sum or a maximum, may mean something else on a longer series.
-    stretchable = source.sampler.extendable and not isinstance(job.statistic, Function)
-    stretchable &= not statistic.fixed_length
-    if job.statistic.linear or not stretchable or source.size > _LONGEST_STRETCHED:
+    source, traits = job.source, statistic.traits
+    # An opaque statistic, such as a sum or a maximum, may mean something else on a longer series.
+    stretchable = source.sampler.extendable and not (traits.opaque or traits.fixed_length)
+    if job.statistic.traits.linear or not stretchable or source.size > _LONGEST_STRETCHED:
         return average, "average"
     count = math.ceil(source.count * _WORK_SHARE / _STRETCH) + 1
     needed = resample_bytes(source.size * _STRETCH, source.series)
     require_memory(needed, "the long resamples that find the centre", "Use fewer columns.")
-    stretched = dataclasses.replace(
-        source, count=count, size=source.size * _STRETCH, purpose=Purpose.CENTER
-    )
-    pilot = dataclasses.replace(job, source=stretched, standard_error=None, stop_early=True)
     try:
-        long_average = compute_replicates(pilot, workers=workers).values.mean(axis=0)
+        long_average = pilot(job, count, source.size * _STRETCH, Workers(threads)).mean(axis=0)
     except ReplicateError:
         return average, "average"
     # A bias of order 1/size is left in both averages; this removes it.
     center = long_average + (long_average - average) / (_STRETCH - 1)
-    if outside(center, replicates):
+    if _outside(center, replicates):
         warn(
             f"{statistic.name!r} on long resamples lies outside all its replicates, so it seems "
             "to change with the series' length. The replicates' average stands as the centre. If "
@@ -63,34 +56,61 @@ def find_center(
     return center, "long_resamples"
 
 
-def outside(center: Floats, replicates: Floats) -> bool:
-    """Whether the centre lies clearly beyond every one of many replicates."""
-    if len(replicates) < _FEWEST_JUDGED:
-        return False
-    low, high = replicates.min(axis=0), replicates.max(axis=0)
-    margin = 0.05 * (high - low) + 1e-9 * np.abs(center)
-    return bool(((high > low) & ((center < low - margin) | (center > high + margin))).any())
+def pilot(job: Job, count: int, size: int, workers: Workers) -> Floats:
+    """Replicates at another size, from the centre's own stream."""
+    source = dataclasses.replace(job.source, count=count, size=size, purpose=Purpose.CENTER)
+    other = dataclasses.replace(job, source=source, studentizer=None, stop_early=True)
+    return compute_replicates(other, workers).values
 
 
-def _exact(job: Job, statistic: Statistic, estimate: Floats, replicates: Floats) -> Floats | None:
+def known(
+    job: Job, statistic: Statistic, estimate: Floats, replicates: Floats | None = None
+) -> Floats | None:
+    """The centre, if the sampler knows it or each observation's share of a resample."""
     source = job.source
-    if (known := source.sampler.center(statistic, estimate)) is not None:
-        return known
-    if (weights := source.sampler.weights(source.size)) is None:
+    with np.errstate(all="ignore"):
+        found = source.sampler.center(statistic, estimate)
+        if found is None and (weights := source.sampler.weights(source.size)) is not None:
+            even = bool(np.ptp(weights) <= 1e-12 * weights[0]) and math.isclose(weights.sum(), 1)
+            found = job.statistic.weighted(source.series, weights)
+            if even and found is None and statistic.traits.opaque and replicates is not None:
+                unordered = ignores_order(
+                    source.series, statistic, estimate, replicates, source.seed
+                )
+                found = estimate if unordered else None
+            found = estimate if even and found is not None else found
+    if found is None or not np.isfinite(found).all():
         return None
-    even = bool(np.ptp(weights) <= 1e-12 * weights[0]) and math.isclose(weights.sum(), 1)
-    if isinstance(job.statistic, Function):
-        return estimate if even and ignores_order(job, estimate, replicates) else None
-    weighted = job.statistic.weighted(source.series, weights)
-    return estimate if even and weighted is not None else weighted
+    return np.asarray(found, dtype=np.float64).reshape(estimate.shape)
 
 
-def ignores_order(job: Job, estimate: Floats, replicates: Floats) -> bool:
+def ignores_order(
+    series: Floats, statistic: Statistic, estimate: Floats, replicates: Floats, seed: int
+) -> bool:
     """Whether the statistic is the same on the shuffled data, up to rounding."""
-    series, statistic = job.source.series, job.statistic
-    order = stream(job.source.seed, Purpose.CENTER).permutation(len(series))
+    order = stream(seed, Purpose.CENTER).permutation(len(series))
     try:
         change = np.abs(statistic.of_rows(series, order) - estimate)
     except Exception:  # The user did not ask for the shuffle, so a failure on it is not reported.
         return False
-    return bool((change <= 1e-9 * np.ptp(replicates, axis=0) + 1e-14 * np.abs(estimate)).all())
+    spread = np.ptp(replicates, axis=0).reshape(estimate.shape)
+    return bool((change <= 1e-9 * spread + 1e-14 * np.abs(estimate)).all())
+
+
+def warn_if_outside(center: Floats, replicates: Floats, name: str) -> None:
+    if _outside(center, replicates):
+        warn(
+            f"the centre lies outside all the replicates of {name}, so the interval is mostly a "
+            "correction for bias, and cannot be trusted. The statistic may change with the "
+            "series' length, or the scheme may not keep what it measures.",
+            "center_outside_replicates",
+        )
+
+
+def _outside(center: Floats, replicates: Floats) -> bool:
+    """Whether the centre lies clearly beyond every one of many replicates."""
+    if len(replicates) < _MIN_REPLICATES_FOR_A_RANGE:
+        return False
+    low, high = replicates.min(axis=0), replicates.max(axis=0)
+    margin = 0.05 * (high - low) + 1e-9 * np.abs(center)
+    return bool(((high > low) & ((center < low - margin) | (center > high + margin))).any())

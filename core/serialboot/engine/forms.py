@@ -12,7 +12,9 @@ from serialboot.arrays import Floats
 from serialboot.contracts.resampler import Resampler
 from serialboot.contracts.statistic import Statistic
 from serialboot.contracts.terms import Terms
+from serialboot.engine.source import Source
 from serialboot.errors import InputError, muted
+from serialboot.inputs.data import Data
 
 _DESCRIPTIONS = {
     "series": "whole series",
@@ -47,7 +49,7 @@ def require_match(resampler: Resampler, statistic: Statistic) -> None:
 
 def require_length(resampler: Resampler, statistic: Statistic, series: Floats, size: int) -> None:
     """Refuse resamples that are shorter than the statistic needs, such as for its lags."""
-    if resampler.produces != "series" or statistic.calls_user_code or size >= len(series):
+    if resampler.produces != "series" or statistic.traits.calls_user_code or size >= len(series):
         return
     # Try two stretches, since the statistic may fail on one for its values, not its length.
     for stretch in (series[:size], series[-size:]):
@@ -64,6 +66,25 @@ def require_length(resampler: Resampler, statistic: Statistic, series: Floats, s
         f"resamples of {resampler.name!r} have {size} observations here, which is too few: {cause} "
         "Or use a larger width or size, or whole series from a resampler such as 'stationary'."
     )
+
+
+def require_positions(data: Data, source: Source, *statistics: Statistic) -> None:
+    """Refuse a scheme that makes new numbers, if the rows hold something else that matters."""
+    if not data.typed or (drawn := dataclasses.replace(source, count=1).chunk(0)).by_position:
+        return
+    scheme = source.resampler
+    remedy = "Use a scheme that draws by position, such as 'stationary' or the default"
+    makes = f"{scheme.name!r} makes new numbers"
+    if data.holes is not None:
+        raise InputError(f"{makes}, so it cannot keep NaN. {remedy}, or missing='omit'.")
+    if not scheme.accepts_labels and data.labels is not None:
+        raise InputError(f"{makes}, but the data are labels. {remedy}.")
+    for each in statistics if source.like_series else ():
+        if each._engine_needs_types(drawn.values, others=scheme.traits.keeps_positions):
+            raise InputError(
+                f"{makes}, but {each.name} needs the data's own booleans, integers, text "
+                f"or dates: it fails or differs without them. {remedy}."
+            )
 
 
 def adapt(resampler: Resampler, statistic: Statistic, series: Floats) -> tuple[Floats, Statistic]:

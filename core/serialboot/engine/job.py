@@ -4,25 +4,19 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import Any, Protocol
 
 import numpy as np
 
 from serialboot import context
-from serialboot.adapters.function import Function
-from serialboot.adapters.outputs import ShapeError
 from serialboot.arrays import Floats
+from serialboot.contracts.attempts import Causes, shaped
 from serialboot.contracts.batch import Batch
 from serialboot.contracts.statistic import Statistic
 from serialboot.contracts.studentizer import Studentizer
 from serialboot.contracts.terms import FromSums
+from serialboot.engine.progress import Tick
 from serialboot.engine.seeding import Purpose, lazy_stream
 from serialboot.engine.source import Source
-from serialboot.errors import PluginError
-
-# Called with the number of newly finished replicates. It raises to abandon the chunk.
-Tick = Callable[[int], None]
-Causes = dict[int, Exception]
 
 _SECONDS_BETWEEN_TICKS = 0.05
 _MOST_SHRINK = 8
@@ -33,17 +27,11 @@ class Outcome:
     """One chunk's replicates. A failed row is NaN, and `causes` holds the first exception."""
 
     values: Floats
-    std_errors: Floats | None
+    std_errors: Floats | None = None
     causes: Causes = field(default_factory=dict)
 
-
-class Work(Protocol):
-    """Numbered chunks that an executor can run. Each outcome has `causes`, as `Outcome` has."""
-
-    @property
-    def n_chunks(self) -> int: ...
-
-    def run(self, index: int, tick: Tick = ...) -> Any: ...
+    def __len__(self) -> int:
+        return len(self.values)
 
 
 @dataclass
@@ -53,60 +41,79 @@ class Job:
     source: Source
     statistic: Statistic
     shape: tuple[int, ...]
-    standard_error: Studentizer | Function | None = None
+    studentizer: Studentizer | None = None
     stop_early: bool = True
     fast_path: Callable[[Batch], Floats] | None = None
+    # How many of the source's chunks make one of the job's.
+    span: int = 1
 
     @property
     def n_chunks(self) -> int:
-        return self.source.n_chunks
+        return -(-self.source.n_chunks // self.span)
 
     @property
     def sums_terms(self) -> bool:
         """Whether a replicate costs no more than a lookup for each block."""
         return isinstance(self.fast_path, FromSums)
 
-    def run(self, index: int, tick: Tick = lambda done: None) -> Outcome:
+    def run(self, index: int, tick: Tick) -> Outcome:
         """Draw chunk `index` and compute the statistic on it."""
-        batch = self.source.chunk(index)
+        source = self.source
+        first, stop = index * self.span, min((index + 1) * self.span, source.n_chunks)
         with np.errstate(all="ignore"):  # Failures are reported by replicate instead.
-            if self.fast_path is None or not batch.by_position:
-                return self._plain(batch, index, tick)
-            outcome = Outcome(self._shaped(self.fast_path(batch), len(batch)), None)
-            for row in not_finite(outcome.values):
-                again = self._plain(batch[row : row + 1], index, lambda done: None)
-                outcome.values[row] = again.values[0]
-                if again.causes and not outcome.causes:
-                    outcome.causes[int(row)] = again.causes[0]
-        tick(len(batch))
+            if self.sums_terms and source.merges and (outcome := self._merged(first, stop)):
+                tick(len(outcome))
+                return outcome
+            outcome, *later = (self._single(chunk, tick) for chunk in range(first, stop))
+        for k, each in enumerate(later, 1):
+            outcome.causes |= {k * source.rows + row: cause for row, cause in each.causes.items()}
+        if later:
+            outcome.values = np.concatenate([each.values for each in (outcome, *later)])
         return outcome
 
-    def run_merged(self, first: int, stop: int) -> Outcome | None:
+    def _merged(self, first: int, stop: int) -> Outcome | None:
         """Several chunks by the fast path, or `None` if they have to be run one by one."""
-        source = self.source
-        batch = source.merged(np.array([source.seed], np.uint64), first, stop)
-        if batch is None or self.fast_path is None or not batch.by_position:
+        batch = self.source.merged(np.array([self.source.seed], np.uint64), first, stop)
+        if batch is None or not batch.by_position:
             return None
-        with np.errstate(all="ignore"):
-            values = self._shaped(self.fast_path(batch), len(batch))
-        return Outcome(values, None) if np.isfinite(values).all() else None
+        values = self._fast(batch)
+        return Outcome(values) if np.isfinite(values).all() else None
+
+    def _fast(self, batch: Batch) -> Floats:
+        assert self.fast_path is not None
+        return shaped(self.fast_path(batch), (len(batch), *self.shape), self.statistic.name)
+
+    def _single(self, index: int, tick: Tick) -> Outcome:
+        batch = self.source.chunk(index)
+        if self.fast_path is None or not batch.by_position:
+            return self._plain(batch, index, tick)
+        outcome = Outcome(self._fast(batch))
+        for row in not_finite(outcome.values):
+            again = self._plain(batch[row : row + 1], index, lambda done: None)
+            outcome.values[row] = again.values[0]
+            if again.causes and not outcome.causes:
+                outcome.causes[int(row)] = again.causes[0]
+        tick(len(batch))
+        return outcome
 
     def _plain(self, batch: Batch, index: int, tick: Tick) -> Outcome:
         # Each function has its own stream, because the order of their calls depends on timing.
         for_values = lazy_stream(self.source.seed, Purpose.STATISTIC, index)
         for_std_errors = lazy_stream(self.source.seed, Purpose.STD_ERROR, index)
         values = np.full((len(batch), *self.shape), np.nan)
-        std_errors = None if self.standard_error is None else values.copy()
-        outcome, first = Outcome(values, std_errors), 0
+        std_errors = None if self.studentizer is None else values.copy()
+        outcome, first, statistic = Outcome(values, std_errors), 0, self.statistic
         for part in self._parts(batch):
             rows = slice(first, first + len(part))
             causes: Causes = {}
-            if std_errors is not None:
+            if std_errors is not None and self.studentizer is not None:
                 with context.setting(context.chunk_rng, for_std_errors):
-                    std_errors[rows], causes = self._std_errors(part)
+                    std_errors[rows], causes = self.studentizer._engine_attempt(
+                        statistic, part, self.shape, self.stop_early
+                    )
             # Last, because the user's function may overwrite the resamples.
             with context.setting(context.chunk_rng, for_values):
-                values[rows], more = self._values(self.statistic, part)
+                values[rows], more = statistic._engine_attempt(part, self.shape, self.stop_early)
             causes |= more
             if causes and not outcome.causes:
                 outcome.causes[first + min(causes)] = causes[min(causes)]
@@ -116,13 +123,17 @@ class Job:
             tick(len(part))
         return outcome
 
+    @property
+    def calls_user_code(self) -> bool:
+        own = self.studentizer is not None and self.studentizer._engine_user_code
+        return own or self.statistic.traits.calls_user_code
+
     def _parts(self, batch: Batch) -> Iterator[Batch]:
         # The user's code gains from a part that stays in the cache, and a statistic of many
         # components may hold a working copy for each.
-        own = self.statistic.calls_user_code or isinstance(self.standard_error, Function)
-        shrink = _MOST_SHRINK if own else min(math.prod(self.shape), _MOST_SHRINK)
+        shrink = _MOST_SHRINK if self.calls_user_code else min(math.prod(self.shape), _MOST_SHRINK)
         parts = batch.parts(shrink * batch.size)
-        if not isinstance(self.statistic, Function) or self.statistic.vectorized:
+        if not self.statistic._engine_one_by_one:
             yield from parts
             return
         # A slow function gets few rows at a time, so that progress and Ctrl-C stay prompt.
@@ -136,56 +147,24 @@ class Job:
                 per_row = (time.perf_counter() - started) / len(piece) + 1e-9
                 pace = max(1, int(_SECONDS_BETWEEN_TICKS / per_row))
 
-    def _values(self, statistic: Statistic, part: Batch) -> tuple[Floats, Causes]:
-        if not isinstance(statistic, Function):
-            return self._isolate(lambda rows: statistic.compute(part.values[rows]), len(part))
-        if statistic.vectorized:
-            return self._isolate(lambda rows: statistic.of_batch(part[rows]), len(part))
-        return statistic.attempt(part, stop_early=self.stop_early)
 
-    def _std_errors(self, part: Batch) -> tuple[Floats, Causes]:
-        method = self.standard_error
-        if isinstance(method, Function):
-            return self._values(method, part[:])  # A copy, which the function may overwrite.
-        assert method is not None
-        resamples, lengths = part.values, part.block_lengths
-        return self._isolate(
-            lambda rows: method.standard_error(
-                self.statistic, resamples[rows], None if lengths is None else lengths[rows]
-            ),
-            len(part),
-        )
+@dataclass(frozen=True)
+class Mapped:
+    """Any function of each chunk's resamples, as a job."""
 
-    def _isolate(self, compute: Callable[[slice], Floats], count: int) -> tuple[Floats, Causes]:
-        """Compute all rows at once; if that raises, find the rows at fault."""
-        try:
-            return self._shaped(compute(slice(None)), count), {}
-        except (ShapeError, PluginError, MemoryError):
-            raise
-        except Exception as error:
-            together = error
-        values = np.full((count, *self.shape), np.nan)
-        causes: Causes = {}
-        for row in range(count):
-            try:
-                values[row] = self._shaped(compute(slice(row, row + 1)), 1)[0]
-            except Exception as error:
-                causes[row] = error
-        if not causes:
-            raise ShapeError(
-                f"statistic {self.statistic.name!r} raised {together!r} on {count} resamples "
-                "together, but on none alone. It must treat each row of its input separately."
-            ) from together
-        return values, causes
+    source: Source
+    function: Callable[[Batch], Floats]
 
-    def _shaped(self, returned: Floats, count: int) -> Floats:
-        values = np.asarray(returned, dtype=np.float64)
-        if values.shape != (count, *self.shape):
-            raise PluginError(
-                f"statistic {self.statistic.name!r} returned shape {values.shape} for {count} "
-                f"resamples; its result on the data calls for {(count, *self.shape)}"
-            )
-        return values
+    @property
+    def n_chunks(self) -> int:
+        return self.source.n_chunks
+
+    def run(self, index: int, tick: Tick) -> Outcome:
+        batch, found = self.source.chunk(index), []
+        for part in batch.parts():
+            found.append(self.function(part))
+            tick(len(part))
+        return Outcome(np.concatenate(found))
 
 
 def not_finite(values: Floats) -> list[int]:

@@ -3,7 +3,14 @@
 import sys
 import threading
 import time
+from collections.abc import Callable
+from contextvars import ContextVar
 from typing import Any
+
+# Called with the amount of newly finished work. It raises to abandon the chunk.
+Tick = Callable[[int], None]
+# The tick of the chunk that this thread is running, if any.
+outer_tick: ContextVar[Tick | None] = ContextVar("outer_tick", default=None)
 
 _QUIET_SECONDS = 1.0
 _FORMAT = "{l_bar}{bar}| {n:,} of {total:,} {unit}, {remaining} left"
@@ -24,7 +31,7 @@ class Progress:
         else:
             self._from = -1.0 if show else None
         self._total, self._done, self._keep = total, 0, bool(show)
-        self._unit = unit
+        self._unit, self._outer = unit, outer_tick.get()
         self._bar: Any = None
         self._lock = threading.Lock()
         self._closed = False
@@ -32,6 +39,8 @@ class Progress:
     def tick(self, done: int) -> None:
         if self._closed:
             raise Abandoned
+        if self._outer is not None:
+            self._outer(0)
         if self._from is None:
             return
         with self._lock:

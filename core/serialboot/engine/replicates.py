@@ -1,20 +1,21 @@
 """Gather a job's chunks into the replicates, and deal with those that failed."""
 
 import contextlib
+import dataclasses
 import functools
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from serialboot.arrays import Floats
+from serialboot._internal.limits import require_memory, threads_that_fit
+from serialboot.arrays import Floats, Integers
+from serialboot.contracts.terms import FromSums
 from serialboot.engine.job import Job, Outcome, not_finite
 from serialboot.engine.progress import Progress
-from serialboot.engine.source import resample_bytes
-from serialboot.engine.threads import run_on_threads
+from serialboot.engine.source import MERGED_NUMBERS, resample_bytes
+from serialboot.engine.workers import Workers
 from serialboot.errors import ReplicateError, warn
-from serialboot.limits import require_memory, threads_that_fit
 
 
 @dataclass(frozen=True)
@@ -22,28 +23,30 @@ class Replicates:
     """The replicates that succeeded, with their standard errors if the run is studentized."""
 
     values: Floats
-    std_errors: Floats | None
-    n_failed: int
+    std_errors: Floats | None = None
+    n_failed: int = 0
 
 
-def compute_replicates(
-    job: Job, *, workers: int, executor: Any = None, show_progress: bool | None = False
-) -> Replicates:
+def compute_replicates(job: Job, workers: Workers) -> Replicates:
     """Run every chunk. Each writes to its own rows, so the order of finishing plays no part."""
     source = job.source
     shape = (source.count, *job.shape)
     # Intervals need a few working copies besides the replicates.
     require_memory(40 * math.prod(shape), f"{source.count:,} replicates", "Lower n_resamples.")
     # Half of the free memory is left for statistics and schemes that need more than most.
-    workers = threads_that_fit(workers, 2 * resample_bytes(source.size, source.series))
+    threads = threads_that_fit(workers.threads, 2 * resample_bytes(source.size, source.series))
+    workers = Workers(threads, workers.executor, workers.progress)
+    # Chunks are merged only for sums, which are cheap. Other work is shared among the workers.
+    if job.sums_terms and workers.executor is None:
+        job = dataclasses.replace(job, span=source.span)
     _let_buffers_be_reused()
     values = np.empty(shape)
-    std_errors = None if job.standard_error is None else np.empty(shape)
+    std_errors = None if job.studentizer is None else np.empty(shape)
     failed: list[int] = []
     reasons: dict[int, tuple[str, Exception | None]] = {}
 
     def keep(index: int, outcome: Outcome) -> None:
-        first = index * source.rows
+        first = index * job.span * source.rows
         rows = slice(first, first + len(outcome.values))
         values[rows] = outcome.values
         bad = not_finite(outcome.values)
@@ -60,29 +63,7 @@ def compute_replicates(
                     f"{reason}. Pass on_failure='omit' to count such replicates and leave them out."
                 ) from cause
 
-    # Chunks are merged only for sums, which are cheap. Other work is shared among threads.
-    span = source.span if job.sums_terms else 1
-
-    def run_task(task: int) -> None:
-        first, stop = task * span, min((task + 1) * span, source.n_chunks)
-        if job.sums_terms and source.merges and (outcome := job.run_merged(first, stop)):
-            values[first * source.rows : stop * source.rows] = outcome.values
-            progress.tick(len(outcome.values))
-        else:
-            for index in range(first, stop):
-                keep(index, job.run(index, progress.tick))
-
-    with contextlib.closing(Progress(source.count, show_progress)) as progress:
-        if executor is None:
-            run_on_threads(run_task, -(-source.n_chunks // span), workers)
-        else:
-            from serialboot.engine.remote.run import run_on_executor
-
-            def keep_and_count(index: int, outcome: Outcome) -> None:
-                keep(index, outcome)
-                progress.tick(len(outcome.values))
-
-            run_on_executor(job, executor, keep_and_count, workers)
+    workers.run(job, keep, source.count)
     if not failed:
         return Replicates(values, std_errors, 0)
     reason, cause = reasons[min(reasons)]
@@ -95,6 +76,27 @@ def compute_replicates(
     )
     kept = None if std_errors is None else np.delete(std_errors, failed, axis=0)
     return Replicates(np.delete(values, failed, axis=0), kept, len(failed))
+
+
+def by_column(job: Job, seeds: Integers) -> Floats | None:
+    """The replicates of a columnwise statistic, with column j drawn from `seeds[j]`."""
+    source, path, many = job.source, job.fast_path, len(seeds)
+    if not (isinstance(path, FromSums) and source.merges and job.statistic.traits.columnwise):
+        return None
+    terms, progress = np.arange(path.n_terms).reshape(-1, many), Progress(0, False)
+    means, span = np.empty((path.n_terms, source.count)), source.span
+    step = max(1, MERGED_NUMBERS // (source.count * source.sampler.footprint(source.size)))
+    for first in range(0, many, step):
+        own, chosen = seeds[first : first + step], terms[:, first : first + step].ravel()
+        for chunk in range(0, source.n_chunks, span):
+            stop = min(chunk + span, source.n_chunks)
+            if (batch := source.merged(own, chunk, stop)) is None or not batch.by_position:
+                return None
+            rows = slice(chunk * source.rows, stop * source.rows)
+            means[chosen, rows] = path.means(batch, chosen, len(own)).T
+            progress.tick(0)  # It raises if the caller's own run was abandoned.
+    with np.errstate(all="ignore"):
+        return path.combine(means.T)
 
 
 @functools.cache

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from serialboot import checks
+from serialboot._internal.limits import MAX_LENGTH, MAX_RESAMPLES, require_memory
 from serialboot.arrays import Floats, Integers
 from serialboot.contracts.batch import Batch
 from serialboot.contracts.draws import Draw
-from serialboot.contracts.resampler import ExhaustiveSampler, Resampler, Sampler
+from serialboot.contracts.resampler import ExhaustiveSampler, Forecaster, Resampler, Sampler
 from serialboot.engine.seeding import Purpose, stream
-from serialboot.errors import InputError, PluginError
-from serialboot.limits import MAX_LENGTH, MAX_RESAMPLES, require_memory
+from serialboot.errors import InputError, PluginError, muted
 from serialboot.numerics.stream_keys import stream_keys
 
 # These three constants set the chunk boundaries, so changing one changes every seeded result.
@@ -137,3 +137,33 @@ def open_source(
     if isinstance(sampler, ExhaustiveSampler):
         count = len(sampler)
     return Source(resampler, sampler, series, count, sampler.size or size or len(series), seed)
+
+
+def open_forecast(
+    resampler: Resampler, series: Floats, width: object, count: int, horizon: int, seed: int
+) -> tuple[Forecaster, Source]:
+    """Fit the resampler for forecasting. The source then draws future paths."""
+    horizon = checks.integer("horizon", horizon, 1, MAX_LENGTH)
+    if (fitted := resampler.fit_forecast(series, width, horizon)) is None:
+        raise InputError(
+            f"resampler {resampler.name!r} has no model of what follows the last observation, so "
+            "it cannot forecast."
+        )
+    if not isinstance(fitted, Forecaster) or not isinstance(fitted.sampler, Sampler):
+        raise PluginError(
+            f"fit_forecast of resampler {resampler.name!r} must return an sb.Forecaster with an "
+            "sb.Sampler"
+        )
+    return fitted, Source(resampler, _Paths(fitted.sampler), series, count, horizon, seed)
+
+
+@dataclass(frozen=True)
+class _Paths(Sampler):
+    sampler: Sampler
+
+    def footprint(self, size: int) -> int:
+        return max(size, self.sampler.footprint(size))
+
+    def draw(self, *, count: int, size: int, rng: np.random.Generator) -> Draw:
+        with muted():  # What the fit to the data warned of would be repeated for each refit.
+            return self.sampler.draw(count=count, size=size, rng=rng)

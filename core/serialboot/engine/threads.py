@@ -9,8 +9,8 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 from serialboot import checks
+from serialboot._internal.limits import usable_cores
 from serialboot.errors import InputError
-from serialboot.limits import usable_cores
 
 MAX_WORKERS = 1024
 

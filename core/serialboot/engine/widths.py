@@ -4,7 +4,7 @@ import dataclasses
 import inspect
 import math
 import numbers
-from typing import Any
+from typing import Any, NamedTuple
 
 from serialboot import registry
 from serialboot.arrays import Floats
@@ -14,6 +14,14 @@ from serialboot.contracts.statistic import Statistic
 from serialboot.engine.forms import influence_terms, on_terms
 from serialboot.engine.seeding import Purpose, stream
 from serialboot.errors import InputError, PluginError
+
+
+class Settled(NamedTuple):
+    """What `fit` receives, which may be a rule; the number to report; and the selector's name."""
+
+    given: Any
+    value: float | None
+    selector: str | None = None
 
 
 def is_auto(argument: object) -> bool:
@@ -27,12 +35,11 @@ def is_constant(series: Floats) -> bool:
 
 def settle_width(
     given: Any, resampler: Resampler, series: Floats, statistic: Statistic, seed: int
-) -> tuple[Any, float | None, str | None]:
-    """Return what `fit` receives, the number to report, and the selector's name."""
+) -> Settled:
     if resampler.width_kind is None:
         if not (given is None or is_auto(given)):
             raise InputError(f"width is {given!r}, but {resampler.name!r} has none. Leave it out.")
-        return None, None, None
+        return Settled(None, None)
     if isinstance(given, str | Selector) or inspect.isclass(given):
         given = choose_width(given, resampler, series, statistic, seed)
     fitted_to = _fitted_to(resampler, series, statistic)
@@ -40,11 +47,11 @@ def settle_width(
         _require_kind(given, resampler)
         value = resampler.check_width(fitted_to, given.value)
         rule = given.selection.rule if resampler.accepts_rule else None
-        return rule or value, value, given.selector
+        return Settled(rule or value, value, given.selector)
     if callable(given) and resampler.accepts_rule:
-        return given, None, None
+        return Settled(given, None)
     value = resampler.check_width(fitted_to, given)
-    return value, value, None
+    return Settled(value, value)
 
 
 def _require_kind(width: Width, resampler: Resampler) -> None:

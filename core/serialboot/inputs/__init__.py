@@ -1,1 +1,1 @@
-"""The user's data and functions, checked and put in the engine's form."""
+"""The user's data, checked and put in the engine's form."""

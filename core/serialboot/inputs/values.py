@@ -1,16 +1,25 @@
-"""Checks of the numbers themselves: missing, too large, rounded, or the wrong way round."""
+"""Checks of the numbers themselves: too few, missing or too large."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from serialboot.arrays import Floats
-from serialboot.errors import InputError, warn
-from serialboot.inputs.columns import place
-from serialboot.inputs.containers import Array, Container
-from serialboot.limits import MAX_MAGNITUDE, MIN_MAGNITUDE
+from serialboot._internal.limits import MAX_MAGNITUDE, MIN_MAGNITUDE
+from serialboot.arrays import Floats, Integers
+from serialboot.errors import InputError
 
-# Data with fewer rows and more columns than these were probably meant the other way round.
-_FEW_ROWS, _MANY_COLUMNS = 20, 30
+
+def check_shape(series: Floats) -> None:
+    if len(series) < 2 or not series.size:
+        hint = " Transpose a single row." if series.ndim == 2 and series.size else ""
+        raise InputError(
+            f"data has shape {series.shape}. Expected real numbers of shape (n,) or (n, columns), "
+            f"with time along axis 0 and at least 2 observations.{hint}"
+        )
+
+
+def _place(flat_position: int, names: tuple[str | None, ...]) -> str:
+    row, column = divmod(flat_position, len(names))
+    return f"at position {row}" + ("" if names[column] is None else f" of column {names[column]!r}")
 
 
 def find_holes(
@@ -21,7 +30,7 @@ def find_holes(
         return None
     if (infinite := np.isinf(series)).any():
         raise InputError(
-            f"data has an infinite value {place(int(infinite.argmax()), names)}. Mend it, or "
+            f"data has an infinite value {_place(int(infinite.argmax()), names)}. Mend it, or "
             "make it NaN if it marks a missing value."
         )
     holes: NDArray[np.bool_] = np.isnan(series)
@@ -34,33 +43,18 @@ def find_holes(
         else "Fill or trim it first"
     )
     raise InputError(
-        f"data has a missing value (NaN, null or masked) {place(int(holes.argmax()), names)}. "
+        f"data has a missing value (NaN, null or masked) {_place(int(holes.argmax()), names)}. "
         f"Nothing is dropped unasked, since that would join distant times. {remedy}."
     )
 
 
-def warn_if_rounded(container: Container) -> None:
-    arrays = (array for _, array in container.columns_of("i") if array.dtype.kind in "iu")
-    if any(max(int(array.max()), -int(array.min())) > 2**53 for array in arrays):
-        warn(
-            "data has integers beyond 2**53, which are rounded to floats. Subtract an offset.",
-            "rounded_integers",
-        )
-
-
-def warn_if_transposed(container: Container, series: Floats, remedy: str) -> None:
-    """Warn of a short first axis, if another is several times as long as all the rest."""
-    if len(series) >= _FEW_ROWS:
-        return
-    shape = container.array.shape if isinstance(container, Array) else series.shape
-    *rest, longest = sorted(shape)
-    if longest >= max(_MANY_COLUMNS, 3 * max(rest, default=longest)):
-        found = f"{shape[0]} rows and {longest} columns" if len(shape) == 2 else f"shape {shape}"
-        warn(
-            f"data has {found}, and time must run down the rows. If each row is a series, "
-            f"transpose the data, or {remedy}.",
-            "transposed",
-        )
+def complete_rows(holes: NDArray[np.bool_], names: tuple[str | None, ...]) -> Integers:
+    kept = np.flatnonzero(~holes.any(axis=1))
+    if len(kept) < 2:
+        emptiest = names[int(holes.sum(axis=0).argmax())]
+        hint = f" Leave out the emptiest column, {emptiest!r}, or fill it." * (len(names) > 1)
+        raise InputError(f"only {len(kept)} of {len(holes)} rows have no missing value.{hint}")
+    return kept
 
 
 def check_magnitude(series: Floats, names: tuple[str | None, ...]) -> None:
@@ -74,7 +68,7 @@ def check_magnitude(series: Floats, names: tuple[str | None, ...]) -> None:
         if largest and not MIN_MAGNITUDE <= largest <= MAX_MAGNITUDE:
             raise InputError(
                 f"data has its largest size, {largest:.3g}, "
-                f"{place(row * sizes.shape[1] + column, names)};"
+                f"{_place(row * sizes.shape[1] + column, names)};"
                 f" it must be from {MIN_MAGNITUDE:g} to {MAX_MAGNITUDE:g}. Change the units, or "
                 "fill that value if it marks a missing one."
             )

@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from serialboot._internal.compiled import summing_kernel
 from serialboot.arrays import Floats
-from serialboot.compiled import summing_kernel
 
 # The jackknife costs this many further calls of the statistic per resample.
 GROUPS = 8

@@ -6,8 +6,8 @@ follow their published algorithms (O'Neill 2014), and a property test holds them
 
 import numpy as np
 
+from serialboot._internal.compiled import kernel
 from serialboot.arrays import Integers
-from serialboot.compiled import kernel
 
 _U = np.uint64
 _LOW, _HALF, _ONE = _U(0xFFFFFFFF), _U(32), _U(1)

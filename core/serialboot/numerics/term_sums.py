@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from serialboot._internal.compiled import kernel
 from serialboot.arrays import Floats, Integers
-from serialboot.compiled import kernel
 
 
 class TermSums:

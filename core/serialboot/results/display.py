@@ -12,8 +12,7 @@ from serialboot.arrays import Floats
 from serialboot.contracts.statistic import Statistic
 from serialboot.errors import SerialbootError, muted
 from serialboot.extras import require_package
-from serialboot.inputs.data import Data
-from serialboot.results.summary import Summary, last_place, rounded
+from serialboot.summary import Summary, last_place, rounded
 
 if TYPE_CHECKING:
     from serialboot.results.result import Result
@@ -32,7 +31,7 @@ def row_labels(result: "Result") -> list[str]:
     return [", ".join(parts) or result.name or result.statistic for parts in named]
 
 
-def describe_subject(statistic: Statistic, data: Data) -> str:
+def describe_subject(statistic: Statistic, name: str | None, columns: tuple[str, ...]) -> str:
     """What was estimated, such as "quantile (q=0.9) of flow"."""
     declared: tuple[dataclasses.Field[Any], ...] = (
         dataclasses.fields(statistic) if dataclasses.is_dataclass(statistic) else ()
@@ -44,8 +43,8 @@ def describe_subject(statistic: Statistic, data: Data) -> str:
         and isinstance(value := getattr(statistic, field.name), Real | str)
         and value != field.default
     ]
-    names = [data.name] if data.name else list(data.columns)
-    if names == list(map(str, range(len(data.columns)))):  # An array's columns have no names.
+    names = [name] if name else list(columns)
+    if names == list(map(str, range(len(columns)))):  # An array's columns have no names.
         names = []
     if len(names) > _TITLE_NAMES:
         names = [f"{names[0]} and {len(names) - 1} more columns"]

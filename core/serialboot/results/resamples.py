@@ -9,22 +9,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from serialboot import manager, registry
+from serialboot._internal.limits import require_memory
 from serialboot.contracts.batch import Batch
 from serialboot.contracts.resampler import Resampler
 from serialboot.engine.source import Source, open_source
 from serialboot.errors import muted
-from serialboot.inputs.containers import Apart, Array
 from serialboot.inputs.data import Data
 from serialboot.inputs.table import Table
-from serialboot.limits import require_memory
+from serialboot.report import Report
 from serialboot.results.display import describe_scheme
-from serialboot.stored import Storable
+from serialboot.summary import Summary
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class Resamples(Storable):
+class Resamples(Report):
     """The resamples of one seed. `resample` makes it.
 
     Iterating gives each resample in the data's own type, in bounded memory. Every reading draws
@@ -87,18 +87,15 @@ class Resamples(Storable):
 
     def arrays(self) -> Iterator[Any]:
         """Each resample as a plain array, whatever the data's type; a tuple for unpaired series."""
-        container = self._data.container
-        for values in map(self._plain, self._parts()):
-            if isinstance(container, Apart):
-                yield from zip(*container.split(values), strict=True)
-            else:
-                yield from values.copy()
+        for part in self._parts():
+            values = self._shaped(self._plain(part).copy())
+            yield from zip(*values, strict=True) if isinstance(values, tuple) else values
 
     @property
     def data(self) -> Table:
         """The data that are resampled."""
         data = self._data
-        values = data.restore(data.series, slice(None))
+        values = data.decode(data.series, slice(None))
         return Table(values, data.columns or ((data.name,) if data.name else ()))
 
     @property
@@ -114,9 +111,7 @@ class Resamples(Storable):
     @property
     def values(self) -> Any:
         """All resamples, `(n_resamples, size[, ...])`; a tuple of those for unpaired series."""
-        stacked = self._stack("values", map(self._plain, self._parts()))
-        container = self._data.container
-        return tuple(container.split(stacked)) if isinstance(container, Apart) else stacked
+        return self._shaped(self._stack("values", map(self._plain, self._parts())))
 
     @property
     def indices(self) -> Any:
@@ -129,9 +124,7 @@ class Resamples(Storable):
             return None
         indices = (part.indices for part in itertools.chain([first], parts))
         stacked = self._stack("indices", indices).astype(np.int64, copy=False)
-        if not isinstance(container := self._data.container, Apart):
-            return stacked
-        return tuple(stacked[:, a:b] - a for a, b in itertools.pairwise(container.edges))
+        return self._data.container.as_positions(stacked)
 
     def plot(self, ax: "Axes | None" = None, *, count: int = 3) -> "Axes":
         """Plot the data above the first `count` resamples, and return the first panel.
@@ -145,19 +138,19 @@ class Resamples(Storable):
         data, container = self._data, self._data.container
         if not self._source.like_series:
             return (each.copy() for each in part.values)
-        if isinstance(container, Array) and container.kinds == "i":  # Floats do not overflow.
-            return (each.copy() for each in self._plain(part))
+        drawn: Iterator[Any]
         if data.typed and (positions := part.indices) is not None:
-            return map(container.take, positions)
-        others = self._source.resampler.traits.keeps_positions
-        return (data.wrap(each.copy(), others=others) for each in part.values)
+            drawn = map(container.take, positions)
+        else:
+            others = self._source.resampler.traits.keeps_positions
+            drawn = (data.wrap(each.copy(), others=others) for each in part.values)
+        return map(_without_overflow, drawn)
 
     def _plain(self, part: Batch) -> NDArray[Any]:
-        data, container = self._data, self._data.container
-        values = data.restore(part.values, None if data.holes is None else part.indices)
-        if isinstance(container, Array) and container.array.ndim > 2 and self._source.like_series:
-            return values.reshape(*values.shape[:2], *container.array.shape[1:])
-        return values
+        return self._data.decode(part.values, None if self._data.holes is None else part.indices)
+
+    def _shaped(self, values: NDArray[Any]) -> Any:
+        return self._data.container.as_plain(values) if self._source.like_series else values
 
     def _parts(self) -> Iterator[Batch]:
         for index in range(self._source.n_chunks):
@@ -177,6 +170,20 @@ class Resamples(Storable):
             first += len(array)
         return stacked
 
-    def __repr__(self) -> str:
+    def to_dict(self) -> dict[str, Any]:
+        """What draws these resamples again, in plain types that JSON can hold."""
+        settings = {key: getattr(self, key) for key in ("resampler", "width", "size", "seed")}
+        return settings | {"n_resamples": len(self)} | super().to_dict()
+
+    def glance(self) -> Summary:
         amount = f"{len(self):,} resamples of length {self.size:,}"
-        return f"<{amount}: {self.scheme}, seed {self.seed}>"
+        return Summary(f"<{amount}: {self.scheme}, seed {self.seed}>", [], {})
+
+    def __repr__(self) -> str:
+        return super().__repr__() if self.warnings else self.glance().title
+
+
+def _without_overflow(resample: Any) -> Any:
+    """An array of integers as floats, whose sums and differences cannot wrap around."""
+    whole = type(resample) is np.ndarray and resample.dtype.kind in "iu"
+    return resample.astype(np.float64) if whole else resample

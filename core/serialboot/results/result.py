@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 
 from serialboot import checks, manager
+from serialboot._internal.limits import require_memory
 from serialboot.arrays import Floats
 from serialboot.contracts.statistic import Axis
 from serialboot.errors import InputError, muted
-from serialboot.limits import require_memory
+from serialboot.report import Report
 from serialboot.results import bands, display, intervals
 from serialboot.results.distribution import (
     Distribution,
@@ -23,7 +24,7 @@ from serialboot.results.distribution import (
 )
 from serialboot.results.jackknife import GivenInfluence, Jackknife
 from serialboot.results.quantiles import warn_if_too_few
-from serialboot.stored import Storable
+from serialboot.summary import Summary
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -33,7 +34,7 @@ _ERROR_DRAWS = 50
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Result(Storable):
+class Result(Report):
     """A statistic's bootstrap distribution. `bootstrap` makes it.
 
     Numbers are floats for a scalar statistic, and otherwise arrays of the statistic's shape.
@@ -77,6 +78,7 @@ class Result(Storable):
     _transform: Transform = None
     _convention: str | None = None
     _given: bool = False
+    _band: str | None = None
     statistic: str
     resampler: str
     width: float | None
@@ -102,7 +104,12 @@ class Result(Storable):
         except InputError:  # The plan chose it before any replicate was known.
             object.__setattr__(self, "_transform", None)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Before format 2, any result that gave a reason had such a band.
+        self.__dict__.update({"_band": "holds_intervals" if state["reason"] else None} | state)
+
     @classmethod
+    @Report.keeps_warnings
     def from_replicates(
         cls,
         estimate: Any,
@@ -406,7 +413,7 @@ class Result(Storable):
         if method == "studentized":
             bands.warn_if_scales_are_noisy(run, self._blocks_of_terms)
         low, high = (run.clipped(inverse(limit)) for limit in bands.band(run, method, level))
-        if self.reason and transform is None:
+        if self._band == "holds_intervals" and transform is None:
             # A planned interval may allow for noise or skewness that the band does not.
             with muted():
                 inner_low, inner_high = map(np.ravel, self.interval(level))
@@ -435,11 +442,12 @@ class Result(Storable):
 
     def summary(self, level: float = 0.95, *, method: str = "auto", band: str | None = None) -> str:
         """A table of every component with its interval and, if a method is given, its band."""
-        return display.summarize(self, level, self._method(method, None, 2), band).as_text()
+        table = display.summarize(self, level, self._method(method, None, 2), band)
+        return self.signed(table).as_text()
 
     def to_dict(self, level: float = 0.95, *, method: str = "auto") -> dict[str, Any]:
         """The summary and its interval, in plain types that JSON can hold."""
-        return display.as_dict(self, level, self._method(method, None, 2))
+        return display.as_dict(self, level, self._method(method, None, 2)) | super().to_dict()
 
     def to_frame(self, level: float = 0.95, *, method: str = "auto") -> Any:
         """The summary as a pandas DataFrame, one row per component."""
@@ -484,11 +492,9 @@ class Result(Storable):
             )
         return dataclasses.replace(self, _run=part, _shape=(len(components),), _transform=transform)
 
-    def __repr__(self) -> str:
-        return display.glance(self).as_text()
-
-    def _repr_html_(self) -> str:
-        return display.glance(self).as_html()
+    def glance(self) -> Summary:
+        """The summary, cut to its first and last rows."""
+        return display.glance(self)
 
 
 def _on_components(function: Map, others: Floats, chosen: list[int], values: Floats) -> Floats:

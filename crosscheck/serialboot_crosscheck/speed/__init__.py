@@ -5,7 +5,7 @@ import dataclasses
 from collections.abc import Iterator
 
 import serialboot as sb
-from serialboot.limits import usable_cores
+from serialboot._internal.limits import usable_cores
 from serialboot_crosscheck.harness.rows import Row
 from serialboot_crosscheck.harness.settings import ignoring_warnings
 from serialboot_crosscheck.speed import forecasts, many_series, processes, races, same_seed, scaling

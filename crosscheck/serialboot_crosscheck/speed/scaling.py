@@ -9,7 +9,7 @@ import numpy as np
 
 import serialboot as sb
 import serialboot_plugins
-from serialboot.limits import usable_cores
+from serialboot._internal.limits import usable_cores
 from serialboot_crosscheck.harness.rows import Row
 from serialboot_crosscheck.speed.bench import Bench, milliseconds
 from serialboot_crosscheck.speed.markov_baseline import direct_loop

@@ -1,6 +1,7 @@
 """The default resampler: a short list of rules. The coverage study chose their constants."""
 
 import copy
+import dataclasses
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -55,13 +56,13 @@ class Auto(sb.Resampler):
 
     def plan(self, series: Floats, statistic: sb.Statistic, width: Any) -> sb.Plan:
         if plan := plan_fitted_part(series, statistic, width):
-            return plan
+            return dataclasses.replace(plan, checked=True, band="holds_intervals")
         case = Case(series, statistic, width, stationarity_warning(series, self._times))
         case.warn(sample_warning(series, statistic))
         plan = next(filter(None, (rule(case) for rule in _RULES)), None) or plan_blocks(case)
         if case.warning:
             sb.warn(case.warning)
-        return plan
+        return dataclasses.replace(plan, checked=True, band="holds_intervals")
 
     def check_result(self, series: Floats, statistic: sb.Statistic, result: Any) -> None:
         warn_if_effect_destroyed(series, statistic, result, self._times)

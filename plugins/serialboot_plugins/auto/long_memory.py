@@ -48,8 +48,8 @@ def plan_long_memory(case: Case) -> sb.Plan | None:
     if of_level or (case.stretches and case.stretches.follow_level(case.columns[column])):
         case.warn(
             sb.SerialbootWarning(
-                f"{finding}, which blocks and short autoregressions cut off, so the interval may be "
-                "far too narrow. Use resampler='fractional_sieve'.",
+                f"{finding}, which blocks and short autoregressions cut off, so the interval may "
+                "be far too narrow. Use resampler='fractional_sieve'.",
                 code="long_memory",
             )
         )

@@ -59,8 +59,8 @@ def plan_volatility(case: Case) -> sb.Plan | None:
         if few and case.stretches and case.stretches.follow_spread(case.columns[column]):
             case.warn(
                 sb.SerialbootWarning(
-                    f"{finding}. {statistic.name} depends on it, so the interval may be too narrow. "
-                    "Use resampler='garch_residual', or a longer series.",
+                    f"{finding}. {statistic.name} depends on it, so the interval may be too "
+                    "narrow. Use resampler='garch_residual', or a longer series.",
                     code="persistent_volatility",
                 )
             )

@@ -12,7 +12,7 @@ from serialboot_plugins.forecasting.engine import draw_paths
 from serialboot_plugins.forecasting.named import fit_scheme
 from serialboot_plugins.forecasting.reading import read_series
 from serialboot_plugins.forecasting.result import Forecast
-from serialboot_plugins.forecasting.times import (
+from serialboot_plugins.times.future import (
     as_array,
     calendar_periods,
     future_times,

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 import serialboot as sb
 from serialboot_plugins.forecasting import limits
-from serialboot_plugins.forecasting.times import time_labels
+from serialboot_plugins.times.future import time_labels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -61,7 +61,9 @@ class KernelMarkovResampler(StationaryResampler):
     def plan(self, series: Floats, statistic: sb.Statistic, width: Any) -> sb.Plan:
         order = markov_order(self, series)
         reason = f"Cross-validation chose order {order}." if self.order == "auto" else ""
-        return sb.Plan(dataclasses.replace(self, order=order), width, reason=reason)
+        band = "holds_intervals" if self.order == "auto" else None
+        settled = dataclasses.replace(self, order=order)
+        return sb.Plan(settled, width, reason=reason, band=band, checked=True)
 
     def fit_forecast(self, series: Floats, width: Any, horizon: int) -> sb.Forecaster:
         return markov_forecaster(self, series, width, markov_order(self, series))

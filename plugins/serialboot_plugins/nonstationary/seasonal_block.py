@@ -86,8 +86,9 @@ class SeasonalBlock(NonstationaryResampler):
             "Set it with get_resampler('seasonal_block', period=...).",
             "period_guessed",
         )
-        settled.check(series)
-        return dataclasses.replace(settled.plan(series, statistic, width), reason=reason)
+        return dataclasses.replace(
+            settled.plan(series, statistic, width), reason=reason, band="holds_intervals"
+        )
 
     def _period(self, series: Floats) -> int:
         return self.period or find_period(series) or 1

@@ -186,7 +186,8 @@ def _warn_of_negative_correlation(path: Floats) -> None:
         sb.warn(
             f"the differences have a lag-1 autocorrelation of {correlation:.2f}. A stationary "
             "series can give that, but so can a unit root with a negative moving average, which "
-            "method='residual' rejects far too often. Check with method='differences', lags='maic'.",
+            "method='residual' rejects far too often. Check with method='differences', "
+            "lags='maic'.",
             "negative_moving_average",
         )
 

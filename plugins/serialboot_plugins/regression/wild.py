@@ -63,9 +63,8 @@ class Wild(sb.Resampler):
                 if isinstance(statistic, OLS)
                 else residual_scheme_for(statistic, residuals=self)
             )
-            scheme.check(series)
             reason = "The wild bootstrap of a regression multiplies its residuals."
-            return sb.Plan(scheme, 0, reason=reason)
+            return sb.Plan(scheme, 0, reason=reason, band="holds_intervals")
         # Random signs would leave a variance, for one, nearly as it is.
         smooth = "influence" in statistic.inputs and not statistic.linear
         return sb.Plan(_WildInfluence(self.multipliers) if smooth else self, width)

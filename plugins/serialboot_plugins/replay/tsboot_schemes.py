@@ -41,7 +41,7 @@ class TsbootBlocks(_Tsboot):
                 f" As in R, the standard error and intervals are those of {self.size} "
                 f"observations, and are not rescaled to the data's {len(series)}."
             )
-        return sb.Plan(self, width, reason=reason, convention="boot")
+        return sb.Plan(self, width, reason=reason, band="holds_intervals", convention="boot")
 
     def check_width(self, series: Floats, width: object) -> float:
         return check_length(width, self.sim, len(series))
@@ -71,7 +71,7 @@ class TsbootScramble(_Tsboot):
             f"{self.reason} They give the statistic's law if the series is linear and Gaussian, "
             "not a confidence interval."
         )
-        return sb.Plan(self, width, reason=reason, convention="boot")
+        return sb.Plan(self, width, reason=reason, band="holds_intervals", convention="boot")
 
     def fit(self, series: Floats, width: None) -> sb.Sampler:
         n = len(series)

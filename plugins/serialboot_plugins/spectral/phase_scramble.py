@@ -78,7 +78,7 @@ class PhaseScramble(StationaryResampler):
             "Surrogates give the statistic's law if the series is linear and Gaussian, not a "
             "confidence interval: result.pvalue(result.center) tests that hypothesis."
         )
-        return sb.Plan(self, width, reason=reason)
+        return sb.Plan(self, width, reason=reason, band="holds_intervals")
 
     def check_statistic(self, series: Floats, statistic: sb.Statistic) -> None:
         built_in = "" if statistic.calls_user_code else statistic.name

@@ -34,8 +34,7 @@ class StationaryResampler(sb.Resampler):
         warn_if_unit_root(series)
 
     def check_result(self, series: Floats, statistic: sb.Statistic, result: sb.Result) -> None:
-        if not result.reason:  # Otherwise the default picked this scheme, and checks it itself.
-            warn_if_effect_destroyed(series, statistic, result, forecasts=False)
+        warn_if_effect_destroyed(series, statistic, result, forecasts=False)
 
 
 def warn_if_unit_root(series: Floats) -> None:

@@ -51,7 +51,8 @@ def find_order(roles: Roles, others: Sequence[Column]) -> Order | None:
         key = _key(shown, others)
         if list(used) == ["year"] and key is None and _repeats_evenly(candidates[-1]):
             warn(
-                f"each year has several rows, which are taken to be in order: see {column.at(row)}.",
+                f"each year has several rows, which are taken to be in order: see "
+                f"{column.at(row)}.",
                 "repeated_times",
             )
             return None

@@ -1,0 +1,1 @@
+"""Machinery that a reader can skip: the kernel cache, limits of memory, locks and old pickles."""

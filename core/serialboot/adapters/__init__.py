@@ -1,1 +1,0 @@
-"""The user's own functions, made to fit the contracts."""

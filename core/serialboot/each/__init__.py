@@ -1,1 +1,0 @@
-"""A separate run for each of many series."""

@@ -1,0 +1,1 @@
+"""One run, from the arguments to the result."""

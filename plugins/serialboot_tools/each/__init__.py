@@ -1,0 +1,1 @@
+"""What is behind `bootstrap_each`: split the data into series, and run each."""

@@ -1,0 +1,1 @@
+"""A plain function on typed data, and its named results, through the hook for functions."""
