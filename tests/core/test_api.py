@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import serialboot as sb
-from support import Z, ar1
+from support import Z, ar1, warns
 from support.catalogue import resamplers_where, series_for
 
 X = ar1(60)
@@ -154,7 +154,7 @@ def test_any_size_estimates_the_standard_error_at_the_data_s_length(size):
 
 @pytest.mark.parametrize("options", [{"size": 20}, {"size": 200}, {"resampler": "subsampling"}])
 def test_a_function_that_grows_with_the_length_is_warned_of(options):
-    with pytest.warns(sb.SerialbootWarning, match="sum on resamples of length .* an average"):
+    with warns("tied_to_length"):
         sb.bootstrap(X + 2, np.sum, **BLOCKS | options)
     for function in (np.max, lambda x: np.mean(x[1:] * x[:-1])):
         sb.bootstrap(X + 2, function, **BLOCKS | options)
@@ -163,7 +163,7 @@ def test_a_function_that_grows_with_the_length_is_warned_of(options):
 @pytest.mark.parametrize("name", ["moving_block", "circular_block", "stationary", "subsampling"])
 def test_blocks_of_over_half_the_data_are_warned_of(name):
     sb.bootstrap(X, **BLOCKS | {"resampler": name, "width": 30})
-    with pytest.warns(sb.SerialbootWarning, match="width 31 is over half of the 60"):
+    with warns("width_too_large", mentions="width 31 is over half of the 60"):
         sb.bootstrap(X, **BLOCKS | {"resampler": name, "width": 31})
 
 
@@ -193,7 +193,7 @@ def test_a_function_that_raises_is_named_by_replicate_and_keeps_the_cause(vector
     with pytest.raises(sb.ReplicateError, match=f"replicate {bad.argmax()} of") as caught:
         sb.bootstrap(X, **options)
     assert isinstance(caught.value.__cause__, ZeroDivisionError)
-    with pytest.warns(sb.SerialbootWarning, match=f"{bad.sum()} of 400 .*ZeroDivisionError"):
+    with warns("failed_replicates", mentions=f"{bad.sum()} of 400 .*ZeroDivisionError"):
         result = sb.bootstrap(X, on_failure="omit", **options)
     assert (result.n_failed, result.n_resamples) == (bad.sum(), 400)
     np.testing.assert_array_equal(result.replicates, first[~bad])
@@ -207,7 +207,7 @@ def test_a_bad_standard_error_fails_its_replicate(value):
     options |= {"studentize": lambda x: value if x[0] == X.max() else x.std()}
     with pytest.raises(sb.ReplicateError, match=f"has the standard error {value}"):
         sb.bootstrap(X, **options)
-    with pytest.warns(sb.SerialbootWarning, match="failed"):
+    with warns("failed_replicates"):
         result = sb.bootstrap(X, on_failure="omit", **options)
     np.testing.assert_allclose(result.replicates, values[good].mean(axis=1))
     np.testing.assert_allclose(result.replicate_errors, values[good].std(axis=1))

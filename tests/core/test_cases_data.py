@@ -9,7 +9,7 @@ import pytest
 
 import serialboot as sb
 import serialboot_plugins as plugins
-from support import ar1
+from support import ar1, warns
 from support.catalogue import (
     RESAMPLERS,
     SELECTORS,
@@ -37,7 +37,7 @@ ENTRY_POINTS = [
 @quiet
 @pytest.mark.parametrize("name", [n for n in RESAMPLERS if statistic_for(n) in ("mean", "median")])
 def test_a_constant_series_gives_a_point_and_a_warning(name):
-    with pytest.warns(sb.SerialbootWarning, match="constant"):
+    with warns("constant_data"):
         result = sb.bootstrap([2.5] * 12, statistic_for(name), resampler=name, n_resamples=99)
     assert result.interval() == (2.5, 2.5)
     assert result.width is None or np.isfinite(result.width)
@@ -46,7 +46,7 @@ def test_a_constant_series_gives_a_point_and_a_warning(name):
 
 @pytest.mark.parametrize("statistic", ["mean", "median", "trimmed_mean", lambda x: x.mean()])
 def test_every_method_gives_that_point(statistic):
-    with pytest.warns(sb.SerialbootWarning, match="constant"):
+    with warns("constant_data"):
         result = sb.bootstrap([2.5] * 12, statistic, studentize=True, **BLOCKS)
     assert {result.interval(method=method) for method in METHODS} == {(2.5, 2.5)}
     assert {result.band(method=m) for m in ("symmetric", "equal_tailed", "studentized")} == {
@@ -63,7 +63,7 @@ def test_failed_replicates_are_named_or_counted(statistic):
     flat = (np.ptp(resamples, axis=1) == 0).any(axis=1)
     with pytest.raises(sb.ReplicateError, match=f"replicate {flat.argmax()} .*on_failure='omit'"):
         sb.bootstrap(data, statistic, **options)
-    with pytest.warns(sb.SerialbootWarning, match=f"{flat.sum()} of 200 replicates failed"):
+    with warns("failed_replicates", mentions=f"{flat.sum()} of 200 replicates failed"):
         result = sb.bootstrap(data, statistic, on_failure="omit", **options)
     assert result.n_failed == flat.sum()
     np.testing.assert_allclose(
@@ -275,7 +275,7 @@ def test_dates_out_of_order_are_refused(index):
     ],
 )
 def test_gaps_in_the_dates_are_warned_of(index):
-    with pytest.warns(sb.SerialbootWarning, match="irregular"):
+    with warns("irregular_times"):
         sb.bootstrap(dated(index), **BLOCKS)
 
 

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import serialboot as sb
-from serialboot import limits
-from support import Z, ar1
+from serialboot._internal import limits
+from support import Z, ar1, warns
 from support.catalogue import RESAMPLERS, SELECTORS, resamplers_where, series_for, statistic_for
 
 quiet = pytest.mark.filterwarnings("ignore::serialboot.SerialbootWarning")
@@ -83,7 +83,7 @@ def test_a_block_as_long_as_the_data_never_gives_a_zero_standard_error(name):
 @pytest.mark.parametrize("name", ["moving_block", "circular_block"])
 def test_blocks_of_whole_cycles_warn_of_their_zero_standard_error(name, cycle):
     for statistic in ("mean", "variance", lambda x: (x**2).mean()):
-        with pytest.warns(sb.SerialbootWarning, match="standard error is zero"):
+        with warns("equal_replicates"):
             sb.bootstrap(cycle * 10, statistic, resampler=name, width=3, n_resamples=99, rng=0)
 
 
@@ -138,9 +138,9 @@ def test_too_few_resamples_for_the_tails_are_warned_of():
         for count in (15, 39)
     )
     for method in ["auto", "basic", "percentile", "symmetric", "studentized", "bc", "bca"]:
-        with pytest.warns(sb.SerialbootWarning, match="15 resamples are too few .* tails"):
+        with warns("few_resamples", mentions="15 resamples are too few .* tails"):
             few.interval(0.95, method=method)
-    with pytest.warns(sb.SerialbootWarning, match="too few"):
+    with warns("few_resamples"):
         few.band()
     low, high = enough.interval(0.95, method="percentile")
     assert (low, high) == pytest.approx((enough.replicates.min(), enough.replicates.max()))
@@ -171,7 +171,7 @@ def test_a_random_walk_is_warned_of(name):
         if hasattr(sb.get_resampler(name), "residuals") and name in OF_FIXED_SIZE
         else "continuous_path"
     )
-    with pytest.warns(sb.SerialbootWarning, match=f"nonstationary.*{remedy}"):
+    with warns("unit_root", mentions=f"nonstationary.*{remedy}"):
         sb.bootstrap(walk, statistic_for(name), resampler=name, n_resamples=5, rng=0)
 
 

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import serialboot as sb
-from serialboot import cgroups, limits
+from serialboot._internal import cgroups, limits
 from serialboot.engine.threads import thread_count
 
 MB = 10**6

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import serialboot as sb
-from serialboot.results.summary import Summary, last_place, rounded
+from serialboot.summary import Summary, last_place, rounded
 from support import ar1
 
 X = ar1(60)

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import serialboot as sb
-from serialboot import limits
+from serialboot._internal import limits
 from support.scripts import run_script
 
 X = sb.datasets.nile()

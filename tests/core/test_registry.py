@@ -12,7 +12,7 @@ import pytest
 import serialboot as sb
 import serialboot_plugins
 from serialboot import manager, registry
-from support import ar1, assert_frequencies
+from support import ar1, assert_frequencies, warns
 from support.catalogue import RESAMPLERS, SELECTORS, STATISTICS
 
 X = ar1(40)
@@ -66,7 +66,7 @@ def plugin_of(**hooks):
 @pytest.fixture
 def install(monkeypatch):
     """Give the test a registry of its own, with further entry points if it names any."""
-    for module, name in (manager, "get"), (registry, "_catalogue"):
+    for module, name in (manager, "loader"), (registry, "_catalogue"):
         monkeypatch.setattr(module, name, functools.cache(getattr(module, name).__wrapped__))
 
     def add(**targets):
@@ -140,7 +140,7 @@ def test_a_plugin_that_fails_to_import_gives_one_warning(install, tmp_path, monk
     (tmp_path / "exploding_plugin.py").write_text("raise RuntimeError('no licence file')")
     monkeypatch.syspath_prepend(tmp_path)
     install(exploding="exploding_plugin")
-    with pytest.warns(sb.SerialbootWarning, match="'exploding'.*no licence file") as caught:
+    with warns("plugin_skipped", mentions="'exploding'.*no licence file") as caught:
         assert list(sb.available().resamplers) == RESAMPLERS
     assert len(caught) == 1
     assert sb.bootstrap(X, resampler="iid", n_resamples=9).estimate == pytest.approx(X.mean())
@@ -152,7 +152,7 @@ def test_a_plugin_that_fails_to_import_gives_one_warning(install, tmp_path, monk
 )
 def test_a_broken_hook_is_named_and_the_rest_works(install, hook):
     sb.register(plugin_of(resamplers=hook, statistics=lambda: [Power]))
-    with pytest.warns(sb.SerialbootWarning, match="third_party.*serialboot_resamplers"):
+    with warns("plugin_skipped", mentions="third_party.*serialboot_resamplers"):
         found = sb.available()
     assert list(found.resamplers) == RESAMPLERS
     assert "power" in found.statistics

@@ -1,7 +1,14 @@
 """Series and assertions that many tests share."""
 
+import contextlib
+import re
+import warnings
+
 import numpy as np
+import pytest
 from scipy import signal, stats
+
+import serialboot as sb
 
 # Each statistical assertion raises a false alarm this often.
 FALSE_ALARM = 1e-5
@@ -13,6 +20,22 @@ def ar1(n, phi=0.5, seed=0, columns=None):
     shape = (n + 200,) if columns is None else (n + 200, columns)
     noise = np.random.default_rng(seed).standard_normal(shape)
     return signal.lfilter([1], [1, -phi], noise, axis=0)[200:]
+
+
+@contextlib.contextmanager
+def warns(*codes, mentions=""):
+    """The block gives a warning with one of these codes. `mentions` is a fact that it must state.
+
+    Warnings with other codes are passed on, so that they fail the test unless it allows them.
+    """
+    with pytest.warns(sb.SerialbootWarning) as caught:
+        yield caught
+    found = [each.message for each in caught]
+    expected = [each for each in found if getattr(each, "code", None) in codes]
+    assert any(re.search(mentions, str(each)) for each in expected), found
+    for other in found:
+        if other not in expected:
+            warnings.warn(other, stacklevel=3)
 
 
 def assert_mean(draws, expected):

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import serialboot as sb
-from serialboot.engine.remote import worker
+from serialboot_tools.executors import worker
 
 
 @contextmanager

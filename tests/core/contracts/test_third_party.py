@@ -12,7 +12,7 @@ import pytest
 import serialboot as sb
 from serialboot.__main__ import main
 from serialboot_plugins import Autocovariance
-from support import Z, ar1
+from support import Z, ar1, warns
 from support.catalogue import RESAMPLER_VARIANTS, SELECTORS
 
 X = ar1(200)
@@ -76,7 +76,7 @@ def test_check_result_sees_the_finished_result():
     def check_result(self, series, statistic, result):
         sb.warn(f"{len(series)} {statistic.name} {len(result.replicates)}")
 
-    with pytest.warns(sb.SerialbootWarning, match="200 median 30"):
+    with warns("other", mentions="200 median 30"):
         sb.bootstrap(
             X, "median", resampler=with_members(Blocks, check_result=check_result), n_resamples=30
         )
@@ -229,7 +229,7 @@ def test_a_statistic_of_one_length_is_centred_among_its_replicates(resampler):
 
 
 def test_without_that_declaration_a_far_centre_is_not_used_silently():
-    with pytest.warns(sb.SerialbootWarning, match="fixed_length"):
+    with warns("tied_to_length", mentions="fixed_length"):
         sb.bootstrap(RETURNS, Drawdown(), resampler="stationary", n_resamples=199, rng=0)
 
 

@@ -13,10 +13,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import serialboot as sb
-from serialboot.each.results import Component
 from serialboot.engine.seeding import Purpose, stream
 from serialboot.numerics.stream_keys import stream_keys
-from support import ar1
+from serialboot.results.many import Component
+from support import ar1, warns
 
 SERIES = {f"s{k}": 10.0**k + ar1(n, 0.2, k) for k, n in enumerate([60, 60, 75, 60, 75, 41])}
 BLOCKS = {"resampler": "moving_block", "width": 7, "n_resamples": 99, "rng": 4}
@@ -151,7 +151,7 @@ def test_a_bad_series_loses_no_other_and_warnings_are_summed_up():
 
 def test_a_group_whose_dates_run_backwards_is_named():
     backwards = pd.concat([LONG[LONG.firm != "s1"], LONG[LONG.firm == "s1"][::-1]])
-    with pytest.warns(sb.SerialbootWarning, match=r"\('s1'\).*run backwards"):
+    with warns("time_runs_backwards", mentions=r"\('s1'\).*run backwards"):
         sb.bootstrap_each(backwards, by="firm", **BLOCKS)
 
 

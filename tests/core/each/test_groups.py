@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import serialboot as sb
-from support import ar1
+from support import ar1, warns
 
 N = 80
 X = ar1(N, 0.1)
@@ -68,12 +68,12 @@ def test_series_along_the_rows_are_warned_of():
 @pytest.mark.parametrize("statistic", ["mean", lambda s: s.mean()])
 def test_a_column_of_uneven_dates_is_warned_of_once(statistic):
     days = pd.date_range("2020", periods=N + 9).delete(range(30, 39))
-    with pytest.warns(sb.SerialbootWarning, match="irregular") as caught:
+    with warns("irregular_times") as caught:
         each(pd.DataFrame({"day": days, "x": X, "y": -X}), statistic)
     assert len(caught) == 1
 
 
 def test_a_group_of_one_row_loses_no_other():
     data = pd.DataFrame({"day": pd.date_range("2020", periods=N), "x": X, "g": np.arange(N) > 0})
-    with pytest.warns(sb.SerialbootWarning, match="no result"):
+    with warns("failed_series"):
         assert list(each(data, by="g").errors) == [False]

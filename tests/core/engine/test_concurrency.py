@@ -90,7 +90,8 @@ def test_a_child_forked_while_other_threads_hold_our_locks_works():
     printed = run_script("""
         import os, signal, threading, time
         import serialboot as sb
-        from serialboot import compiled, manager
+        from serialboot import manager
+        from serialboot._internal import compiled
 
         def call():
             options = dict(resampler="moving_block", width=5, rng=1, workers=2)

@@ -17,7 +17,7 @@ import pytest
 
 import serialboot as sb
 from serialboot_crosscheck import check_coverage, check_papers
-from support import ar1
+from support import ar1, warns
 from support.remote import Fatal, Traced, dask_client, jobs_held, note, processes_that, wait_until
 
 X = ar1(200)
@@ -193,7 +193,7 @@ def test_an_exception_arrives_with_its_type_cause_and_replicate(executor):
     assert repr(there.__cause__.__cause__) == "KeyError('root')"
     if not isinstance(executor, ThreadPoolExecutor):
         assert "in picky" in there.__cause__.__notes__[0]
-    with pytest.warns(sb.SerialbootWarning, match="left out"):
+    with warns("failed_replicates"):
         assert_same(executor, X, picky, on_failure="omit")
 
 
@@ -204,7 +204,7 @@ def test_a_warning_on_a_worker_reaches_the_caller_unless_muted(executor):
             sb.warn("a doubt")
         return x.mean()
 
-    with pytest.warns(sb.SerialbootWarning, match="a doubt") as heard:
+    with warns("other", mentions="a doubt") as heard:
         sb.bootstrap(X, doubtful, n_resamples=99, executor=executor, **BLOCKS)
     assert [warning.filename for warning in heard] == [__file__]
     with sb.muted():
@@ -268,7 +268,7 @@ def test_a_failure_starts_no_more_chunks(fork):
 def test_a_killed_worker_of_a_pool_changes_nothing(tmp_path):
     with pool("fork") as executor:
         for _ in range(2):  # The second call finds the pool broken from the start.
-            with pytest.warns(sb.SerialbootWarning, match="executor is broken"):
+            with warns("broken_executor"):
                 assert_same(executor, X, Fatal(tmp_path, 400, os.getpid()), n_resamples=2000)
     assert (tmp_path / "killed").exists()
 

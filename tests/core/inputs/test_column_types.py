@@ -8,7 +8,7 @@ import polars as pl
 import pytest
 
 import serialboot as sb
-from support import ar1
+from support import ar1, warns
 
 N = 60
 Y = ar1(N, 0.2)
@@ -62,7 +62,7 @@ def smoothed(x):
 )
 def test_arithmetic_that_differs_on_floats_is_used_and_warned_of(data, function):
     floats = data.astype(float)
-    with pytest.warns(sb.SerialbootWarning, match=f"but {function(floats):.6g} on .* floats"):
+    with warns("integer_arithmetic", mentions=f"but {function(floats):.6g} on .* floats"):
         assert run(data, function).estimate == function(data)
     assert run(floats, function).estimate == function(floats)
 
@@ -92,7 +92,7 @@ def test_a_change_of_the_clocks_leaves_a_column_of_dates_even(start, step):
 
     for even, uneven in zip(frames(times[:N]), frames(times.delete(40)), strict=True):
         assert run(even).n == N
-        with pytest.warns(sb.SerialbootWarning, match="irregular"):
+        with warns("irregular_times"):
             run(uneven)
 
 
@@ -101,7 +101,7 @@ def test_written_dates_and_periods_are_times_and_keep_their_type(dates):
     data = pd.DataFrame({"day": dates, "y": Y})
     assert run(data).labels == ("y",)
     assert list(sb.resample(data, **BLOCKS)[0].day) == list(dates[ROWS[0]])
-    with pytest.warns(sb.SerialbootWarning, match="run backwards"):
+    with warns("time_runs_backwards"):
         run(data[::-1])
 
 
@@ -143,9 +143,9 @@ def test_a_grid_with_time_last_is_warned_of():
         def __array__(self, dtype=None, copy=None):
             return ar1(40, 0, columns=2)
 
-    with pytest.warns(sb.SerialbootWarning, match=r"shape \(8, 3, 60\)"):
+    with warns("transposed", mentions=r"shape \(8, 3, 60\)"):
         run(ar1(N, 0, columns=24).T.reshape(8, 3, N))
-    with pytest.warns(sb.SerialbootWarning, match=r"transpose\('time', \.\.\.\)"):
+    with warns("time_axis", mentions=r"transpose\('time', \.\.\.\)"):
         run(DataArray())
 
 

@@ -6,7 +6,7 @@ import polars as pl
 import pytest
 
 import serialboot as sb
-from support import ar1
+from support import ar1, warns
 
 BLOCKS = {"resampler": "circular_block", "width": 4, "n_resamples": 50, "rng": 0}
 XY = ar1(30, columns=2)
@@ -145,5 +145,5 @@ def test_a_lazy_frame_is_refused():
 def test_columns_of_mixed_types_are_all_floats():
     frame = pd.DataFrame({"count": range(9), "flag": np.arange(9) > 3, "x": X[:9].astype("f4")})
     np.testing.assert_array_equal(sb.as_series(frame), frame.to_numpy(float))
-    with pytest.warns(sb.SerialbootWarning, match="beyond 2..53"):
+    with warns("rounded_integers", mentions="beyond 2..53"):
         sb.as_series(frame.assign(count=2**60 + np.arange(9)))

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import serialboot as sb
-from support import ar1
+from support import ar1, warns
 
 X = ar1(80, 0.3)
 HOLED = np.where(np.isin(np.arange(80), [0, 17, 18]), np.nan, X)
@@ -68,10 +68,10 @@ def test_series_apart_lose_only_their_own_rows():
 
 def test_gaps_draw_a_warning_only_where_they_matter():
     for statistic in "autocorrelation", lambda x: np.mean(x[1:] * x[:-1]):
-        with pytest.warns(sb.SerialbootWarning, match="joins distant times at 1 gap,"):
+        with warns("gaps_joined", mentions="joins distant times at 1 gap,"):
             sb.bootstrap(HOLED, statistic, missing="omit", **BLOCKS)
         assert sb.bootstrap(HOLED[:17], statistic, missing="omit", **BLOCKS).n_missing == 1
-    with pytest.warns(sb.SerialbootWarning, match="reads the time from a row's position"):
+    with warns("gaps_joined", mentions="reads the time from a row's position"):
         sb.bootstrap(HOLED, resampler=sb.get_resampler("seasonal_block", period=4), missing="omit")
 
 

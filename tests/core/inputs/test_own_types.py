@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import serialboot as sb
-from support import ar1
+from support import ar1, warns
 
 N = 60
 Y = ar1(N, 0.2)
@@ -168,7 +168,7 @@ def test_labels_are_drawn_by_position_and_never_modelled_as_numbers():
 def test_a_built_in_skips_dates_and_warns_of_text(library):
     dated = FRAMES[library]({name: COLUMNS[name] for name in ("day", "y")})
     assert sb.bootstrap(dated, **BLOCKS).estimate == pytest.approx([Y.mean()])
-    with pytest.warns(sb.SerialbootWarning, match="leaves out the text in 'town'"):
+    with warns("text_left_out", mentions="leaves out the text in 'town'"):
         result = sb.bootstrap(FRAMES[library](COLUMNS), **BLOCKS)
     assert result.labels == ("y", "on", "k")
 

@@ -9,7 +9,7 @@ import polars as pl
 import pytest
 
 import serialboot as sb
-from support import ar1
+from support import ar1, warns
 
 X, PAIR = ar1(60, 0.2), ar1(60, 0.2, columns=2)
 HOLED = np.where(np.arange(60) == 9, np.nan, X)
@@ -175,6 +175,6 @@ def test_ordinary_times_draw_no_warning(index):
     [(np.array, "column 1"), (functools.partial(pd.DataFrame, columns=["a", "b"]), "column 'b'")],
 )
 def test_a_warning_names_a_column_as_the_table_does(wrap, name):
-    with pytest.warns(sb.SerialbootWarning, match=f"{name} looks nonstationary"):
+    with warns("unit_root", mentions=f"{name} looks nonstationary"):
         result = run(wrap(np.column_stack([X, X + np.arange(60)])))
     assert result.labels[1].removeprefix("column ") == name.removeprefix("column ").strip("'")

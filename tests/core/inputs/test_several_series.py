@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import serialboot as sb
-from support import Z, ar1
+from support import Z, ar1, warns
 
 X, Y, SHORT = ar1(80, 0.3), ar1(80, 0.3, seed=1), ar1(50, 0.3, seed=2)
 BLOCKS = {"resampler": "circular_block", "width": 4, "n_resamples": 60, "rng": 2}
@@ -123,7 +123,7 @@ def test_a_tuple_of_one_series_is_that_series():
 def test_a_tuple_that_is_nearly_square_stays_rows():
     np.testing.assert_array_equal(sb.as_series(tuple(X[:30].reshape(5, 6))), X[:30].reshape(5, 6))
     table = ar1(20, 0, columns=30)
-    with pytest.warns(sb.SerialbootWarning, match="read as 20 rows.*paired=True.*as a list"):
+    with warns("tuple_read_as_rows", mentions="read as 20 rows.*paired=True.*as a list"):
         np.testing.assert_array_equal(sb.as_series(tuple(table)), table)
     assert sb.resample(tuple(table), "iid", paired=True).size == 30
     assert sb.resample(list(table), "iid").size == 20
@@ -132,7 +132,7 @@ def test_a_tuple_that_is_nearly_square_stays_rows():
 def test_unpaired_series_that_share_dates_are_warned_of():
     a = pd.Series(X, pd.date_range("2020", periods=len(X)))
     b = a[1:] + Y[1:]
-    with pytest.warns(sb.SerialbootWarning, match=r"share 79 dates.*a\.align\(b, join='inner'\)"):
+    with warns("overlapping_series", mentions=r"share 79 dates.*a\.align\(b, join='inner'\)"):
         sb.bootstrap((a, b), gap, **BLOCKS)
     assert sb.bootstrap(a.align(b, join="inner"), gap, **BLOCKS).n == 79
     assert sb.bootstrap((a, b), gap, paired=False, **BLOCKS).n == 159
@@ -142,7 +142,7 @@ def test_unpaired_series_that_share_dates_are_warned_of():
 def test_messages_name_the_series():
     with pytest.raises(sb.InputError, match="series 1: data has a missing value"):
         sb.bootstrap((X, np.append(SHORT, np.nan)), gap, **BLOCKS)
-    with pytest.warns(sb.SerialbootWarning, match="series 0: .*nonstationary"):
+    with warns("unit_root", mentions="series 0: .*nonstationary"):
         sb.bootstrap((X + np.arange(len(X)), SHORT), gap, **BLOCKS)
     with pytest.raises(sb.InputError, match="'tapered_block' draws no whole series"):
         sb.bootstrap((X, SHORT), gap, resampler="tapered_block")
@@ -172,7 +172,7 @@ def test_unpaired_resamples_are_an_array_each():
 def test_files_of_different_times_are_not_paired_silently(other):
     first = sb.Table(X, ("x",), np.arange(80.0))
     assert sb.bootstrap((first, first), **BLOCKS).n == 80
-    with pytest.warns(sb.SerialbootWarning, match="times differ"):
+    with warns("misaligned_series"):
         sb.bootstrap((first, sb.Table(Y, ("y",), **other)), **BLOCKS)
 
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import serialboot as sb
-from support import Z, ar1
+from support import Z, ar1, warns
 
 X = np.exp(ar1(60) / 2)
 COLUMNS = np.exp(ar1(60, columns=3) / 2) * [1, 2, 5]
@@ -315,7 +315,7 @@ def test_limits_that_do_not_exist_are_refused():
         with pytest.raises(sb.InputError, match="infinite"):
             call()
     assert "none: the studentized limits are infinite" in repr(rare)
-    with pytest.warns(sb.SerialbootWarning, match="centre lies outside"):
+    with warns("center_outside_replicates"):
         distinct = sb.bootstrap(X, lambda x: len(set(x)), resampler="iid", n_resamples=99, rng=0)
     with pytest.raises(sb.InputError, match="one side of the centre"):
         distinct.interval(method="bc")

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import serialboot as sb
 from serialboot_plugins.toolkit import FixedBlocks
-from support import ar1
+from support import ar1, warns
 
 X = ar1(120, 0.3)
 BLOCKS = {"resampler": "circular_block", "width": 5, "n_resamples": 399, "rng": 1}
@@ -90,7 +90,7 @@ RETURNS = ar1(500, 0) - ar1(500, 0).mean()
 
 
 def test_a_centre_outside_the_replicates_is_never_used_silently():
-    with pytest.warns(sb.SerialbootWarning, match="fixed_length = True"):
+    with warns("tied_to_length", mentions="fixed_length = True"):
         noticed = sb.bootstrap(RETURNS, Drawdown(), **BLOCKS)
     declared = sb.bootstrap(RETURNS, DeclaredDrawdown(), **BLOCKS)
     assert noticed.center == declared.center == pytest.approx(declared.replicates.mean())
@@ -98,7 +98,7 @@ def test_a_centre_outside_the_replicates_is_never_used_silently():
 
 @pytest.mark.parametrize("statistic", [drawdown, DeclaredDrawdown()])
 def test_a_drawdown_at_another_length_points_to_the_replicates(statistic):
-    with pytest.warns(sb.SerialbootWarning, match=r"length 250 from \.replicates"):
+    with warns("tied_to_length", mentions=r"length 250 from \.replicates"):
         result = sb.bootstrap(RETURNS, statistic, size=250, **BLOCKS)
     paths = sb.resample(RETURNS, size=250, **BLOCKS).values
     np.testing.assert_allclose(result.replicates, drawdown(paths))
@@ -120,7 +120,7 @@ class FirstRows(sb.Resampler):
 
 
 def test_a_sampler_that_repeats_its_first_chunk_is_noticed():
-    with pytest.warns(sb.SerialbootWarning, match=r"repeats its first 50 resamples.*Replay"):
+    with warns("repeated_chunks", mentions=r"repeats its first 50 resamples.*Replay"):
         sb.bootstrap(X, resampler=FirstRows(), n_resamples=399)
 
 

@@ -5,7 +5,7 @@ import pytest
 
 import serialboot as sb
 from serialboot_crosscheck import RError, as_boot, from_boot, r
-from support import ar1
+from support import ar1, warns
 
 pytestmark = pytest.mark.r
 
@@ -48,7 +48,7 @@ def test_bca_of_independent_data_is_boot_cis_default(statistic):
 
 def test_missing_replicates_are_counted_and_dropped_as_by_boot_ci():
     run = run_of("boot::tsboot(Nile, function(x) c(mean(x), 1 / (x[1] > 800)), 150, 5, 'fixed')")
-    with pytest.warns(sb.SerialbootWarning, match="as index= does"):
+    with warns("failed_replicates", mentions="as index= does"):
         result = from_boot(run)
     assert result.n_failed == r.evaluate("sum(is.infinite(run$t))", run=run)
     np.testing.assert_allclose(from_boot(run, index=1).interval(0.9), boot_ci(run, "basic"))

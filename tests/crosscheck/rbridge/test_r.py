@@ -14,6 +14,7 @@ from hypothesis.extra import numpy as arrays
 import serialboot as sb
 from serialboot_crosscheck import MissingReferenceError, RError, r
 from serialboot_crosscheck.rbridge import session
+from support import warns
 
 needs_r = pytest.mark.r
 
@@ -107,7 +108,7 @@ def test_errors_arrive_with_rs_message_and_r_lives_on(function, message, capfd):
 
 @needs_r
 def test_warnings_arrive_as_ours():
-    with pytest.warns(sb.SerialbootWarning, match="R warns: NaNs produced"):
+    with warns("r_warning"):
         assert np.isnan(r.call("sqrt", -1))
 
 

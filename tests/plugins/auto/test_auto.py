@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy import signal, stats
 
 import serialboot as sb
-from support import Z, ar1
+from support import Z, ar1, warns
 
 TIME = np.arange(240)
 
@@ -138,7 +138,9 @@ def test_monte_carlo_error_is_the_spread_of_the_limits_over_seeds():
     ],
 )
 def test_it_warns_with_a_remedy(x, finding, remedy):
-    with pytest.warns(sb.SerialbootWarning, match=f"{finding}.*{remedy}"):
+    with warns(
+        "few_observations", "seasonal", "trend", "unit_root", mentions=f"{finding}.*{remedy}"
+    ):
         run(x)
 
 

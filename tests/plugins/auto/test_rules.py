@@ -14,7 +14,7 @@ import serialboot as sb
 from serialboot_crosscheck.processes.persistent import fractional_noise, garch_path, student
 from serialboot_plugins.auto.stretches import measure_stretches
 from serialboot_plugins.toolkit.stationarity import unit_root_warning
-from support import Z, ar1
+from support import Z, ar1, warns
 
 SHORTFALL = sb.get_statistic("expected_shortfall")
 
@@ -88,7 +88,7 @@ def test_it_covers_where_a_scheme_with_short_memory_misses(simulate, statistic, 
     ],
 )
 def test_a_function_keeps_its_blocks_and_is_offered_a_scheme_that_works(x, function, finding):
-    with pytest.warns(sb.SerialbootWarning, match=finding) as caught:
+    with warns("long_memory", "persistent_volatility", mentions=finding) as caught:
         result = run(x, function)
     assert result.resampler == "circular_block"
     offered = re.search(r"resampler='(\w+)'", str(caught[0].message))[1]
@@ -107,13 +107,13 @@ def test_a_step_is_not_sent_to_a_scheme_that_would_destroy_it():
 
 
 def test_long_memory_is_named_in_a_series_too_long_to_model():
-    with pytest.warns(sb.SerialbootWarning, match="long memory.*fractional_sieve"):
+    with warns("long_memory", mentions="long memory.*fractional_sieve"):
         run(river(50_000), n_resamples=2)
 
 
 def test_a_thin_tail_is_offered_the_probabilities_that_the_series_supports():
     x = ar1(130)
-    with pytest.warns(sb.SerialbootWarning, match="holds 1.3 of the 130") as caught:
+    with warns("few_extremes", mentions="holds 1.3 of the 130") as caught:
         run(x, sb.get_statistic("quantile", q=0.99))
     offered = re.search(r"q from ([\d.]+) to ([\d.]+\d)", str(caught[0].message)).groups()
     with warnings.catch_warnings(action="error"):
@@ -123,9 +123,9 @@ def test_a_thin_tail_is_offered_the_probabilities_that_the_series_supports():
 def test_a_statistic_of_a_few_values_is_named():
     x = ar1(200, 0.0).copy()
     x[55] = 30
-    with pytest.warns(sb.SerialbootWarning, match="rests on a few.*positions 50 to 59"):
+    with warns("few_extremes", mentions="rests on a few.*positions 50 to 59"):
         run(x, lambda x: np.mean(x**4))
-    with pytest.warns(sb.SerialbootWarning, match="rests on a few.*ranks"):
+    with warns("few_extremes"):
         run(x, "autocorrelation")
     with warnings.catch_warnings(action="error"):
         run(x.argsort().argsort(), "autocorrelation")
@@ -233,15 +233,15 @@ def test_few_long_random_walks_are_missed_and_no_autoregression_is_flagged():
 def test_a_random_walk_under_noise_is_named():
     x = np.cumsum(ar1(2000, 0.0)) + 15 * ar1(2000, 0.0, seed=1)
     assert unit_root_warning(x) is None
-    with pytest.warns(sb.SerialbootWarning, match="nonstationary"):
+    with warns("trend"):
         run(x, n_resamples=2)
 
 
 def test_prices_are_advised_to_take_logs_which_keeps_their_paths_positive():
     prices = 50 * np.exp(0.05 * np.cumsum(ar1(500, 0.0)))
-    with pytest.warns(sb.SerialbootWarning, match="continuous_path.*take logs"):
+    with warns("unit_root", mentions="continuous_path.*take logs"):
         run(prices)
-    assert "logs" not in unit_root_warning(prices - prices.mean())
+    assert "logs" not in str(unit_root_warning(prices - prices.mean()))
     with warnings.catch_warnings(action="error"):
         run(np.diff(np.log(prices)))
         paths = sb.resample(np.log(prices), "continuous_path", n_resamples=200, rng=1).values
@@ -251,7 +251,7 @@ def test_prices_are_advised_to_take_logs_which_keeps_their_paths_positive():
 
 def test_a_named_scheme_offers_trend_for_a_slope():
     x = 0.1 * np.arange(200) + ar1(200)
-    with pytest.warns(sb.SerialbootWarning, match="statistic 'trend'"):
+    with warns("unit_root", mentions="statistic 'trend'"):
         run(x, resampler="stationary")
     result = run(x, "trend")
     assert abs(result.estimate - 0.1) < Z * result.standard_error < 0.02

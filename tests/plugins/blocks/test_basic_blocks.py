@@ -11,7 +11,7 @@ from scipy import stats
 
 import serialboot as sb
 from serialboot_plugins import BlocksOfBlocks, CircularBlock, WindowMean
-from support import Z, ar1, assert_frequencies, assert_mean
+from support import Z, ar1, assert_frequencies, assert_mean, warns
 
 FIXED = ["moving_block", "circular_block", "nonoverlapping_block"]
 X = ar1(60)
@@ -151,7 +151,7 @@ def test_blocks_are_studentized_as_gotze_and_kunsch_do(width):
 
 def test_a_negative_sum_of_autocovariances_falls_back_with_a_warning():
     x = ar1(60, phi=-0.9)
-    with pytest.warns(sb.SerialbootWarning, match="Bartlett"):
+    with warns("negative_variance"):
         result = sb.bootstrap(x, resampler="moving_block", width=2, studentize=True, n_resamples=9)
     y = x - x.mean()
     assert result.estimate_error == pytest.approx(np.sqrt(y @ y + y[1:] @ y[:-1]) / 60)

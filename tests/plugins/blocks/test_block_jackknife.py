@@ -9,7 +9,7 @@ from scipy import stats
 
 import serialboot as sb
 from serialboot_plugins import BlockJackknife, BlocksOfBlocks
-from support import Z, ar1
+from support import Z, ar1, warns
 
 X = np.exp(ar1(60, 0))
 
@@ -78,7 +78,7 @@ def test_a_band_is_that_of_the_multivariate_student_law():
     ("statistic", "width"), [("median", 1), (np.median, 8), (np.max, 1), (np.max, 8)]
 )
 def test_a_quantile_or_an_extreme_draws_a_warning(statistic, width):
-    with pytest.warns(sb.SerialbootWarning, match="few distinct values.*'stationary'"):
+    with warns("jackknife_not_smooth", mentions="few distinct values.*'stationary'"):
         jackknife(ar1(200), statistic, width)
 
 
@@ -93,7 +93,7 @@ def test_shares_counts_and_trimmed_means_draw_none(width):
 
 def test_a_statistic_of_lags_is_sent_to_the_jackknife_of_its_terms():
     x = ar1(2000, 0)
-    with pytest.warns(sb.SerialbootWarning, match="'blocks_of_blocks', blocks='jackknife'"):
+    with warns("jackknife_joins", mentions="'blocks_of_blocks', blocks='jackknife'"):
         joined = jackknife(x, "autocorrelation")
     result = sb.bootstrap(x, "autocorrelation", resampler=BlocksOfBlocks("jackknife"), width=1)
     # White noise has the variance 1/n. Each deletion loses two products and makes a third.

@@ -3,7 +3,7 @@ import pytest
 
 import serialboot as sb
 from serialboot_plugins import FlatTopStudentizer, long_run_variance
-from support import ar1
+from support import ar1, warns
 
 
 def run(x, studentizer, statistic="mean"):
@@ -23,7 +23,7 @@ def test_the_data_and_every_resample_get_the_flat_top_variance(x, width):
 
 def test_a_negative_variance_gives_way_to_bartlett_weights():
     x = np.resize([1.0, -1.0], 60) + 0.1 * ar1(60)
-    with pytest.warns(sb.SerialbootWarning, match="negative"):
+    with warns("negative_variance"):
         long_run_variance(x, "flat_top", width=2)
     result = run(x, FlatTopStudentizer(2))[0]
     assert 60 * result.estimate_error**2 == pytest.approx(long_run_variance(x, "bartlett", width=2))

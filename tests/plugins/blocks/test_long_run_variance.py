@@ -9,7 +9,7 @@ from scipy import linalg
 import serialboot as sb
 from serialboot_plugins.blocks.long_run_variance import long_run_variance
 from serialboot_plugins.toolkit.taper import taper
-from support import ar1, assert_mean
+from support import ar1, assert_mean, warns
 
 
 def window_sums(y, width, weights=1):
@@ -118,7 +118,7 @@ def test_automatic_widths_in_any_units(method):
 
 
 def test_a_negative_estimate_is_doubted():
-    with pytest.warns(sb.SerialbootWarning, match="negative"):
+    with warns("negative_variance"):
         assert long_run_variance(np.arange(30) % 2, "flat_top", width=2) < 0
 
 

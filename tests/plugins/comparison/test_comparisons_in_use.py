@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import serialboot as sb
 from serialboot_plugins import model_confidence_set, spa_test, stepm
-from support import ar1
+from support import ar1, warns
 
 NOISE = ar1(200, 0.3, columns=4)
 LOSSES = NOISE - NOISE.mean(axis=0) + np.array([5, 3.8, 5.1, 3.9])
@@ -50,7 +50,7 @@ def test_models_keep_their_names_and_order(models, names):
 
 def test_a_column_of_text_is_left_out_with_a_warning():
     models = pd.DataFrame({"d": "n/a", "z": MODELS[:, 0], "y": MODELS[:, 1]})
-    with pytest.warns(sb.SerialbootWarning, match="text in 'd'"):
+    with warns("text_left_out", mentions="text in 'd'"):
         assert stepm(BENCHMARK, models, **RUN).superior == ["z"]
 
 
@@ -141,16 +141,16 @@ def test_any_scheme_that_draws_by_position_serves(resampler):
 
 @pytest.mark.parametrize("resampler", ["subsampling", "block_jackknife"])
 def test_shorter_resamples_serve_with_a_warning(resampler):
-    with pytest.warns(sb.SerialbootWarning, match="cannot be found again.*resampler='auto'"):
+    with warns("short_resamples", mentions="cannot be found again.*resampler='auto'"):
         _, search, kept = all_three(LOSSES, resampler=resampler)
     assert (search.superior, kept.included) == ([0, 2], [1, 3])
 
 
 def test_running_totals_and_few_resamples_draw_a_warning():
     totals = dict(zip("abc", MODELS.cumsum(axis=0).T, strict=True))
-    with pytest.warns(sb.SerialbootWarning, match="benchmark and model '.' looks nonstationary"):
+    with warns("unit_root", mentions="benchmark and model '.' looks nonstationary"):
         spa_test(BENCHMARK.cumsum(), totals, **RUN)
-    with pytest.warns(sb.SerialbootWarning, match="20 resamples are coarse"):
+    with warns("few_resamples", mentions="20 resamples are coarse"):
         model_confidence_set(LOSSES, n_resamples=20)
 
 

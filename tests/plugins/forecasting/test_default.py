@@ -4,7 +4,7 @@ import pytest
 
 import serialboot as sb
 from serialboot_plugins import forecast
-from support import ar1
+from support import ar1, warns
 
 N, H = 240, 12
 T = np.arange(N + H)
@@ -94,11 +94,11 @@ def test_only_the_columns_that_need_it_are_differenced():
 def test_a_turbulent_end_is_named_and_both_remedies_widen_the_interval():
     changes = np.random.default_rng(0).normal(size=600) * np.where(np.arange(600) < 560, 1, 4)
     walk = changes.cumsum()
-    with pytest.warns(sb.SerialbootWarning, match="the series ends in a turbulent spell"):
+    with warns("turbulent_end"):
         pooled = np.ptp(forecast(walk, 1, rng=0).interval())
     assert np.ptp(forecast(walk[-40:], 1, rng=0).interval()) > 2 * pooled
     assert np.ptp(forecast(changes, 1, resampler="garch_residual", rng=0).interval()) > 2 * pooled
-    with pytest.warns(sb.SerialbootWarning, match="wild.* ends in a turbulent spell"):
+    with warns("turbulent_end"):
         forecast(pd.DataFrame({"calm": ar1(600), "wild": walk}), 1, rng=0)
 
 

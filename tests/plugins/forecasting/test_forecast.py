@@ -14,7 +14,7 @@ from scipy import stats
 
 import serialboot as sb
 from serialboot_plugins import forecast
-from support import Z, ar1, assert_mean
+from support import Z, ar1, assert_mean, warns
 
 X = ar1(80)
 
@@ -63,7 +63,7 @@ def test_too_few_paths_warn_with_a_count_that_suffices(kind, count):
     def limits(count):
         return getattr(forecast(X, 20, resampler=Naive(), n_resamples=count, rng=0), kind)()
 
-    with pytest.warns(sb.SerialbootWarning, match="too few") as caught:
+    with warns("few_resamples") as caught:
         limits(count)
     limits(int(str(caught[0].message).split("=")[1].rstrip(".")))
 
@@ -157,7 +157,7 @@ def test_a_wrong_point_forecast_is_blamed_on_its_scheme():
 def test_the_remedies_work():
     assert forecast(X[:5], 2, resampler="ar_residual", width=0).point == pytest.approx(X[:5].mean())
     for scheme in ("ar_residual", "trend_residual"):
-        with pytest.warns(sb.SerialbootWarning, match="Use resampler='auto'") as caught:
+        with warns("unit_root", mentions="Use resampler='auto'") as caught:
             forecast(X.cumsum(), 2, resampler=scheme)
         assert len(caught) == 1
     assert "unit root" in forecast(X.cumsum(), 2).reason
@@ -172,7 +172,7 @@ def test_the_remedies_work():
     ],
 )
 def test_doubtful_data_warn(data, message):
-    with pytest.warns(sb.SerialbootWarning, match=message):
+    with warns("equal_replicates", "few_observations", "gaps_joined", mentions=message):
         forecast(data, 2, rng=0)
 
 

@@ -11,7 +11,7 @@ from serialboot_plugins import forecast
 from serialboot_plugins.linear.arma import arma_residuals, fit_arma, refit_arma, root_radius
 from serialboot_plugins.linear.linear_model import LinearModel
 from serialboot_plugins.linear.recursions import without_explosion
-from support import Z, ar1, assert_frequencies, assert_mean
+from support import Z, ar1, assert_frequencies, assert_mean, warns
 
 get = sb.get_resampler
 
@@ -162,7 +162,7 @@ def test_a_chain_follows_the_transitions_of_its_last_state():
 
 def test_a_chain_in_a_new_state_falls_back_on_a_lower_order():
     x = [0, 1, 2] * 10 + [1]
-    with pytest.warns(sb.SerialbootWarning, match="chain of order 1"):
+    with warns("unseen_state", mentions="chain of order 1"):
         paths = forecast(x, 2, resampler=get("markov_chain", order=2), n_resamples=50, rng=0).paths
     assert set(paths[:, 0]) == {2}
 

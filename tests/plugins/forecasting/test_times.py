@@ -5,7 +5,7 @@ import pytest
 
 import serialboot as sb
 from serialboot_plugins import forecast
-from support import ar1
+from support import ar1, warns
 
 X = ar1(30, 0.0)
 
@@ -54,5 +54,5 @@ def test_the_thirtieth_of_each_month_is_kept_where_it_exists():
 def test_no_dates_are_made_up():
     assert times_of(X) is times_of(pd.Series(X)) is None
     uneven = pd.Timestamp("2020") + pd.to_timedelta(np.arange(30) ** 2, "D")
-    with pytest.warns(sb.SerialbootWarning, match="irregular"):
+    with warns("irregular_times"):
         assert times_of(pd.Series(X, uneven)) is None

@@ -12,7 +12,7 @@ from scipy import stats
 import serialboot as sb
 from serialboot_plugins import IID, Subsampling
 from serialboot_plugins.independent.mixtures import Mixture
-from support import ar1, assert_mean
+from support import ar1, assert_mean, warns
 
 X = np.exp(ar1(400))
 
@@ -109,7 +109,7 @@ def test_each_column_is_corrected_by_itself_in_any_units(correction, width, step
 
 
 def test_studentized_extrapolation_draws_a_warning():
-    with pytest.warns(sb.SerialbootWarning, match="overcorrects.*'interpolated'"):
+    with warns("noisy_standard_errors", mentions="overcorrects.*'interpolated'"):
         run(correction="extrapolated", studentize=True)
 
 

@@ -10,7 +10,7 @@ from scipy import stats
 
 import serialboot as sb
 from serialboot_plugins import IID, Subsampling
-from support import FALSE_ALARM, ar1, assert_frequencies, assert_mean
+from support import FALSE_ALARM, ar1, assert_frequencies, assert_mean, warns
 
 X = ar1(40, phi=0)
 
@@ -87,7 +87,7 @@ def test_the_subsampling_interval_is_that_of_politis_and_romano():
 
 def test_too_few_windows_call_for_a_remedy_that_exists():
     result = sb.bootstrap(X, resampler="subsampling", width=10)
-    with pytest.warns(sb.SerialbootWarning, match="31 resamples are too few.*smaller width"):
+    with warns("few_resamples", mentions="31 resamples are too few.*smaller width"):
         result.interval()
 
 

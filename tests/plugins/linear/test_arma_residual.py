@@ -7,7 +7,7 @@ from scipy import optimize, signal
 import serialboot as sb
 from serialboot_plugins.linear import arma
 from serialboot_plugins.linear.arma_residual import ARMAResidual
-from support import ar1, assert_frequencies, assert_mean
+from support import ar1, assert_frequencies, assert_mean, warns
 
 
 def series(n, ar=(0.6,), ma=(0.4,), seed=0):
@@ -78,13 +78,13 @@ def test_an_unstable_fit_warns_and_never_explodes(x):
 
 def test_a_root_of_the_moving_average_on_the_circle_warns():
     x = np.diff(np.pad(np.random.default_rng(0).normal(size=60), 2), 2)
-    with pytest.warns(sb.SerialbootWarning, match="moving-average root"):
+    with warns("not_invertible"):
         sb.resample(x, ARMAResidual(order=(0, 1)))
 
 
 def test_a_fit_that_does_not_converge_warns(monkeypatch):
     monkeypatch.setattr(arma, "_MOST_EVALUATIONS", 3)
-    with pytest.warns(sb.SerialbootWarning, match="did not converge"):
+    with warns("not_converged"):
         sb.resample(series(100), "arma_residual")
 
 
@@ -139,10 +139,10 @@ def test_a_drift_is_kept_if_it_is_asked_for_or_clear(slope, drift, kept):
 
 def test_the_advice_about_differencing_works():
     x = ar1(200).cumsum()
-    with pytest.warns(sb.SerialbootWarning, match=r"no fixed mean.*order=\(1, 0\)"):
+    with warns("no_parameter", mentions=r"no fixed mean.*order=\(1, 0\)"):
         sb.bootstrap(x, resampler=ARMAResidual((1, 1, 0)), n_resamples=99, rng=0)
     sb.bootstrap(np.diff(x), resampler=ARMAResidual((1, 0)), n_resamples=99, rng=0)
-    with pytest.warns(sb.SerialbootWarning, match=r"order=\(0, 2, 0\)"):
+    with warns("unit_root", mentions=r"order=\(0, 2, 0\)"):
         sb.resample(x.cumsum(), ARMAResidual((0, 1, 0)))
     sb.resample(x.cumsum(), ARMAResidual((0, 2, 0)))
     with pytest.raises(sb.InputError, match="no differencing"):

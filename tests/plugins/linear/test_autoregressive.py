@@ -14,7 +14,7 @@ from serialboot_plugins.toolkit.autoregression import (
     sieve_long_run_variance,
 )
 from serialboot_plugins.toolkit.recursion import recurse
-from support import Z, ar1, assert_frequencies, assert_mean
+from support import Z, ar1, assert_frequencies, assert_mean, warns
 from support.awkward import unless_refused
 
 LYNX = np.log10(sb.datasets.lynx())
@@ -206,7 +206,7 @@ def test_an_unstable_fit_warns_and_never_explodes(x):
 
 
 def test_an_exact_fit_warns():
-    with pytest.warns(sb.SerialbootWarning, match="fits the data exactly"):
+    with warns("exact_fit"):
         sb.resample(0.5 ** np.arange(12), "ar_residual", width=1)
 
 

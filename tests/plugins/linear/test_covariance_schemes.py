@@ -9,7 +9,7 @@ from scipy import linalg, signal, stats
 
 import serialboot as sb
 from serialboot_plugins.linear.linear_process import LinearProcess
-from support import FALSE_ALARM, ar1, assert_frequencies, assert_mean
+from support import FALSE_ALARM, ar1, assert_frequencies, assert_mean, warns
 
 BOTH = pytest.mark.parametrize("scheme", ["gaussian", "linear_process"])
 SKEWED = signal.lfilter([1, 0.4], [1], np.random.default_rng(0).exponential(size=40))
@@ -120,7 +120,7 @@ def test_awkward_series_give_bounded_values(scheme, values, data):
 
 @BOTH
 def test_a_long_run_variance_of_nothing_warns(scheme):
-    with pytest.warns(sb.SerialbootWarning, match="far too narrow"):
+    with warns("negative_variance"):
         sb.resample(ar1(200, -0.9), scheme, width=2)
 
 

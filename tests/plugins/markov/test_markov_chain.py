@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import serialboot as sb
 from serialboot_plugins.markov.markov_chain import MarkovChain
-from support import Z, assert_frequencies
+from support import Z, assert_frequencies, warns
 
 WEATHER = list("ddwdddwwsdwwddsswdddwdsddw")
 
@@ -67,9 +67,9 @@ def test_a_dead_end_goes_on_at_the_start():
 
 
 def test_continuous_and_absorbed_series_are_warned_of():
-    with pytest.warns(sb.SerialbootWarning, match="only once"):
+    with warns("rare_states"):
         assert sb.resample(np.arange(1, 21), "markov_chain", n_resamples=7).values.shape == (7, 20)
-    with pytest.warns(sb.SerialbootWarning, match="from position 8 on"):
+    with warns("absorbing_state", mentions="from position 8 on"):
         sb.resample(list("abbaababccdc"), "markov_chain")
 
 

@@ -15,7 +15,7 @@ from serialboot_crosscheck.speed.markov_baseline import direct_loop
 from serialboot_plugins.markov.kernel_chain import KernelChain
 from serialboot_plugins.markov.markov_local import MarkovLocal
 from serialboot_plugins.markov.markov_smoothed import MarkovSmoothed
-from support import FALSE_ALARM, Z, ar1, assert_frequencies, assert_mean
+from support import FALSE_ALARM, Z, ar1, assert_frequencies, assert_mean, warns
 
 TINY = np.array([0.3, -1.1, 0.8, 0.1, 1.4, -0.5, 0.6, -0.2])
 PATHS = pytest.mark.parametrize("tries", [0, 2, 10**5], ids=["fallback", "both", "fast path"])
@@ -213,14 +213,14 @@ def test_the_order_is_chosen_from_the_data_and_reported():
 
 @pytest.mark.parametrize("name", ["markov_local", "markov_smoothed"])
 def test_a_trap_at_the_end_is_warned_of(name):
-    with pytest.warns(sb.SerialbootWarning, match="keeps repeating"):
+    with warns("absorbing_state"):
         sb.resample(np.r_[ar1(200), 9, 9.1], name, width=0.3)
 
 
 def test_a_trap_that_lets_go_is_warned_of_too():
     x = np.r_[np.random.default_rng(0).uniform(-1, 1, 200), 3, 3.1]
     assert 0.88 < formula_3(x, [3.1], 0.64)[-1] < 0.95
-    with pytest.warns(sb.SerialbootWarning, match="keeps repeating"):
+    with warns("absorbing_state"):
         indices(x, 0.64)
 
 
@@ -252,7 +252,7 @@ def test_awkward_series_give_finite_resamples(name, width):
 
 @pytest.mark.parametrize("name", ["markov_local", "markov_smoothed", "markov_chain"])
 def test_a_constant_series_gives_a_point(name):
-    with pytest.warns(sb.SerialbootWarning, match="constant"):
+    with warns("constant_data"):
         assert sb.bootstrap([2.5] * 12, resampler=name, rng=0).interval() == (2.5, 2.5)
 
 

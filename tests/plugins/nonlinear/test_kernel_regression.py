@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 import serialboot as sb
 from serialboot_plugins.nonlinear.kernel_regression import KernelRegression
 from serialboot_plugins.nonlinear.smoother import make_smoother, merged, smooth
-from support import ar1
+from support import ar1, warns
 from support.kernel_sums import mean_at, split, variance_at, weights
 
 X = ar1(80)
@@ -56,7 +56,7 @@ def test_units_and_offsets(unit, offset, seed):
 
 @pytest.mark.parametrize(("point", "bandwidth"), [(1e4, 0.5), (0.123, 1e-100)])
 def test_far_from_the_data_it_warns_and_gives_the_nearest_response(point, bandwidth):
-    with pytest.warns(sb.SerialbootWarning, match="three bandwidths"):
+    with warns("grid_outside_data"):
         found = KernelRegression(grid=[point], bandwidth=bandwidth)(X)
     assert found == pytest.approx(X[1 + np.abs(X[:-1] - point).argmin()])
 

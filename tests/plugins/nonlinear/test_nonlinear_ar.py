@@ -5,7 +5,7 @@ import pytest
 
 import serialboot as sb
 from serialboot_plugins.nonlinear.nonlinear_ar import NonlinearAR
-from support import ar1, assert_frequencies
+from support import ar1, assert_frequencies, warns
 from support.kernel_sums import split
 
 
@@ -92,15 +92,15 @@ def test_a_path_that_explodes_after_all_is_an_error():
 
 
 def test_doubtful_fits_warn():
-    with pytest.warns(sb.SerialbootWarning, match="worse than a constant"):
+    with warns("model_misfit"):
         sb.resample(ar1(50) + 20, NonlinearAR(lambda x, a: a * np.sin(9 * x) / (1 + a * a)))
-    with pytest.warns(sb.SerialbootWarning, match="two regimes"):
+    with warns("few_distinct_values"):
         sb.resample(np.r_[np.zeros(40), 1, np.zeros(20)], "nonlinear_ar")
 
 
 def test_constant_data_give_a_point():
     for scheme in NonlinearAR(), NonlinearAR(lambda x, a, b: a + b * np.sin(x)):
-        with pytest.warns(sb.SerialbootWarning, match="constant"):
+        with warns("constant_data"):
             result = sb.bootstrap(np.full(12, 2.5), resampler=scheme, n_resamples=199)
         assert result.interval() == (2.5, 2.5)
 

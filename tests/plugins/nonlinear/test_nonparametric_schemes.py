@@ -5,7 +5,7 @@ import pytest
 
 import serialboot as sb
 from serialboot_plugins.nonlinear.kernel_regression import KernelRegression
-from support import ar1, assert_frequencies, assert_mean
+from support import ar1, assert_frequencies, assert_mean, warns
 from support.kernel_sums import mean_at, split, variance_at, weights
 
 X = ar1(41)
@@ -150,7 +150,7 @@ def test_awkward_series_give_finite_resamples(name):
 @pytest.mark.parametrize("name", SCHEMES)
 def test_an_interpolating_fit_warns(name):
     for order, width in (9, "auto"), (1, 1e-300):
-        with pytest.warns(sb.SerialbootWarning, match="interpolates"):
+        with warns("interpolation"):
             assert np.isfinite(draw(name, order, width=width)).all()
     assert np.isfinite(draw(name, 1, width=1e300)).all()
 

@@ -8,7 +8,7 @@ from scipy import linalg, signal
 
 import serialboot as sb
 from serialboot_plugins.nonlinear.supremum_test import supremum_test
-from support import Z, ar1, assert_frequencies
+from support import Z, ar1, assert_frequencies, warns
 from support.kernel_sums import split
 
 X = ar1(70)
@@ -79,7 +79,7 @@ def test_the_size_holds_when_the_residuals_are_autocorrelated():
     "x", [second_order(600), ar1(600, 0) * np.exp(np.sin(np.arange(600) / 15))]
 )
 def test_the_chain_warns_of_errors_that_it_cannot_imitate(x):
-    with pytest.warns(sb.SerialbootWarning, match="too often.*resampler='wild'"):
+    with warns("dependent_residuals", mentions="too often.*resampler='wild'"):
         assert supremum_test(x, width=20, n_resamples=19, rng=1).resampler == "markov_neighbors"
     assert supremum_test(x, width=20, resampler="wild", rng=1).width == 20
 
@@ -108,13 +108,13 @@ def test_a_line_through_both_states_of_a_binary_series_is_not_rejected(null):
 
 def test_a_seasonal_lag_that_blocks_would_cut_is_named():
     x = signal.lfilter([1], [1, *[0] * 11, -0.7], ar1(600, 0))[200:]
-    with pytest.warns(sb.SerialbootWarning, match="at lag 12.*Add that lag"):
+    with warns("dependent_residuals", mentions="at lag 12.*Add that lag"):
         supremum_test(x, rng=0)
     assert len(supremum_test(x, lags=[1, 12], rng=0).location) == 2
 
 
 def test_a_random_walk_warns():
-    with pytest.warns(sb.SerialbootWarning, match="nonstationary"):
+    with warns("unit_root"):
         supremum_test(np.cumsum(ar1(200, 0)))
 
 
@@ -162,7 +162,7 @@ def test_an_exact_fit_is_not_rejected_and_a_wrong_null_is():
 
 
 def test_too_few_resamples_warn():
-    with pytest.warns(sb.SerialbootWarning, match="n_resamples=5"):
+    with warns("few_resamples", mentions="n_resamples=5"):
         supremum_test(X, n_resamples=5)
 
 

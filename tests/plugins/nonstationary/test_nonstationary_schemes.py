@@ -10,7 +10,7 @@ from serialboot_plugins.nonstationary.continuous_path import ContinuousPath
 from serialboot_plugins.nonstationary.local_block import LocalBlock
 from serialboot_plugins.nonstationary.seasonal_block import SeasonalBlock
 from serialboot_plugins.nonstationary.seasons import find_period
-from support import ar1, assert_frequencies
+from support import ar1, assert_frequencies, warns
 
 
 def seasonal_starts(n, period, width, size):
@@ -88,7 +88,7 @@ def test_circular_seasons_make_each_position_uniform_on_its_season(width, size):
 def test_a_clear_period_is_found_and_named(period):
     t = np.arange(485)
     x = ar1(485) + 3 * np.cos(2 * np.pi * t / period)
-    with pytest.warns(sb.SerialbootWarning, match=f"repeat every {period} observations"):
+    with warns("period_guessed", mentions=f"repeat every {period} observations"):
         indices = sb.resample(x, "seasonal_block", n_resamples=3, rng=0).indices
     assert (indices % period == t % period).all()
     assert find_period(ar1(485) + 6 * (t % period == 1)) == period
@@ -99,7 +99,7 @@ def test_a_clear_period_is_found_and_named(period):
 def test_without_a_cycle_the_blocks_start_anywhere():
     for phi in 0, 0.9, 1:
         assert not any(find_period(ar1(200, phi, seed)) for seed in range(10))
-    with pytest.warns(sb.SerialbootWarning, match="no clear cycle"):
+    with warns("period_guessed"):
         drawn = sb.resample(ar1(20, 0), "seasonal_block", width=5, n_resamples=2000, rng=0)
     assert_starts(drawn, [range(16)] * 4, 5)
 
@@ -107,7 +107,7 @@ def test_without_a_cycle_the_blocks_start_anywhere():
 def test_seasonal_blocks_need_enough_cycles():
     with pytest.raises(sb.InputError, match="fewer than two cycles"):
         sb.resample(ar1(23), SeasonalBlock(12))
-    with pytest.warns(sb.SerialbootWarning, match=r"only 3\.0 cycles"):
+    with warns("few_cycles", mentions=r"only 3\.0 cycles"):
         sb.resample(ar1(36, 0), SeasonalBlock(12))
     with pytest.raises(sb.InputError, match="size is 5"):
         sb.bootstrap(ar1(120), resampler=SeasonalBlock(12), size=5)
@@ -123,7 +123,7 @@ def test_local_starts_are_uniform_within_the_radius(n, width, radius, used):
 
 def test_radius_zero_gives_the_data_and_a_huge_one_moving_blocks():
     x = ar1(20, 0)
-    with pytest.warns(sb.SerialbootWarning, match="radius 0 is below the width 5"):
+    with warns("radius_too_small", mentions="radius 0 is below the width 5"):
         np.testing.assert_array_equal(sb.resample(x, LocalBlock(0), width=5).values, [x])
     drawn = sb.resample(x, LocalBlock(10**30), width=5, n_resamples=2000, rng=0)
     assert_starts(drawn, [range(16)] * 4, 5)
@@ -165,7 +165,7 @@ def test_a_path_adds_up_moving_blocks_of_the_centred_differences():
 
 def test_a_statistic_of_levels_is_doubted_and_another_size_refused():
     x = ar1(100).cumsum()
-    with pytest.warns(sb.SerialbootWarning, match="levels of an integrated series"):
+    with warns("no_parameter"):
         sb.bootstrap(x, resampler="continuous_path", n_resamples=9)
     with pytest.raises(sb.InputError, match="no common rate"):
         sb.bootstrap(x, lambda y: np.diff(y).std(), resampler="continuous_path", size=50)
@@ -192,5 +192,5 @@ def test_a_selector_of_another_kind_is_refused():
 
 def test_a_unit_root_under_a_season_is_noticed():
     x = ar1(240, 0).cumsum() + 50 * (np.arange(240) % 2)
-    with pytest.warns(sb.SerialbootWarning, match="looks nonstationary"):
+    with warns("unit_root"):
         sb.resample(x, SeasonalBlock(2))

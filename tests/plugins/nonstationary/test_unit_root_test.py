@@ -4,7 +4,7 @@ from scipy import signal
 
 import serialboot as sb
 from serialboot_plugins.nonstationary.unit_root_test import unit_root_test
-from support import ar1, assert_mean
+from support import ar1, assert_mean, warns
 
 TRENDS = ["n", "c", "ct"]
 
@@ -68,7 +68,7 @@ def test_the_residual_replicates_follow_the_law_of_the_coefficient(trend, critic
 
 def test_the_residual_method_warns_of_a_negative_moving_average_and_its_remedy_works():
     x = signal.lfilter([1, -0.8], [1, -1], ar1(500, 0))
-    with pytest.warns(sb.SerialbootWarning, match="method='differences', lags='maic'"):
+    with warns("negative_moving_average", mentions="method='differences', lags='maic'"):
         assert unit_root_test(x, method="residual", n_resamples=99, rng=0).pvalue <= 0.05
     assert unit_root_test(x, method="differences", lags="maic", n_resamples=99, rng=0).pvalue > 0.05
 
@@ -105,7 +105,7 @@ def test_every_form_of_width_is_taken():
 
 
 def test_too_few_resamples_are_doubted():
-    with pytest.warns(sb.SerialbootWarning, match="no p-value can reach"):
+    with warns("few_resamples"):
         unit_root_test(ar1(50), n_resamples=10)
 
 

@@ -16,7 +16,7 @@ from serialboot_plugins.regression import sieve
 from serialboot_plugins.regression.design import Design
 from serialboot_plugins.regression.sandwich import sandwich_std_errors
 from serialboot_tools.cli import main
-from support import Z, ar1, assert_frequencies, assert_mean
+from support import Z, ar1, assert_frequencies, assert_mean, warns
 
 N = 60
 T = np.arange(N, dtype=float)
@@ -230,7 +230,7 @@ def test_wild_serves_each_statistic_by_what_it_is_linear_in():
     for statistic, influence in influences.items():
         result = run(x, statistic, resampler=Wild("normal"), n_resamples=4000)
         assert_mean((result.replicates - result.estimate) ** 2, (influence**2).sum())
-    with pytest.warns(sb.SerialbootWarning, match="hardly responds to the signs.*'variance'"):
+    with warns("statistic_unsuited", mentions="hardly responds to the signs.*'variance'"):
         run(x, lambda x: x.var(), resampler="wild")
 
 
@@ -260,19 +260,19 @@ def test_a_function_is_not_studentized_by_trimming_the_series():
 
 def test_shrunken_residuals_are_warned_of_and_the_remedy_restores_them():
     x, options = ar1(36, 0.0), {"degree": 0, "period": 12, "residuals": "wild"}
-    with pytest.warns(sb.SerialbootWarning, match="absorb 33%.*leverage=True"):
+    with warns("leverage", mentions="absorb 33%.*leverage=True"):
         plain = draws(x, TrendResidual(**options))
     restored = draws(x, TrendResidual(**options, leverage=True))
     assert restored.var(axis=0).mean() / plain.var(axis=0).mean() == pytest.approx(1.5, rel=0.03)
 
 
 def test_a_lagged_response_is_warned_of():
-    with pytest.warns(sb.SerialbootWarning, match="column 2 is the response at lag 2.*Drop"):
+    with warns("lagged_response", mentions="column 2 is the response at lag 2.*Drop"):
         run(np.column_stack([Y[2:], T[2:], Y[:-2]]), "ols")
 
 
 def test_a_stationary_scheme_is_warned_of_for_a_trend():
-    with pytest.warns(sb.SerialbootWarning, match="resampling destroys.*Leave resampler out"):
+    with warns("position_lost"):
         run(sb.datasets.nile(), "trend", resampler="stationary")
 
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import serialboot as sb
 from serialboot_plugins import Replay, arch_indices
-from support import ar1
+from support import ar1, warns
 
 CLASSES = {
     "iid": "IIDBootstrap",
@@ -63,9 +63,9 @@ def test_bad_positions_are_refused(indices, message):
 
 def test_positions_for_a_shorter_series_or_in_columns_draw_a_warning():
     indices = arch_indices(50, 99, kind="iid", seed=0)
-    with pytest.warns(sb.SerialbootWarning, match="made for a series of length 50"):
+    with warns("indices_too_short", mentions="made for a series of length 50"):
         sb.resample(ar1(60), Replay(indices))
-    with pytest.warns(sb.SerialbootWarning, match=r"pass indices\.T"):
+    with warns("transposed"):
         sb.resample(ar1(50), Replay(indices.T))
 
 

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import serialboot as sb
-from support import Z, ar1, assert_frequencies, assert_mean
+from support import Z, ar1, assert_frequencies, assert_mean, warns
 
 SCHEMES = ["periodogram_residual", "periodogram_local"]
 
@@ -142,7 +142,7 @@ def test_awkward_series_give_finite_ordinates(scheme, values, several):
 
 @pytest.mark.parametrize("scheme", SCHEMES)
 def test_a_constant_series_has_a_spectrum_of_zero(scheme):
-    with pytest.warns(sb.SerialbootWarning, match="constant"):
+    with warns("constant_data"):
         result = sb.bootstrap([2.5] * 12, "spectral_density", resampler=scheme, n_resamples=99)
     assert not np.any(result.band())
 

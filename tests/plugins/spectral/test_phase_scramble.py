@@ -6,7 +6,7 @@ from scipy import stats
 
 import serialboot as sb
 from serialboot_plugins.spectral.phase_scramble import PhaseScramble
-from support import FALSE_ALARM, ar1, assert_frequencies, assert_mean
+from support import FALSE_ALARM, ar1, assert_frequencies, assert_mean, warns
 
 
 def surrogates(x, count=3000, **options):
@@ -89,7 +89,7 @@ def test_a_statistic_that_cannot_vary_is_refused(statistic, options, shift):
 
 def test_the_inexact_variant_warns_that_its_variance_is_half_the_true_one():
     x = ar1(60)
-    with pytest.warns(sb.SerialbootWarning, match="too small"):
+    with warns("statistic_unsuited"):
         result = sb.bootstrap(x, "variance", resampler=PhaseScramble(exact=False), rng=1)
     shares = abs(np.fft.rfft(x)[1:] / 60) ** 2 * ([2] * 29 + [1])
     assert_mean((result.replicates - x.var()) ** 2, shares @ shares / 2)
@@ -97,7 +97,7 @@ def test_the_inexact_variant_warns_that_its_variance_is_half_the_true_one():
 
 @pytest.mark.parametrize("statistic", ["median", "trimmed_mean"])
 def test_a_statistic_of_location_warns_that_it_varies_too_little(statistic):
-    with pytest.warns(sb.SerialbootWarning, match="holds the mean fixed"):
+    with warns("mean_held_fixed"):
         result = sb.bootstrap(
             ar1(400), statistic, resampler="phase_scramble", n_resamples=99, rng=0
         )

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import serialboot as sb
 from serialboot_plugins.spectral.spectra import CrossSpectrum, SpectralDensity
-from support import ar1
+from support import ar1, warns
 
 SHAPES = {
     "bartlett": lambda u: 1 - u,
@@ -136,7 +136,7 @@ def test_a_studentized_band_from_few_blocks_of_terms_is_doubted():
         return sb.bootstrap(ar1(804), density, resampler=resampler, width=width, n_resamples=99)
 
     few = run("blocks_of_blocks", 10)  # Of 200 segments.
-    with pytest.warns(sb.SerialbootWarning, match="rest on 20 blocks"):
+    with warns("noisy_standard_errors", mentions="rest on 20 blocks"):
         few.band(method="studentized")
     few.band()
     run("blocks_of_blocks", 2).band(method="studentized")

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import serialboot as sb
-from support import ar1
+from support import ar1, warns
 
 SERIES = st.lists(st.integers(-9, 9).map(float), min_size=2, max_size=30).map(np.array)
 
@@ -42,7 +42,7 @@ def test_percentages_cannot_be_compounded_until_they_are_divided():
 
 
 def test_a_drawdown_at_another_length_draws_a_warning():
-    with pytest.warns(sb.SerialbootWarning, match="one length only"):
+    with warns("tied_to_length"):
         sb.bootstrap(ar1(200), "max_drawdown", resampler="moving_block", size=50)
 
 
@@ -54,7 +54,7 @@ def test_a_tail_needs_a_probability_inside_the_unit_interval(q):
 
 def test_prices_are_advised_to_become_returns():
     prices, drawdown = np.exp(np.cumsum(ar1(100, 0.0)) / 50), sb.get_statistic("max_drawdown")
-    with pytest.warns(sb.SerialbootWarning, match="differences of their logs"):
+    with warns("prices_not_returns"):
         drawdown(prices)
     fall = np.log(np.maximum.accumulate(prices) / prices).max()
     assert drawdown(np.diff(np.log(prices))) == pytest.approx(fall)

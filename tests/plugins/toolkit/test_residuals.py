@@ -8,7 +8,7 @@ import pytest
 
 import serialboot as sb
 from serialboot_plugins import ARResidual, toolkit
-from support import Z, ar1
+from support import Z, ar1, warns
 from support.catalogue import RESAMPLER_VARIANTS, RESAMPLERS, series_for
 
 MODELS = [name for name in RESAMPLERS if hasattr(RESAMPLER_VARIANTS[name], "residuals")]
@@ -58,7 +58,7 @@ def test_a_pair_of_schemes_works_or_is_refused(model, inner):
 
 
 def test_a_chain_of_residuals_that_never_recur_warns():
-    with pytest.warns(sb.SerialbootWarning, match="state"):
+    with warns("rare_states"):
         draw("ar_residual", "markov_chain", 2)
 
 

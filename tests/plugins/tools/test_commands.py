@@ -11,7 +11,7 @@ import pytest
 import serialboot as sb
 from serialboot_plugins import forecast, tsboot
 from serialboot_tools.cli import arguments, data
-from support import ar1
+from support import ar1, warns
 
 QUICK = "--resampler moving_block --width 5 --resamples 99 --seed 1"
 SAME = {"resampler": "moving_block", "width": 5, "n_resamples": 99, "rng": 1}
@@ -77,7 +77,7 @@ def test_a_downloaded_price_file_gives_a_sharpe_ratio(prices, command):
 def test_a_change_across_missing_rows_is_missing(prices, times, gaps):
     prices(times, gaps)
     full = np.diff(np.where(np.isin(np.arange(40), gaps), np.nan, PRICES))
-    with pytest.warns(sb.SerialbootWarning, match="spans several steps"):
+    with warns("changes_left_out"):
         table = load("--missing omit --diff")
     assert table.omitted == tuple(np.flatnonzero(np.isnan(full)))
     assert table.values == pytest.approx(full[~np.isnan(full)])

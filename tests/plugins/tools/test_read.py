@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import serialboot as sb
 from serialboot_tools.files import source
+from support import warns
 
 VALUES = [1269.5, 321.0, -585.25, 871.0]
 CLEAN = "year,flow\n1821,1269.5\n1822,321\n1823,-585.25\n1824,871\n"
@@ -215,14 +216,21 @@ def test_refusals_name_the_cause(text, message):
     ],
 )
 def test_doubts_are_warnings(text, message):
-    with pytest.warns(sb.SerialbootWarning, match=message):
+    with warns(
+        "footnote",
+        "irregular_times",
+        "text_left_out",
+        "times_out_of_order",
+        "unknown_time_format",
+        mentions=message,
+    ):
         assert read(text).values.tolist() == VALUES
 
 
 @pytest.mark.parametrize("times", [[1, 2, 3, 4], [0.1, 0.2, 0.3, 0.4], [1990, 1990, 1991, 1991]])
 def test_a_time_under_an_unknown_heading_is_pointed_out(times):
     text = beside(times, "X")
-    with pytest.warns(sb.SerialbootWarning, match="'X' rises in even steps.*time=1"):
+    with warns("time_read_as_data", mentions="'X' rises in even steps.*time=1"):
         assert read(text).columns == ("X", "flow")
     assert read(text, time=False).columns == ("X", "flow")
 
@@ -236,7 +244,7 @@ def test_row_names_are_never_data():
 
 
 def test_a_code_for_missing_values_is_pointed_out_unless_it_is_in_range():
-    with pytest.warns(sb.SerialbootWarning, match="line 3.*'-999' looks like a code"):
+    with warns("missing_value_code", mentions="line 3.*'-999' looks like a code"):
         assert read("x\n5\n-999\n7000").values.tolist() == [5, -999, 7000]
     assert read("x\n-900\n-999\n9999\n9000").values.tolist() == [-900, -999, 9999, 9000]
 
@@ -244,14 +252,14 @@ def test_a_code_for_missing_values_is_pointed_out_unless_it_is_in_range():
 def test_three_decimals_are_settled_by_the_rest_of_the_file():
     assert read("t,x\n1,2.430\n2,2.507").values.tolist() == [2.43, 2.507]
     assert read("x;y\n1.475;0,5\n2.821;7", "x").values.tolist() == [1475, 2821]
-    with pytest.warns(sb.SerialbootWarning, match="read as 2.43"):
+    with warns("ambiguous_number", mentions="read as 2.43"):
         assert read("x\n2.430\n2.507").values.tolist() == [2.43, 2.507]
 
 
 def test_a_code_page_can_be_named():
     contents = CLEAN.replace("flow", "сток").encode("cp1251")
     assert read(contents, "СТОК", encoding="cp1251").columns == ("сток",)  # noqa: RUF001
-    with pytest.warns(sb.SerialbootWarning, match="not UTF-8"):
+    with warns("encoding_guessed", mentions="not UTF-8"):
         assert read(contents).values.tolist() == VALUES
     with pytest.raises(sb.InputError, match="line 1 is not valid utf-8"):
         read(contents, encoding="utf-8")

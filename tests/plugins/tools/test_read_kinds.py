@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import serialboot as sb
 from serialboot.__main__ import main
+from support import warns
 
 VALUES = [7.5, 3.25, -1.5, 9.0]
 DAYS = [f"2022-02-0{day}" for day in (1, 2, 3, 4)]
@@ -83,19 +84,19 @@ def test_rows_are_counted_through_all_tables(rows, values):
 
 
 def test_a_longer_and_wider_second_table_does_not_hide_the_first():
-    with pytest.warns(sb.SerialbootWarning, match="second table starts at line 5"):
+    with warns("second_table", mentions="second table starts at line 5"):
         table = read("x,y\n1,2.5\n7,3.5\n\na,b,c\n4,5,6\n7,1,9\n1,2,2\n5,5,5\n")
     assert table.values.tolist() == [[1, 2.5], [7, 3.5]]
 
 
 @pytest.mark.parametrize("remark", ["provisional", "# new gauge"])
 def test_a_remark_after_the_last_column_is_left_out(remark):
-    with pytest.warns(sb.SerialbootWarning, match="line 5: remarks"):
+    with warns("remarks_left_out", mentions="line 5: remarks"):
         assert read(f"date x\n{SPACED.rstrip()} {remark}").values.tolist() == VALUES
 
 
 def test_years_that_repeat_evenly_are_read_as_they_stand():
-    with pytest.warns(sb.SerialbootWarning, match="each year has several rows"):
+    with warns("repeated_times"):
         assert read("year,x\n" + body(keys=[1990, 1990, 1991, 1991])).values.tolist() == VALUES
 
 
@@ -218,7 +219,7 @@ def test_a_year_and_month_need_no_header():
 
 
 def test_percentages_are_read_as_written():
-    with pytest.warns(sb.SerialbootWarning, match="'7.5%' is read as 7.5"):
+    with warns("percent", mentions="'7.5%' is read as 7.5"):
         assert read("date,x\n" + body("{day},{x}%")).values.tolist() == VALUES
 
 
