@@ -3,7 +3,7 @@
 # With no Python, it installs R alone.
 set -eu
 python=${1:-}
-packages="boot tseries sandwich urca fracdiff reticulate"
+packages="boot tseries sandwich urca fracdiff strucchange forecast reticulate"
 debian_packages=r-base-core
 for package in $packages; do debian_packages="$debian_packages r-cran-$package"; done
 in_r="strsplit('$packages', ' ')[[1]]"

@@ -19,8 +19,8 @@ T = TypeVar("T")
 
 _GET_R = (
     "On Debian or Ubuntu: sudo apt-get install --no-install-recommends r-base-core r-cran-boot "
-    "r-cran-tseries r-cran-sandwich r-cran-urca r-cran-fracdiff. "
-    "Elsewhere, see https://cran.r-project.org."
+    "r-cran-tseries r-cran-sandwich r-cran-urca r-cran-fracdiff r-cran-strucchange "
+    "r-cran-forecast. Elsewhere, see https://cran.r-project.org."
 )
 # Later releases call R_getVar, which R gained in 4.5.
 _GET_OLD_RPY2 = "pip uninstall -y rpy2 rpy2-rinterface rpy2-robjects && pip install rpy2==3.5.17"
