@@ -46,7 +46,22 @@ class _Choice:
         return np.column_stack([np.vander(times / n, degree), self.seasons.terms(times)])
 
 
-def default_forecaster(
+@dataclass(frozen=True)
+class DefaultForecaster(sb.Resampler):
+    """What `forecast` means by "auto". An `order` or `periods` of `None` is chosen."""
+
+    name = "auto"
+
+    order: int | None = None
+    periods: tuple[float, ...] | None = None
+    likely_periods: tuple[float, ...] = ()
+
+    def fit_forecast(self, series: Floats, width: None, horizon: int) -> sb.Forecaster:
+        names = [sb.describe_column(series, j) for j in range(series[0].size)]
+        return _fit(series, horizon, self.order, self.periods, self.likely_periods, names)
+
+
+def _fit(
     series: Floats,
     horizon: int,
     order: int | None,
@@ -54,7 +69,7 @@ def default_forecaster(
     likely_periods: Sequence[float],
     names: Sequence[str],
 ) -> sb.Forecaster:
-    """Choose a model and fit it. `order` and `periods` are the user's, or `None` to choose."""
+    """Choose a model and fit it. An `order` or `periods` of `None` is chosen."""
     n = len(series)
     _check_length(n, series[0].size, order)
     values = series.reshape(n, -1).copy()
@@ -71,7 +86,7 @@ def default_forecaster(
     choice = choose(values)
     for j, column in enumerate(values.T if n >= FEWEST_JUDGED else ()):
         own = _one_step_errors(column, replace(choice, differences=choice.differences[j : j + 1]))
-        warn_if_turbulent(own, float(np.ptp(column)), names[j] if series.ndim > 1 else "the series")
+        warn_if_turbulent(own, float(np.ptp(column)), names[j])
     lost = max(choice.differences)
     model = LinearModel(
         choice.terms(lost, n, n),

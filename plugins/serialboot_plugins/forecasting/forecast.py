@@ -1,5 +1,6 @@
 """Prediction intervals that allow for the error of the fit as well as for future noise."""
 
+import dataclasses
 from collections.abc import Sequence
 from typing import Any
 
@@ -7,10 +8,7 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_plugins.forecasting.default import default_forecaster
-from serialboot_plugins.forecasting.engine import draw_paths
-from serialboot_plugins.forecasting.named import fit_scheme
-from serialboot_plugins.forecasting.reading import read_series
+from serialboot_plugins.forecasting.default import DefaultForecaster
 from serialboot_plugins.forecasting.result import Forecast
 from serialboot_plugins.times.future import (
     as_array,
@@ -24,6 +22,7 @@ _LONGEST_HORIZON = 1_000_000
 _LEAST_THREADED_WORK = 2**20
 
 
+@sb.Report.keeps_warnings
 def forecast(
     data: Any,
     horizon: int,
@@ -71,60 +70,110 @@ def forecast(
         True
     """
     horizon = sb.checks.integer("horizon", horizon, 1, _LONGEST_HORIZON)
-    count, seed = sb.checks.integer("n_resamples", n_resamples, 2), sb.checks.seed(rng)
+    count = sb.checks.integer("n_resamples", n_resamples, 2)
     scheme = sb.get_resampler(resampler)
-    series, names, labels = read_series(data, labels=scheme.accepts_labels or scheme.name == "auto")
-    if labels is not None and scheme.name == "auto":
+    by_default = scheme == sb.get_resampler("auto")
+    checked = sb.Data.of(data, labels=by_default or scheme.accepts_labels)
+    series, labels, times = checked.series, checked.labels, observed_times(data)
+    names = checked.columns or ((checked.name,) if checked.name else ())
+    if by_default and labels is not None:
         scheme = sb.get_resampler("markov_chain")
-    sb.require_memory(
-        40 * count * horizon * series[0].size,
-        f"{count:,} paths of {horizon:,} steps",
-        "Lower n_resamples or horizon.",
-    )
-    times = observed_times(data)
-    shown: float | None
-    if scheme.name == "auto":
-        order = _check_order(width)
-        periods, likely = _check_periods(period, len(series)), calendar_periods(times)
-        fitted, shown = default_forecaster(series, horizon, order, periods, likely, names), order
+    _check_data(checked, scheme)
+    order = None
+    if by_default and labels is None:
+        order, periods = _check_order(width), _check_periods(period, len(series))
+        scheme, width = DefaultForecaster(order, periods, calendar_periods(times)), None
     elif period is not None:
         raise sb.InputError(
             f"period is {period!r}, but only resampler='auto' takes it here. Leave one of them "
             "out, or use sb.get_resampler('trend_residual', period=...)."
         )
-    else:
-        fitted, shown = fit_scheme(scheme, series, width, horizon, seed)
-    work = count * fitted.sampler.footprint(horizon) * series[0].size
+    _require_forecaster(scheme)
+    sb.require_memory(
+        40 * count * horizon * series[0].size,
+        f"{count:,} paths of {horizon:,} steps",
+        "Lower n_resamples or horizon.",
+    )
     if workers is not None:
         sb.checks.integer("workers", workers, -1)
-    if workers != 0 and (
-        work < _LEAST_THREADED_WORK or (workers is None and scheme.calls_user_code)
-    ):
+    if workers != 0 and count * (len(series) + horizon) * series[0].size < _LEAST_THREADED_WORK:
         workers = 1
-    options = {"workers": workers, "executor": executor, "progress": progress}
-    paths = draw_paths(
-        fitted.sampler, series, horizon, scheme.name, n_resamples=count, rng=seed, **options
-    )
+    options = {"rng": rng, "workers": workers, "executor": executor, "progress": progress}
+    run = _prepare(checked, scheme, width=width, horizon=horizon, n_resamples=count, **options)
+    assert run.forecaster is not None
+    paths = run.map(_values)
     if labels is None:
-        point = _point(fitted, paths, scheme.name)
+        point = _point(run.forecaster, paths, scheme.name)
         _warn_if_degenerate(series, paths)
-        if getattr(data, "ndim", 0) > 2:
-            point = point.reshape(horizon, *data.shape[1:])
-            paths = paths.reshape(count, *point.shape)
+        point, paths = (checked.container.as_plain(each) for each in (point[None], paths))
+        point = point[0]
     else:
-        codes = paths.astype(np.intp)
-        point = labels[[np.bincount(step).argmax() for step in codes.T]]
-        paths, series = labels[codes], labels[series.astype(np.intp)]
+        point = labels[[np.bincount(step).argmax() for step in paths.astype(np.intp).T]]
+        paths = checked.decode(paths)
     return Forecast(
         point=point,
         paths=paths,
         times=future_times(times, horizon),
-        data=sb.Table(series, names, None if times is None else as_array(times)),
+        data=sb.Table(checked.decode(series), names, None if times is None else as_array(times)),
         resampler=scheme.name,
-        width=shown,
-        reason=fitted.model,
-        seed=seed,
+        width=run.width if order is None else order,
+        reason=run.forecaster.model,
+        seed=run.seed,
     )
+
+
+def _values(batch: sb.Batch) -> Floats:
+    return batch.values
+
+
+def _check_data(data: sb.Data, scheme: sb.Resampler) -> None:
+    data.container.require_one_series()
+    if data.labels is None or data.series.ndim > 1:
+        data.require_numbers("forecast")
+    elif not scheme.accepts_labels:
+        raise sb.InputTypeError(
+            f"the data are labels such as {data.labels[0]!r}, which this resampler cannot "
+            "forecast. Convert them to numbers, or use resampler='markov_chain'."
+        )
+    if data.times is not None and (gaps := data.times.gaps):
+        sb.warn(
+            f"rows inside the series were left out at {gaps} gap{'s' * (gaps > 1)}, so the model "
+            "takes distant times for neighbours and any seasons are shifted. Fill those rows.",
+            "gaps_joined",
+        )
+
+
+def _require_forecaster(scheme: sb.Resampler) -> None:
+    def forecasts(kind: type[sb.Resampler]) -> bool:
+        return kind.fit_forecast is not sb.Resampler.fit_forecast
+
+    if not forecasts(type(scheme)):
+        able = [name for name, found in sb.registered(sb.Resampler).items() if forecasts(found[0])]
+        raise sb.InputError(
+            f"resampler {scheme.name!r} has no model of what follows the last observation, so it "
+            f"cannot forecast. Use 'auto' or one of: {', '.join(sorted(able))}."
+        )
+
+
+def _prepare(data: sb.Data, scheme: sb.Resampler, **options: Any) -> sb.Prepared:
+    """A scheme's remedies for a unit root suit a confidence interval, so they are replaced."""
+    if data.times is not None:
+        data.times.warn_if_uneven()
+    with sb.muted() as heard:
+        # A forecast counts rows, even under a scheme that can follow uneven times.
+        run = sb.prepare(dataclasses.replace(data, times=None), None, resampler=scheme, **options)
+    for warning in heard:
+        if warning.code != "unit_root":
+            sb.warn(warning)
+    if any(warning.code == "unit_root" for warning in heard):
+        fixed = "trend" if scheme.traits.keeps_positions else "mean"
+        sb.warn(
+            f"the data look nonstationary, as under a unit root, but {scheme.name!r} assumes that "
+            f"they return to a fixed {fixed}. Use resampler='auto', which allows for unit roots "
+            "and trends.",
+            "unit_root",
+        )
+    return run
 
 
 def _check_order(width: object) -> int | None:
@@ -138,7 +187,7 @@ def _check_order(width: object) -> int | None:
     return sb.checks.integer("width", width, 0)
 
 
-def _check_periods(period: object, n: int) -> list[float] | None:
+def _check_periods(period: object, n: int) -> tuple[float, ...] | None:
     if period is None:
         return None
     given = period if np.iterable(period) and not isinstance(period, str) else [period]
@@ -149,7 +198,7 @@ def _check_periods(period: object, n: int) -> list[float] | None:
                 f"period is {each:g}, but it must be from 2 to {n / 2:g}, so that the {n} "
                 "observations hold two cycles. Leave it out, or pass period=1 for no seasons."
             )
-    return periods
+    return tuple(periods)
 
 
 def _point(fitted: sb.Forecaster, paths: Floats, name: str) -> Floats:

@@ -1,6 +1,7 @@
 """Prediction intervals and bands from future paths."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -8,12 +9,16 @@ import serialboot as sb
 from serialboot import Floats
 
 
-def interval(paths: Floats, level: float) -> tuple[Floats, Floats]:
-    """Order statistics (R + 1)p of R paths, between which one more falls with chance `level`."""
-    tail = (1 - level) / 2
+def quantiles(paths: Floats, probabilities: Sequence[float]) -> Floats:
+    """Order statistics (R + 1)p of R paths, below which one more falls with chance p."""
+    tail = min((min(p, 1 - p) for p in probabilities), default=0.5)
     if len(paths) < (needed := math.ceil(1 / tail - 1 - 1e-9)):
-        _warn_too_few(len(paths), "interval", level, 25 * (needed + 1) - 1)
-    low, high = np.quantile(paths, [tail, 1 - tail], axis=0, method="weibull")
+        _warn_too_few(len(paths), f"a tail of {tail:.3g}", 25 * (needed + 1) - 1)
+    return np.asarray(np.quantile(paths, probabilities, axis=0, method="weibull"))
+
+
+def interval(paths: Floats, level: float) -> tuple[Floats, Floats]:
+    low, high = quantiles(paths, [(1 - level) / 2, 1 - (1 - level) / 2])
     return low, high
 
 
@@ -33,14 +38,14 @@ def band(paths: Floats, level: float) -> tuple[Floats, Floats]:
     k = min(int(np.sort(depths)[allowed]) - 1, (count + 1) // 2)
     if k < 1:
         enough = 1000 * math.ceil(4 * flat.shape[1] / (1 - level) / 1000) - 1
-        _warn_too_few(count, "band", level, enough)
+        _warn_too_few(count, f"this band at level {level:g}", enough)
         k = 1
     return ordered[k - 1].reshape(paths.shape[1:]), ordered[-k].reshape(paths.shape[1:])
 
 
-def _warn_too_few(count: int, kind: str, level: float, enough: int) -> None:
+def _warn_too_few(count: int, wanted: str, enough: int) -> None:
     sb.warn(
-        f"{count:,} paths are too few for this {kind} at level {level:g}, so it is too narrow. "
+        f"{count:,} paths are too few for {wanted}, so the limits are too narrow. "
         f"Use n_resamples={enough}.",
         "few_resamples",
     )

@@ -1,8 +1,5 @@
 """What `forecast` returns."""
 
-import html
-import math
-import textwrap
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -17,11 +14,10 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _GLANCE_ROWS = 24
-_LINE = 100
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
-class Forecast(sb.Storable):
+class Forecast(sb.Report):
     """The next values of a series, as simulated paths. `forecast` makes it.
 
     Attributes:
@@ -74,6 +70,20 @@ class Forecast(sb.Storable):
         """
         return limits.interval(self._numbers("interval"), _check_level(level))
 
+    def quantile(self, q: Any) -> sb.Floats:
+        """The value that each step stays below with probability `q`, such as a value at risk.
+
+        Args:
+            q: A probability between 0 and 1, or several.
+
+        Returns:
+            An array shaped like `point`. Several probabilities add a first axis.
+        """
+        several = np.iterable(q) and not isinstance(q, str)
+        wanted = [sb.checks.number("q", p, 0, 1, exclusive=True) for p in (q if several else [q])]
+        found = limits.quantiles(self._numbers("quantile"), wanted)
+        return found if several else found[0]
+
     def band(self, level: float = 0.95) -> tuple[sb.Floats, sb.Floats]:
         """A band that holds the whole future path, at every step and in every column at once.
 
@@ -87,7 +97,7 @@ class Forecast(sb.Storable):
 
     def summary(self, level: float = 0.95) -> str:
         """A table of every step with its interval, and the model."""
-        return self._text(level, None)
+        return self.signed(self._summary(level, None)).as_text()
 
     def to_dict(self, level: float = 0.95) -> dict[str, Any]:
         """The forecast and its interval, in plain types that JSON can hold."""
@@ -98,6 +108,7 @@ class Forecast(sb.Storable):
             | {"columns": list(self.data.columns)}
             | {"times": None if self.times is None else time_labels(self.times)}
             | {key: values.tolist() for key, values in self._table(level).items()}
+            | super().to_dict()
         )
 
     def to_frame(self, level: float = 0.95) -> Any:
@@ -151,7 +162,10 @@ class Forecast(sb.Storable):
         low, high = self.interval(level)
         return {"point": self.point, "low": low, "high": high}
 
-    def _text(self, level: float, most_rows: int | None) -> str:
+    def glance(self) -> sb.Summary:
+        return self._summary(0.95, _GLANCE_ROWS)
+
+    def _summary(self, level: float, most_rows: int | None) -> sb.Summary:
         table, names = self._table(level), self.data.columns
         keys = {"step": list(map(str, range(1, self.horizon + 1)))}
         if self.times is not None:
@@ -160,32 +174,17 @@ class Forecast(sb.Storable):
             keys = {key: [x for x in cells for _ in names] for key, cells in keys.items()}
             keys["column"] = list(names) * self.horizon
         columns = keys | {key: _cells(values, table) for key, values in table.items()}
-        rows = [tuple(columns), *zip(*columns.values(), strict=True)]
+        rows = [list(columns), *map(list, zip(*columns.values(), strict=True))]
         if most_rows and len(rows) > most_rows + 1:
-            rows[1 + most_rows // 2 : -most_rows // 2] = [("...",) * len(columns)]
-        widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
+            rows[1 + most_rows // 2 : -most_rows // 2] = [["..."] * len(columns)]
         subject = f" of {names[0]}" if len(names) == 1 else ""
-        lines = [f"forecast{subject}, from {len(self.data):,} observations", ""]
-        lines += ["  ".join(map(str.rjust, row, widths)) for row in rows]
         width = "" if self.width is None else f", width {self.width:.4g}"
         notes = {"interval": f"{100 * level:g}% prediction interval, for each step by itself"}
         notes = (notes if "low" in table else {}) | {
             "model": self.reason,
             "resampler": f"{self.resampler}{width}; {self.n_resamples:,} paths, seed {self.seed}",
         }
-        lines.append("")
-        for key, note in notes.items():
-            lines += textwrap.wrap(
-                note, _LINE, initial_indent=f"{key:11}", subsequent_indent=" " * 11
-            )
-        return "\n".join(map(sb.checks.printable, lines))
-
-    def __repr__(self) -> str:
-        with sb.muted():
-            return self._text(0.95, _GLANCE_ROWS)
-
-    def _repr_html_(self) -> str:
-        return f'<pre class="tex2jax_ignore mathjax_ignore">{html.escape(repr(self))}</pre>'
+        return sb.Summary(f"forecast{subject}, from {len(self.data):,} observations", rows, notes)
 
 
 def _check_level(level: object) -> float:
@@ -193,17 +192,12 @@ def _check_level(level: object) -> float:
 
 
 def _cells(values: NDArray[Any], table: dict[str, NDArray[Any]]) -> list[str]:
-    """Numbers down to the third digit of their column's narrowest interval."""
+    """Numbers down to the fourth digit of their column's narrowest interval."""
     if "low" not in table:
         return [str(x) if values.dtype == object else f"{x:.3f}" for x in values]
-    spreads = np.broadcast_to((table["high"] - table["low"]).min(axis=0), values.shape)
-    return [_rounded(x, spread) for x, spread in zip(values.flat, spreads.flat, strict=True)]
-
-
-def _rounded(value: float, spread: float) -> str:
-    if spread <= 1e-12 * abs(value):
-        return f"{value:z.12g}"
-    place = math.floor(math.log10(spread)) - 2
-    if -10 <= place <= 6:
-        return f"{value:z.{max(0, -place)}f}"
-    return f"{value:.{max(0, math.floor(math.log10(abs(value) or spread)) - place)}e}"
+    low, high, columns = (x.reshape(len(x), -1).T for x in (table["low"], table["high"], values))
+    written = (
+        sb.Summary.numbers(column, (upper - lower).min(), np.abs(column).max())
+        for column, lower, upper in zip(columns, low, high, strict=True)
+    )
+    return [cell for step in zip(*written, strict=True) for cell in step]

@@ -88,7 +88,7 @@ def test_dates_suggest_a_period_of_which_there_are_only_two_cycles():
 
 def test_only_the_columns_that_need_it_are_differenced():
     frame = pd.DataFrame({"calm": NOISE, "walk": (1 + ar1(N + H, 0.0, seed=1)).cumsum()})
-    assert "with walk differenced" in forecast(frame, 2, n_resamples=20, rng=0).reason
+    assert "with column 'walk' differenced" in forecast(frame, 2, n_resamples=20, rng=0).reason
 
 
 def test_a_turbulent_end_is_named_and_both_remedies_widen_the_interval():

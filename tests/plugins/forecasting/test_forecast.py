@@ -168,7 +168,7 @@ def test_the_remedies_work():
     [
         (np.full(30, 2.0), "constant"),
         (X[:12], "too few"),
-        (sb.Table(X, ("x",), omitted=(0, 7, 82)), "1 rows inside"),
+        (sb.Table(X, ("x",), omitted=(0, 7, 82)), "at 1 gap,"),
     ],
 )
 def test_doubtful_data_warn(data, message):
