@@ -7,6 +7,7 @@ from serialboot_plugins.toolkit.autoregression import (
     highest_order,
 )
 from serialboot_plugins.toolkit.blocks import FixedBlocks, GeometricBlocks
+from serialboot_plugins.toolkit.diagnosis import ColumnDiagnosis, Diagnosis, diagnose
 from serialboot_plugins.toolkit.random import integers, new_key, uniform
 from serialboot_plugins.toolkit.residuals import (
     ResidualSampler,
@@ -21,6 +22,8 @@ from serialboot_plugins.toolkit.studentizers import Autoregressive, GotzeKunsch,
 __all__ = [
     "Autoregression",
     "Autoregressive",
+    "ColumnDiagnosis",
+    "Diagnosis",
     "FixedBlocks",
     "GeometricBlocks",
     "GotzeKunsch",
@@ -29,6 +32,7 @@ __all__ = [
     "StationaryResampler",
     "check_residual_scheme",
     "choose_order",
+    "diagnose",
     "draw_residuals",
     "fit_residuals",
     "fit_stable",

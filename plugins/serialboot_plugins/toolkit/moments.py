@@ -64,6 +64,15 @@ def window_means(centred: Floats, width: int) -> Floats:
     return np.asarray((running[width:] - running[:-width]) / width)
 
 
+def block_means(series: Floats, most: int) -> Floats:
+    """The means of at most `most` equal blocks. Too few rows to fill the last are left out."""
+    length = -(-len(series) // max(most, 1))
+    if length <= 1:
+        return series
+    whole = series[: len(series) // length * length]
+    return np.asarray(whole.reshape(-1, length, *series.shape[1:]).mean(axis=1))
+
+
 @sb.summing_kernel
 def _standardize(rows: Floats) -> tuple[Floats, Floats, Floats]:
     count, n = rows.shape

@@ -232,7 +232,7 @@ def test_few_long_random_walks_are_missed_and_no_autoregression_is_flagged():
 
 def test_a_random_walk_under_noise_is_named():
     x = np.cumsum(ar1(2000, 0.0)) + 15 * ar1(2000, 0.0, seed=1)
-    assert unit_root_warning(x) is None
+    assert "means of 20 values" in str(unit_root_warning(x))
     with warns("trend"):
         run(x, n_resamples=2)
 
