@@ -1,33 +1,30 @@
 """`serialboot-crosscheck coverage`: how often 95% intervals hold the truth."""
 
 import argparse
-import dataclasses
-from collections.abc import Iterable
 from pathlib import Path
 
 import serialboot as sb
-from serialboot_crosscheck.coverage.cases import GROUPS, check_cases
+from serialboot_crosscheck.coverage import tables
 from serialboot_crosscheck.coverage.check import check_coverage
 from serialboot_crosscheck.coverage.contenders import PEERS
 from serialboot_crosscheck.coverage.estimands import ESTIMANDS
-from serialboot_crosscheck.coverage.forecasts import forecast_rows
 from serialboot_crosscheck.coverage.panel import PANEL
-from serialboot_crosscheck.coverage.real import check_real_series
-from serialboot_crosscheck.coverage.trends import check_trends
-from serialboot_crosscheck.coverage.untidy import check_untidy
-from serialboot_crosscheck.harness.rows import Row, settle
+from serialboot_crosscheck.harness.rows import Row
 from serialboot_crosscheck.harness.settings import Settings
+
+_FORMER_NAMES = {"untidy": ("missing_values", "unpaired")}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add, processes = parser.add_argument, ", ".join(process.name for process in PANEL)
+    known = tables.find()
+    about = " ".join(f"{name}: {tables.title(table)}" for name, table in known.items())
     add(
         "--cases",
-        choices=("panel", *GROUPS, "real", "trends", "forecasts", "untidy"),
+        choices=("panel", *known, *_FORMER_NAMES),
         default="panel",
-        help="the panel (default); volatility, long memory and tails; processes set aside; "
-        "real series; slopes and steps; prediction intervals; or missing values and unpaired "
-        "series",
+        metavar="TABLE",
+        help=f"panel (the default): Six statistics on 22 processes. {about}".replace("%", "%%"),
     )
     add("--resampler", nargs="+", default=["auto"], metavar="NAME", help="default: auto")
     add("--peers", nargs="*", choices=PEERS, default=PEERS)
@@ -66,31 +63,9 @@ def _run_cases(args: argparse.Namespace) -> list[Row]:
             "plot. Leave those options out."
         )
     settings = Settings(args.quick, args.seed, args.executor)
-    count = _amount("--resamples", args.resamples, settings.pick(399, 99))
-    lengths = [sb.checks.integer("--n", n, 20) for n in args.n or ()]
-    rows: Iterable[Row]
-    if args.cases == "real":
-        rows = check_real_series(lengths or [250, 1000], args.peers, count, settings)
-    elif args.cases == "forecasts":
-        if lengths:
-            raise sb.InputError("--cases forecasts fixes the series' lengths. Leave --n out.")
-        trials = _amount("--trials", args.trials, settings.pick(1000, 10))
-        count = _amount("--resamples", args.resamples, settings.pick(999, 199))
-        rows = forecast_rows(settings, args.peers, trials, count)
-    elif args.cases == "untidy":
-        if lengths or args.resamples is not None:
-            raise sb.InputError("--cases untidy fixes --n and --resamples. Leave them out.")
-        rows = list(check_untidy(settings, args.trials))
-    elif args.cases == "trends":
-        trials = _amount("--trials", args.trials, settings.pick(1000, 5))
-        lengths = lengths or settings.pick([100, 200], [100])
-        rows = list(check_trends(lengths, trials, count, settings))
-    else:
-        trials = _amount("--trials", args.trials, settings.pick(1000, 5))
-        lengths = lengths or settings.pick([200, 1000], [200])
-        rows = check_cases(args.cases, lengths, trials, count, settings)
-    return settle(dataclasses.replace(row, seed=args.seed) for row in rows)
-
-
-def _amount(name: str, given: int | None, usual: int) -> int:
-    return usual if given is None else sb.checks.integer(name, given, 2)
+    amounts = {"lengths": args.n, "trials": args.trials, "n_resamples": args.resamples}
+    return [
+        row
+        for name in _FORMER_NAMES.get(args.cases, [args.cases])
+        for row in tables.run(name, settings, peers=args.peers, **amounts)
+    ]

@@ -1,9 +1,10 @@
 """The whole coverage study: its options, its cells and its rows."""
 
 import dataclasses
+import functools
 import importlib.util
 import itertools
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,18 +12,29 @@ import numpy as np
 from tqdm import tqdm
 
 import serialboot as sb
-from serialboot_crosscheck.coverage import choices, contenders, study, verdicts
-from serialboot_crosscheck.coverage.estimands import ESTIMANDS, Estimand, from_long_path, truths
+from serialboot_crosscheck.coverage import choices, contenders
+from serialboot_crosscheck.coverage.cell import Cell
+from serialboot_crosscheck.coverage.estimands import (
+    ESTIMANDS,
+    Estimand,
+    from_long_path,
+    sample,
+    truths,
+)
 from serialboot_crosscheck.coverage.panel import PANEL, Process
 from serialboot_crosscheck.coverage.plot import save_plot
+from serialboot_crosscheck.coverage.rows import cell_rows, summary_rows
+from serialboot_crosscheck.coverage.trial import Tally, measure
 from serialboot_crosscheck.harness.rows import Row, settle
 from serialboot_crosscheck.harness.runner import versions
 from serialboot_crosscheck.harness.settings import Settings
 
 _QUICK_PROCESSES = ("ar_0.8", "bilinear")
-_MOST_WARNINGS = 0.05
-# Shorter series from the persistent processes deserve their warnings.
-_WELL_BEHAVED_N = 200
+# What the manual promises of the default interval for a mean: on the panel's first group at one
+# length, and of its warnings on the whole panel from that length on.
+_PROMISED_N = 200
+_PROMISES = {"coverage": (0.93, 0.97), "length": (0.0, 1.25)}
+_PROMISED_WARNINGS = (0.0, 0.05)
 
 
 def check_coverage(
@@ -99,27 +111,32 @@ def check_coverage(
     known = choices.true_values(truth, estimands, panel)
     true_values = {process.name: _truths(process, estimands, known) for process in panel}
 
-    cells: list[study.Cell] = []
-    cases = list(itertools.product(sizes, panel, [*ours, *map(contenders.Contender, rivals)]))
-    for n, process, contender in tqdm(cases, leave=False, disable=None, delay=1):
-        cells += study.measure(
-            contender,
-            process,
-            n,
-            estimands,
-            trials=trials if contender in ours else peer_trials,
-            n_resamples=count,
-            settings=settings,
-            true_values=true_values[process.name],
+    cells = [
+        _with_promises(cell, process)
+        for n, process, contender in itertools.product(
+            sizes, panel, [*ours, *map(contenders.Contender, rivals)]
         )
+        for cell in contender.cells(
+            estimands,
+            true_values[process.name],
+            process=process.name,
+            n=n,
+            source=functools.partial(sample, process),
+        )
+    ]
+    tallies = [
+        tally
+        for cell in tqdm(cells, leave=False, disable=None, delay=1)
+        for tally in measure(
+            cell, peer_trials if cell.scheme in rivals else trials, count, settings
+        )
+    ]
     rows = [Row.skipped(f"coverage of {peer}", f"pip install {peer}") for peer in missing]
-    rows += [row for cell in cells for row in verdicts.cell_rows(cell)]
-    rows += verdicts.summary_rows(cells)
-    stationary = [process for process in panel if process in PANEL]
-    if stationary and any(contender.label == "auto" for contender in ours):
-        rows += [_warning_row(stationary, n, trials, settings) for n in sizes]
+    rows += [row for tally in tallies for row in cell_rows(tally)]
+    rows += summary_rows(tallies)
+    rows += _warning_rows(tallies, {process.name for process in panel if process in PANEL})
     if plot:
-        save_plot(cells, Path(plot))
+        save_plot(tallies, Path(plot))
     found = versions(rivals)
     return settle(dataclasses.replace(row, seed=seed, versions=found) for row in rows)
 
@@ -146,10 +163,25 @@ def _truths(
         ) from error
 
 
-def _warning_row(processes: list[Process], n: int, trials: int, settings: Settings) -> Row:
-    warned = np.array([study.warned(p, n, trials=trials, settings=settings) for p in processes])
-    rates, what = warned.mean(axis=1), f"auto warns, n = {n}"
-    detail = f"most often for {processes[rates.argmax()].name}: {rates.max():.1%}"
-    if n < _WELL_BEHAVED_N:
-        return Row.reported(what, rates.mean(), closeness=detail, group="warnings")
-    return Row.rate(what, warned, (0.0, _MOST_WARNINGS), closeness=detail, group="warnings")
+def _is_default_mean(cell: Cell) -> bool:
+    return (cell.scheme, cell.statistic, cell.level) == ("auto", "mean", 0.95)
+
+
+def _with_promises(cell: Cell, process: Process) -> Cell:
+    promised = _is_default_mean(cell) and (cell.n, process.group) == (_PROMISED_N, "target")
+    return dataclasses.replace(cell, promises=_PROMISES) if promised else cell
+
+
+def _warning_rows(tallies: list[Tally], stationary: set[str]) -> Iterator[Row]:
+    """How often the default warns of a mean on the panel, at each length."""
+    means = [t for t in tallies if _is_default_mean(t.cell) and t.cell.process in stationary]
+    for n, alike in itertools.groupby(means, lambda tally: tally.cell.n):
+        own, what = list(alike), f"auto warns, n = {n}"
+        warned = np.concatenate([tally.shares["warned"] for tally in own])
+        worst = max(own, key=lambda tally: tally["warned"])
+        detail = f"most often for {worst.cell.process}: {worst['warned']:.1%}"
+        fields = {"closeness": detail, "group": "warnings"}
+        if n < _PROMISED_N:
+            yield Row.reported(what, warned.mean(), **fields)
+        else:
+            yield Row.rate(what, warned, _PROMISED_WARNINGS, reference="the manual", **fields)

@@ -46,7 +46,9 @@ def resamplers(given: Any, width: Any) -> list[Contender]:
             sb.checks.choice("resampler", item, sb.available().resamplers)
         if label in ("auto", *PEERS) and item != label:  # Rows with these labels are judged.
             raise sb.InputError(f"the label {label!r} is taken. Give your resampler another.")
-        found.append(Contender(label + suffix, sb.get_resampler(item), width))
+        found.append(
+            Contender(label + suffix, {"resampler": sb.get_resampler(item), "width": width})
+        )
     return found
 
 

@@ -34,6 +34,24 @@ class Process:
         return self.path(rng, n + _BURN_IN)[_BURN_IN:]
 
 
+def autoregress(coefficients: list[float], shocks: Floats) -> Floats:
+    from scipy.signal import lfilter
+
+    return np.asarray(lfilter([1], [1, *np.negative(coefficients)], shocks, axis=0))
+
+
+def ar1(phi: float, rng: np.random.Generator, n: int) -> Floats:
+    """A Gaussian AR(1) path from zero, which needs time to settle."""
+    return autoregress([phi], rng.standard_normal(n))
+
+
+def stationary_ar1(phi: float, rng: np.random.Generator, n: int) -> Floats:
+    """A Gaussian AR(1) series with unit innovations, stationary from its start."""
+    shocks = rng.standard_normal(n)
+    shocks[0] /= np.sqrt(1 - phi**2)
+    return autoregress([phi], shocks)
+
+
 def _normal(rng: np.random.Generator, n: int) -> Floats:
     return rng.standard_normal(n)
 

@@ -41,6 +41,7 @@ class Row:
         versions: The version of each package that took part. The runner fills them in.
         group: The reference or study that made the row. The runner fills it in.
         off_target: Whether a simulated figure missed its target. Such a row never passes.
+        figures: For a cell of a coverage study, its labels and all that was measured, by name.
 
     Examples:
         >>> Row.exact("a sum", 0.1 + 0.2, 0.3).verdict
@@ -65,6 +66,7 @@ class Row:
     versions: Mapping[str, str] = field(default_factory=dict)
     group: str = ""
     off_target: bool = False
+    figures: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
     def exact(
@@ -145,7 +147,7 @@ class Row:
             closeness += f" {aim}"
         fields |= {"error": error, "target_error": target_error or None}
         fields["off_target"] = _off_target(ours, low, high, pvalue)
-        return cls.test(what, pvalue, ours, target, closeness=closeness, **fields)
+        return cls.test(what, pvalue, ours, target, **{"closeness": closeness} | fields)
 
     @classmethod
     def rate(

@@ -1,5 +1,6 @@
 """What every reference and study is told about the run, and seeded trials."""
 
+import functools
 import warnings
 import zlib
 from collections.abc import Callable, Iterator, Mapping
@@ -79,21 +80,8 @@ class Settings:
             >>> Settings().trials(lambda rng, n: rng.normal(size=n), 100, 3).shape
             (100, 3)
         """
-        count = sb.checks.integer("count", count, 1)
-        step, entropy = -(-count // _BATCHES), self._entropy(stream)
-        batches = [range(first, min(first + step, count)) for first in range(0, count, step)]
-        with ignoring_warnings():
-            if self.executor is None:
-                return _run_trials(trial, args, entropy, range(count))
-            pool = self.executor
-            if hasattr(pool, "get_executor"):  # Dask shares equal tasks, and so their cancelling.
-                pool = pool.get_executor(pure=False)
-            futures = [pool.submit(_run_trials, trial, args, entropy, batch) for batch in batches]
-            try:
-                return np.concatenate([future.result() for future in futures])
-            finally:
-                for future in futures:
-                    future.cancel()
+        found = run_trials(self, functools.partial(_unnumbered, trial, args), count, stream)
+        return np.array(found, np.float64)
 
     def _entropy(self, stream: str) -> list[int]:
         return [self.seed, zlib.crc32(stream.encode())]
@@ -107,12 +95,40 @@ def ignoring_warnings() -> Iterator[None]:
         yield
 
 
-def _run_trials(
-    trial: Callable[..., Any], args: tuple[Any, ...], entropy: list[int], numbers: range
-) -> Floats:
-    seeds = (np.random.SeedSequence(entropy, spawn_key=(number,)) for number in numbers)
+def run_trials(
+    settings: Settings, trial: Callable[[int, np.random.Generator], T], count: int, stream: str
+) -> list[T]:
+    """List `trial(number, rng)` for each number below `count`, on the settings' executor."""
+    count = sb.checks.integer("count", count, 1)
+    step, entropy, pool = -(-count // _BATCHES), settings._entropy(stream), settings.executor
+    if pool is None:
+        return _run_batch(trial, entropy, range(count))
+    if hasattr(pool, "get_executor"):  # Dask shares equal tasks, and so their cancelling.
+        pool = pool.get_executor(pure=False)
+    batches = [range(first, min(first + step, count)) for first in range(0, count, step)]
     with ignoring_warnings():
-        return np.array([trial(np.random.default_rng(seed), *args) for seed in seeds], np.float64)
+        futures = [pool.submit(_run_batch, trial, entropy, batch) for batch in batches]
+        try:
+            return [outcome for future in futures for outcome in future.result()]
+        finally:
+            for future in futures:
+                future.cancel()
+
+
+def _run_batch(
+    trial: Callable[[int, np.random.Generator], T], entropy: list[int], numbers: range
+) -> list[T]:
+    with ignoring_warnings():
+        return [
+            trial(k, np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=(k,))))
+            for k in numbers
+        ]
+
+
+def _unnumbered(
+    trial: Callable[..., T], args: tuple[Any, ...], number: int, rng: np.random.Generator
+) -> T:
+    return trial(rng, *args)
 
 
 def mean_and_error(draws: Floats) -> tuple[Any, Any]:

@@ -3,7 +3,7 @@ import json
 import numpy as np
 
 from serialboot_crosscheck import cli
-from serialboot_crosscheck.coverage import forecasts
+from serialboot_crosscheck.coverage.tables import forecasts
 from support import assert_mean
 
 
@@ -12,11 +12,11 @@ def test_the_quick_study_judges_the_default_and_a_named_scheme(capsys):
     rows = json.loads(capsys.readouterr().out)["rows"]
     judged = [row["what"].split(":")[0] for row in rows if row["verdict"] != "reported"]
     assert judged == ["auto"] * 3 + ["ar_residual"] * 3
-    assert "rolling forecasts of Nile" in rows[-1]["what"]
+    assert "rolling forecasts of steps 1 to 12, Nile" in rows[-1]["what"]
 
 
 def test_the_futures_go_on_from_their_past():
-    cell = forecasts._Cell("", 30, 0.5, skewed=True, slope=2.0)
+    cell = forecasts.Process("", 30, 0.5, skewed=True, slope=2.0)
     draws = [cell.simulate(np.random.default_rng(k)) for k in range(20)]
     errors = np.concatenate([future[:, 0] - 60 - 0.5 * (past[-1] - 58) for past, future in draws])
     assert_mean(errors, 0)

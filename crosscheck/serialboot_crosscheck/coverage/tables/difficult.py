@@ -1,44 +1,18 @@
-"""Processes with persistent volatility, long memory or rare events, and the targets on them."""
+"""Persistent volatility, long memory and rare events."""
 
 import functools
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator
 
 import numpy as np
 
 from serialboot import Floats
-from serialboot_crosscheck.coverage.panel import Noise, Process
+from serialboot_crosscheck.coverage.cases import Case
+from serialboot_crosscheck.coverage.cell import Cell
+from serialboot_crosscheck.coverage.panel import ar1, autoregress
+from serialboot_crosscheck.coverage.tables import Study
 from serialboot_crosscheck.processes.persistent import fractional_noise, garch_path, student
 
-
-@dataclass(frozen=True)
-class Case:
-    """A process and the statistics that are judged on it.
-
-    Attributes:
-        targets: For each statistic, the least coverage at each length that has a target.
-        truth: The parameter of every statistic, where a long path would be too far from it.
-        resampler: The scheme that is judged.
-    """
-
-    name: str
-    path: Noise
-    targets: Mapping[str, Mapping[int, float]] = field(default_factory=dict)
-    truth: float | None = None
-    resampler: str = "auto"
-
-    def process(self, group: str) -> Process:
-        return Process(self.name, group, self.path)
-
-
-def autoregress(coefficients: list[float], shocks: Floats) -> Floats:
-    from scipy.signal import lfilter
-
-    return np.asarray(lfilter([1], [1, *np.negative(coefficients)], shocks, axis=0))
-
-
-def ar1(phi: float, rng: np.random.Generator, n: int) -> Floats:
-    return autoregress([phi], rng.standard_normal(n))
+LENGTHS = (200, 1000)
 
 
 def _returns(rng: np.random.Generator, n: int) -> Floats:
@@ -88,3 +62,8 @@ DIFFICULT = (
     Case("ar_0.7_above_2.3", _events, {"mean": {200: 0.92}}),
     Case("ar_0.7", functools.partial(ar1, 0.7), {"share function": {200: 0.92}}),
 )
+
+
+def cells(study: Study) -> Iterator[Cell]:
+    for case in DIFFICULT:
+        yield from case.cells(study)

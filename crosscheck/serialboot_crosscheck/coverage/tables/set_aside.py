@@ -1,11 +1,17 @@
-"""Processes that were written down before the default's rules were tuned, and tuned nothing."""
+"""Processes that played no part in tuning the default."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
 from serialboot import Floats
-from serialboot_crosscheck.coverage.difficult import Case, ar1, autoregress
+from serialboot_crosscheck.coverage.cases import Case
+from serialboot_crosscheck.coverage.cell import Cell
+from serialboot_crosscheck.coverage.panel import ar1, autoregress
+from serialboot_crosscheck.coverage.tables import Study
 from serialboot_crosscheck.processes.persistent import fractional_noise, garch_path, student
 
+LENGTHS = (200, 1000)
 # The moving average of a skewed fractional noise is cut here.
 _LONGEST_LAG = 2**14
 
@@ -52,20 +58,25 @@ def _uniform_ar(rng: np.random.Generator, n: int) -> Floats:
     return autoregress([0.5, 0.2], rng.uniform(-1, 1, n))
 
 
-def _untargeted(*statistics: str) -> dict[str, dict[int, float]]:
+def _unpromised(*statistics: str) -> dict[str, dict[int, float]]:
     return {name: {} for name in statistics}
 
 
-_RISK = _untargeted("std", "quantile", "expected_shortfall")
-_USUAL = _untargeted("mean", "std", "function")
+_RISK = _unpromised("std", "quantile", "expected_shortfall")
+_USUAL = _unpromised("mean", "std", "function")
 SET_ASIDE = (
     Case("asymmetric_garch", _asymmetric_garch, _RISK),
     Case("stochastic_volatility", _stochastic_volatility, _RISK),
     Case("volatility_regimes", _volatility_regimes, _RISK),
     Case("ar_garch", _ar_garch, _RISK),
-    Case("arfima_0.3_exponential", _skewed_arfima, _untargeted("mean"), 0.0),
-    Case("arfima_0.25_ma", _arfima_ma, _untargeted("mean", "median"), 0.0),
-    Case("three_scales", _three_scales, _untargeted("mean", "median"), 0.0),
+    Case("arfima_0.3_exponential", _skewed_arfima, _unpromised("mean"), 0.0),
+    Case("arfima_0.25_ma", _arfima_ma, _unpromised("mean", "median"), 0.0),
+    Case("three_scales", _three_scales, _unpromised("mean", "median"), 0.0),
     Case("poisson_counts", _counts, _USUAL),
     Case("ar_2_uniform", _uniform_ar, _USUAL),
 )
+
+
+def cells(study: Study) -> Iterator[Cell]:
+    for case in SET_ASIDE:
+        yield from case.cells(study)
