@@ -8,9 +8,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import serialboot as sb
-from support import ar1, release
+from support import FALSE_ALARM, ar1, processor, release
+from support.scripts import run_script
 
 RELEASES = sorted((Path(__file__).parent / "releases").iterdir())
 
@@ -24,11 +26,16 @@ def recorded(part):
 
 
 def seeded():
+    """Each recorded call once, with what every release drew for it, and its law if that is kept."""
+    calls, laws = {}, {}
     for folder in RELEASES:
         for case in json.loads((folder / "replicates.json").read_text()):
-            label = f"{folder.name}-{case['resampler']}-{'-'.join(case['options'])}-{case['n']}"
-            label += f"-{case['call']}" if "call" in case else ""
-            yield pytest.param(case, id=label)
+            drawn = case.pop("replicates")
+            calls.setdefault(json.dumps(case, sort_keys=True), (case, []))[1].append(drawn)
+        for file in folder.glob("laws.json"):
+            laws |= json.loads(file.read_text())
+    for case, records in calls.values():
+        yield pytest.param(case, records, laws.get(release.key(case)), id=release.key(case))
 
 
 def pickles():
@@ -92,9 +99,70 @@ def test_a_plugin_keeps_its_name(kind, then):
     assert set(then) <= set(getattr(sb.available(), kind))
 
 
-@pytest.mark.parametrize("case", list(seeded()))
-def test_a_seed_keeps_its_replicates(case):
-    np.testing.assert_allclose(release.replicates(case), case["replicates"], rtol=1e-9, atol=1e-12)
+def same_draws(resampler, now, then):
+    """Whether replicates agree up to rounding, or up to the precision of the scheme's search."""
+    searched = resampler in processor.FITTED_BY_SEARCH
+    precision = processor.SEARCH_PRECISION * np.std(then) if searched else 1e-12
+    return np.allclose(now, then, rtol=1e-9, atol=precision)
+
+
+def same_law(values, quantiles):
+    """Smirnov's test, at the recorded quantiles of as many replicates."""
+    margin = stats.kstwobign.isf(FALSE_ALARM) * np.sqrt(2 / len(values))
+    below, up_to = (np.searchsorted(np.sort(values), quantiles, side) for side in ("left", "right"))
+    gaps = np.maximum(below / len(values) - release.LEVELS, release.LEVELS - up_to / len(values))
+    return gaps.max() <= margin
+
+
+@pytest.mark.parametrize(("case", "records", "law"), list(seeded()))
+def test_a_seed_keeps_its_replicates(case, records, law):
+    values = release.all_replicates(case)
+    if law and law["choices"] != processor.choices(case["resampler"], release.setting(case)[0]):
+        assert same_law(values, law["quantiles"])
+    else:
+        for then in records:
+            assert same_draws(case["resampler"], release.spaced(values), then)
+
+
+def test_a_flipped_eigenvector_is_detected_and_keeps_the_law(monkeypatch):
+    case, records, law = next(p.values for p in seeded() if p.id == "gaussian-bootstrap-n80")
+    before = processor.choices("gaussian", x := release.setting(case)[0])
+    for name in "eigh", "svd":  # So that they are put back.
+        monkeypatch.setattr(np.linalg, name, getattr(np.linalg, name))
+    processor.flip_signs()
+    assert processor.choices("gaussian", x) != before
+    test_a_seed_keeps_its_replicates(case, records, law)
+    values = release.all_replicates(case)
+    assert not same_law(values + values.std(), law["quantiles"])
+
+
+def test_the_records_hold_on_an_older_processor():
+    # The long Markov chains take half of the time, and add nothing to the short ones.
+    chosen = "(a_seed_keeps or a_pickle_opens) and not (markov and n3000)"
+    command = ["-q", "-p", "no:cacheprovider", __file__, "-k", chosen]
+    run_script(f"import pytest; raise SystemExit(pytest.main({command}))", **processor.older())
+
+
+def test_only_the_schemes_that_the_manual_names_draw_otherwise_on_another_processor():
+    script = """
+        import json
+        from support import processor, release
+        processor.flip_signs()
+        print(json.dumps(release.of_every_scheme()))
+    """
+    there = json.loads(run_script(script, cwd=Path(__file__).parents[1], **processor.older()))
+    here = release.of_every_scheme()
+    assert here.keys() == there.keys()
+    assert {label.split()[0] for label in here} >= set(sb.available().resamplers)
+    differing = {
+        name
+        for label, values in here.items()
+        if not same_draws(name := label.split()[0], there[label], values)
+    }
+    exceptions = {*processor.USE_PARTITION_ORDER, *processor.USE_EIGENVECTOR_SIGNS}
+    assert "gaussian" in differing <= exceptions
+    manual = (Path(__file__).parents[2] / "docs/parallel.md").read_text()
+    assert all(f"`{name}`" in manual for name in {*exceptions, *processor.FITTED_BY_SEARCH})
 
 
 @pytest.mark.parametrize("file", [f for r in RELEASES for f in r.glob("answers.json")])

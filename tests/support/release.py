@@ -23,7 +23,7 @@ import polars as pl
 
 import serialboot as sb
 import serialboot_plugins as sp
-from support import ar1
+from support import ar1, processor
 
 MODULES = (
     *("serialboot", "serialboot.checks", "serialboot.datasets", "serialboot_plugins"),
@@ -56,6 +56,7 @@ OPTIONS = [
     ("trend_residual", {"degree": 2, "period": 4}),
     ("trend_residual", {"residuals": "wild", "leverage": True}),
 ]
+LEVELS = np.arange(1, 20) / 20
 # The schemes that forecast by a model of their own.
 FORECASTERS = (
     *("ar_residual", "ar_sieve", "arma_residual", "garch_residual", "markov_chain"),
@@ -160,8 +161,8 @@ def setting(case):
     return x, sb.get_resampler(case["resampler"], **options), case["statistic"]
 
 
-def replicates(case):
-    """Some replicates from every chunk of the run."""
+def all_replicates(case):
+    """The last component of each replicate."""
     x, scheme, statistic = setting(case)
     options = {"resampler": scheme, "width": case["width"], "n_resamples": case["count"], "rng": 7}
     if case.get("call") == "forecast":
@@ -172,8 +173,30 @@ def replicates(case):
         found = sb.bootstrap((x, x[5:]), statistic, **options).replicates
     else:
         found = sb.bootstrap(x, statistic, **options).replicates
-    rows = found.reshape(len(found), -1)
-    return rows[np.linspace(0, len(rows) - 1, 12).astype(int), -1].tolist()
+    return found.reshape(len(found), -1)[:, -1]
+
+
+def spaced(values):
+    """Some values from every chunk of a run."""
+    return values[np.linspace(0, len(values) - 1, 12).astype(int)].tolist()
+
+
+def replicates(case):
+    return spaced(all_replicates(case))
+
+
+def key(case):
+    """A name for the call that a case records."""
+    options = [f"{name}={value}".replace(" ", "") for name, value in case["options"].items()]
+    return "-".join([case["resampler"], *options, case.get("call", "bootstrap"), f"n{case['n']}"])
+
+
+def laws(cases):
+    """Where draws rest on the processor's choices: those choices, and the replicates' quantiles."""
+    for case in cases:
+        if (choices := processor.choices(case["resampler"], setting(case)[0])) is not None:
+            quantiles = np.quantile(all_replicates(case), LEVELS).tolist()
+            yield key(case), {"choices": choices, "quantiles": quantiles}
 
 
 def seeded():
@@ -223,6 +246,24 @@ def answers():
         run = sp.tsboot(x, spread, 20, l=length, sim=sim, seed=3)
         found[f"tsboot {sim}"] = run.replicates.tolist()
     found["arch_indices"] = sp.arch_indices(9, 3, kind="stationary", block_size=3, seed=3).tolist()
+    return found
+
+
+def of_every_scheme():
+    """Replicates of each scheme that is installed now, on columns and on data with ties."""
+    found = {}
+    for name in sb.available().resamplers:
+        scheme = sb.get_resampler(name)
+        width = WIDTHS.get(scheme.width_kind, 2) if scheme.width_kind else "auto"
+        statistic = {"pairs": "kernel_regression", "periodogram": "spectral_density"}.get(
+            scheme.produces, "lag_reversibility" if name == "phase_scramble" else "mean"
+        )
+        options = {"resampler": scheme, "width": "auto" if name == "auto" else width, "rng": 7}
+        for columns in None, 3:
+            with sb.muted(), contextlib.suppress(sb.InputError):
+                x = np.round(2 * ar1(90, columns=columns))
+                run = sb.bootstrap(x, statistic, n_resamples=20, **options)
+                found[f"{name} {x.ndim}"] = run.replicates.ravel().tolist()
     return found
 
 
@@ -380,15 +421,20 @@ def contents(thing):
     return found
 
 
+def write_pairs(path, pairs):
+    lines = ",\n".join(json.dumps({k: v})[1:-1] for k, v in pairs)
+    path.write_text(f"{{\n{lines}\n}}\n")
+
+
 def record(folder):
     folder.mkdir()
     pickles = {label: pickle.dumps(thing) for label, thing in stored().items()}
     both = {label: (data, contents(pickle.loads(data))) for label, data in pickles.items()}
     (folder / "pickles.xz").write_bytes(lzma.compress(pickle.dumps(both)))
-    lines = ",\n".join(map(json.dumps, seeded()))
+    lines = ",\n".join(map(json.dumps, cases := list(seeded())))
     (folder / "replicates.json").write_text(f"[\n{lines}\n]\n")
-    lines = ",\n".join(json.dumps({k: v})[1:-1] for k, v in answers().items())
-    (folder / "answers.json").write_text(f"{{\n{lines}\n}}\n")
+    write_pairs(folder / "laws.json", laws(cases))
+    write_pairs(folder / "answers.json", answers().items())
     parts = (
         f'"{part}": {{\n' + ",\n".join(json.dumps({k: v})[1:-1] for k, v in found.items()) + "\n}"
         for part, found in interface().items()
