@@ -23,8 +23,12 @@ function(f, args, seed) {
   warnings <- character()
   if (!is.null(seed)) {
     before <- get0(".Random.seed", globalenv(), inherits = FALSE)
-    on.exit(if (is.null(before)) rm(".Random.seed", envir = globalenv())
-            else assign(".Random.seed", before, globalenv()))
+    kinds <- RNGkind()
+    on.exit({
+      if (!identical(kinds, RNGkind())) suppressWarnings(do.call(RNGkind, as.list(kinds)))
+      if (is.null(before)) rm(".Random.seed", envir = globalenv())
+      else assign(".Random.seed", before, globalenv())
+    })
     set.seed(seed)
   }
   tryCatch({

@@ -6,8 +6,9 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Integers
-from serialboot_plugins.replay.r_stream import RStream, check_seed, seeded_state
+from serialboot_plugins.replay.r_stream import LARGEST_INTEGER, RStream, as_stream
 from serialboot_plugins.replay.r_variates import geometric
+from serialboot_plugins.replay.r_words import Words
 
 _MOST_AT_ONCE = 2**14
 _WORDS_FOR_EACH = 4
@@ -21,18 +22,18 @@ def tsboot_indices(
     sim: str,
     endcorr: bool = True,
     n_sim: int | None = None,
-    seed: int,
+    seed: int | RStream,
 ) -> Integers:
     """The positions that `boot::tsboot` draws after `set.seed(seed)`. R is not needed.
 
     Args:
         n: The length of the series.
         R: The number of resamples. As in R, changing it changes every resample.
-        l: The block length; for "geom" its mean, which may be a fraction.
+        l: The block length; for "geom" its mean. It may be a fraction, as in `tsboot`.
         sim: "fixed" or "geom".
         endcorr: Whether fixed blocks wrap around the end. Geometric blocks always do.
         n_sim: The length of each resample; by default `n`.
-        seed: The argument of `set.seed`, with the default generators of R 3.6 or later.
+        seed: The argument of `set.seed`, or an `RStream`, which goes on from where it stands.
 
     Returns:
         `boot.array(run) - 1`: positions from 0, of shape `(R, n_sim)`, for `Replay`.
@@ -43,50 +44,69 @@ def tsboot_indices(
         array([[0, 1, 2, 0, 1, 2],
                [3, 4, 5, 1, 2, 3]])
     """
-    n, count = sb.checks.integer("n", n, 1, 2**31 - 1), sb.checks.integer("R", R, 1)
-    size = n if n_sim is None else sb.checks.integer("n_sim", n_sim, 1, 2**31 - 1)
+    n, count = sb.checks.integer("n", n, 1, LARGEST_INTEGER), sb.checks.integer("R", R, 1)
+    size = n if n_sim is None else sb.checks.integer("n_sim", n_sim, 1, LARGEST_INTEGER)
     if sim == "scramble":
         raise sb.InputError("sim='scramble' makes new values, so it has no positions. Use tsboot.")
     sb.checks.choice("sim", sim, ("fixed", "geom"))
     length, wrap = check_length(l, sim, n), sb.checks.flag("endcorr", endcorr)
     sb.require_memory(24 * count * size, f"{count:,} resamples of length {size:,}", "Lower R.")
-    blocks = draw_blocks(n, count, size, length, sim, wrap, check_seed(seed))
+    blocks = draw_blocks(n, count, size, length, sim, wrap, as_stream(seed))
+    return positions_of(blocks, n, size)
+
+
+def positions_of(blocks: sb.Blocks, n: int, size: int) -> Integers:
+    """The positions that the blocks hold, with a row for each resample."""
     starts = blocks.starts.astype(np.int64)
     ends = np.minimum(np.cumsum(np.broadcast_to(blocks.lengths, starts.shape), 1, np.int64), size)
     lengths = np.diff(ends, axis=1, prepend=0)
-    shifts = np.repeat((starts - ends + lengths).ravel(), lengths.ravel()).reshape(count, size)
+    shifts = np.repeat((starts - ends + lengths).ravel(), lengths.ravel()).reshape(-1, size)
     return np.asarray((shifts + np.arange(size)) % n)
 
 
 def check_length(length: object, sim: str, n: float) -> float:
-    """Return `l`, if R takes it and draws sound blocks with it."""
+    """Return `l`, if it is a block length for a series of length `n`."""
     if length is None:
         raise sb.InputError(f"sim={sim!r} needs the block length l")
     found = sb.checks.number("l", length, 1, n)
-    if sim == "fixed" and not found.is_integer():
-        raise sb.InputError(
-            f"l must be a whole number for sim='fixed', got {length}. R accepts a fraction, but "
-            f"then repeats a value in every block. Use l={math.ceil(found)} on both sides."
-        )
-    return int(found) if sim == "fixed" else found
+    return int(found) if sim == "fixed" and found.is_integer() else found
 
 
 def draw_blocks(
-    n: int, count: int, size: int, length: float, sim: str, endcorr: bool, seed: int
+    n: int, count: int, size: int, length: float, sim: str, endcorr: bool, stream: RStream
 ) -> sb.Blocks:
     """R draws the first block of every resample, then the second, so all are drawn at once."""
     rounds = math.ceil(size / length)
     sb.require_memory(32 * count * rounds, f"the blocks of {count:,} resamples", "Lower R.")
-    stream = RStream(seeded_state(seed))
-    if sim == "fixed":
-        starts = stream.sample(n if endcorr else n - int(length) + 1, rounds * count)
-        return sb.Blocks(starts.reshape(-1, count).T, int(length), endcorr)
-    lengths = _geometric_lengths(stream, count, size, length)
-    starts = stream.sample(n, len(lengths))
-    return sb.Blocks(starts.reshape(-1, count).T, lengths.reshape(-1, count).T, wrap=True)
+    if sim == "geom":
+        lengths = _geometric_lengths(stream._words, count, size, length)
+        starts = stream._with_replacement(n, len(lengths))
+        return sb.Blocks(starts.reshape(-1, count).T, lengths.reshape(-1, count).T, wrap=True)
+    starts = stream._with_replacement(n if endcorr else int(n - length + 1), rounds * count)
+    starts = starts.reshape(-1, count).T
+    if length % 1:
+        return sb.Blocks(_fractional_positions(starts, n, size, length), 1, endcorr)
+    return sb.Blocks(starts, int(length), endcorr)
 
 
-def _geometric_lengths(stream: RStream, count: int, size: int, mean: float) -> Integers:
+def _fractional_positions(starts: Integers, n: int, size: int, length: float) -> Integers:
+    """R spreads ⌈l⌉ points evenly over a block of length l, and truncates them.
+
+    So the first value comes twice. The arithmetic is on R's positions, from 1, because its rounding
+    decides the outcome for a length such as 1000^(1/3), which is just below 10.
+    """
+    count, rounds = starts.shape
+    sb.require_memory(48 * count * size, f"{count:,} resamples of length {size:,}", "Lower R.")
+    block, point = np.divmod(np.arange(size), math.ceil(length))
+    lengths = np.where(block < rounds - 1, length, size - (rounds - 1) * length)
+    steps = np.ceil(lengths) - 1
+    first = starts[:, block] + 1.0
+    last = first + lengths - 1
+    points = np.where(point == steps, last, first + point * ((last - first) / np.maximum(steps, 1)))
+    return np.asarray((np.where(point == 0, first, points).astype(np.int64) - 1) % n)
+
+
+def _geometric_lengths(stream: Words, count: int, size: int, mean: float) -> Integers:
     """Rounds of one length for each resample, until all are full. A full one gets length 0."""
     room, pieces, done = np.full(count, size), [], 0
     while done % count or room.any():

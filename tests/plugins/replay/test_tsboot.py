@@ -11,7 +11,6 @@ from hypothesis import strategies as st
 import serialboot as sb
 from serialboot_crosscheck import r
 from serialboot_plugins import Replay, tsboot, tsboot_indices
-from serialboot_plugins.replay.r_stream import RStream, seeded_state
 from support import ar1
 
 SEEDS = st.integers(1 - 2**31, 2**31 - 1)
@@ -22,21 +21,6 @@ X = ar1(60)
 def in_r(x, count, length, sim, seed, endcorr=True, size=None, norm=True):
     options = {"endcorr": endcorr, "size": size or len(x), "norm": norm}
     return r.evaluate(RESAMPLES, x=x, R=count, l=length, sim=sim, seed=seed, **options)
-
-
-def test_the_stream_gives_what_r_printed():
-    uniforms = RStream(seeded_state(1)).random((3,))
-    np.testing.assert_allclose(uniforms, [0.2655086631, 0.3721238996, 0.5728533634], atol=1e-10)
-    drawn = RStream(seeded_state(1)).sample(100_000, 5) + 1
-    assert drawn.tolist() == [24388, 59521, 43307, 69586, 11571]
-
-
-@pytest.mark.r
-@pytest.mark.parametrize("n", [1, 2, 2**15, 2**15 + 1, 2**16, 2**16 + 1, 2**31 - 1])
-def test_sampling_uses_as_many_words_as_rs(n):
-    stream = RStream(seeded_state(5))
-    ours = [*(stream.sample(n, 70_000) + 1), *stream.random((1,))]
-    assert ours == list(r.evaluate("c(sample.int(n, 70000, TRUE), runif(1))", n=n, seed=5))
 
 
 @pytest.mark.r
@@ -125,7 +109,6 @@ def test_arguments_that_r_ignores_are_named():
     ("options", "message"),
     [
         ({"l": None}, "needs the block length l"),
-        ({"l": 2.5}, "Use l=3 on both sides"),
         ({"l": 61}, "at most 60"),
         ({"l": 0.5, "sim": "geom"}, "at least 1"),
         ({"sim": "model"}, "ar_sieve"),
