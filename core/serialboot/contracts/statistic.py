@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
@@ -13,6 +13,9 @@ from serialboot.contracts.terms import Terms
 from serialboot.errors import InputError, PluginError
 from serialboot.inputs.data import Data, as_series
 from serialboot.stored import Storable
+
+if TYPE_CHECKING:
+    from serialboot.contracts.resampler import Resampler
 
 
 @dataclass(frozen=True)
@@ -66,6 +69,12 @@ class StatisticTraits:
             once.
         opaque: Nothing is promised of it, as of a plain function. Whether it depends on the order
             or the number of the rows is then measured.
+        risk: It measures each column's spread or a tail, and so grows with the volatility.
+        regression: It regresses the first column on the others.
+        weights: If it is a weighted sum of each column, or of a regression's response: a function
+            of the series that returns the weights, `(..., n)`.
+        scheme: The resampler that keeps what it fits, such as `trend_residual` for a slope. The
+            default hands over to it; for a regression, only if a regressor is fixed in time.
 
     Examples:
         >>> import serialboot as sb
@@ -79,6 +88,10 @@ class StatisticTraits:
     fixed_length: bool = False
     columnwise: bool = False
     opaque: bool = False
+    risk: bool = False
+    regression: bool = False
+    weights: Callable[[Floats], Floats] | None = None
+    scheme: "Resampler | None" = None
 
 
 class Statistic(Storable):
@@ -86,7 +99,8 @@ class Statistic(Storable):
 
     It must estimate the same parameter at every series length, or declare `fixed_length`. Each
     further method that it overrides opens more schemes to it, or makes it faster. An attribute of
-    the class such as `linear = True` is a short way to declare one of the first five `traits`.
+    the class such as `linear = True` is a short way to declare `linear`, `calls_user_code`,
+    `second_order`, `fixed_length` or `columnwise`. Override `traits` for the others.
 
     Attributes:
         name: The name by which users ask for it.

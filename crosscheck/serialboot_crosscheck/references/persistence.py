@@ -11,7 +11,7 @@ from serialboot_crosscheck.harness.rows import Row
 from serialboot_crosscheck.harness.settings import Settings
 from serialboot_crosscheck.processes.real import REAL_SERIES
 from serialboot_plugins.long_memory.arfima import fit_arfima, fractional_difference
-from serialboot_plugins.volatility.garch import fit_garch, variances
+from serialboot_plugins.toolkit.garch import fit_garch, variances
 
 # The estimators differ by design, so they must agree to within the peer's own standard error.
 _AGREEMENT = 1.0

@@ -55,7 +55,7 @@ class Auto(sb.Resampler):
         return timed
 
     def plan(self, series: Floats, statistic: sb.Statistic, width: Any) -> sb.Plan:
-        if plan := plan_fitted_part(series, statistic, width):
+        if plan := plan_fitted_part(series, statistic, width, self._times):
             return dataclasses.replace(plan, checked=True, band="holds_intervals")
         case = Case(series, statistic, width, stationarity_warning(series, self._times))
         case.warn(sample_warning(series, statistic))

@@ -1,6 +1,6 @@
 """The default's rule for slopes, steps and seasonal effects, which plain resampling destroys."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,11 +9,6 @@ import serialboot as sb
 from serialboot import Floats
 from serialboot_plugins.blocks.fixed_blocks import CircularBlock
 from serialboot_plugins.blocks.long_blocks import long_block_length
-from serialboot_plugins.regression.fitted_part import FittedPartResampler
-from serialboot_plugins.regression.regression_residual import RegressionResidual
-from serialboot_plugins.regression.trend import SmoothTrend, Trend
-from serialboot_plugins.regression.trend_residual import residual_scheme_for
-from serialboot_plugins.statistics.ols import OLS
 from serialboot_plugins.toolkit.autoregression import fit_autoregression
 from serialboot_plugins.toolkit.lost_effect import warn_if_effect_destroyed
 from serialboot_plugins.toolkit.moments import standardize
@@ -28,7 +23,9 @@ _ROWS_JUDGED = 2000
 _FEWEST_PREDICTED = 12
 
 
-def plan_fitted_part(series: Floats, statistic: sb.Statistic, width: Any) -> sb.Plan | None:
+def plan_fitted_part(
+    series: Floats, statistic: sb.Statistic, width: Any, times: Floats | None
+) -> sb.Plan | None:
     """The plan for a trend, or for `ols` on time, a dummy or seasons. `None` for all else.
 
     The scheme's own checks are made here, on the residuals, in place of the default's on the data.
@@ -37,14 +34,18 @@ def plan_fitted_part(series: Floats, statistic: sb.Statistic, width: Any) -> sb.
     options: dict[str, Any] = {"residuals": "wild", "leverage": True}
     if given:
         options |= {"residuals": "stationary", "residual_width": width}
-    scheme: FittedPartResampler
-    if isinstance(statistic, Trend | SmoothTrend):
-        scheme, kept = residual_scheme_for(statistic, **options), "The fitted trend stays"
-    elif isinstance(statistic, OLS) and any(map(_is_fixed, series.T[1:])):
-        scheme = RegressionResidual(intercept=statistic.intercept, **options)
-        kept = "The regressors include time, a dummy or seasons, so they stay"
-    else:
+    traits = statistic.traits
+    declared: Any = traits.scheme
+    if declared is None or (traits.regression and not any(map(_is_fixed, series.T[1:]))):
         return None
+    if not hasattr(declared, "error_order"):
+        declared.check(series)
+        return declared.plan(series, statistic, width)  # type: ignore[no-any-return]
+    scheme, kept = replace(declared, **options), "The fitted trend stays"
+    if traits.regression:
+        kept = "The regressors include time, a dummy or seasons, so they stay"
+    elif times is not None:
+        scheme = scheme.at_times(times)
     scheme.check(series)
     if given:
         reason = f"{kept} in place. The width is taken as the residuals' mean block length."
@@ -66,17 +67,12 @@ def plan_fitted_part(series: Floats, statistic: sb.Statistic, width: Any) -> sb.
     return sb.Plan(scheme, plan.width, plan.studentize, interval=plan.interval, reason=reason)
 
 
-def _plan_long(
-    series: Floats, statistic: OLS | Trend | SmoothTrend, scheme: FittedPartResampler
-) -> sb.Plan | None:
+def _plan_long(series: Floats, statistic: sb.Statistic, scheme: sb.Resampler) -> sb.Plan | None:
     """Blocks of influence values, which cost one lookup each, if every coefficient has plenty."""
-    if isinstance(statistic, SmoothTrend):
+    if (weigh := statistic.traits.weights) is None or "influence" not in statistic.inputs:
         return None
     n, width = len(series), round(long_block_length(scheme.selector_series(series)))
-    if isinstance(statistic, OLS):
-        weights = statistic.response_weights(series)
-    else:
-        weights = statistic.response_weights(n)
+    weights = weigh(series)
     weights = np.atleast_2d(weights / np.abs(weights).max(axis=-1, keepdims=True))
     shares = np.add.reduceat(weights**2, np.arange(0, n, width), axis=1)
     if (shares.sum(axis=1) ** 2 / (shares**2).sum(axis=1)).min() < _PLENTY_OF_BLOCKS:

@@ -7,10 +7,10 @@ import numpy as np
 import serialboot as sb
 from serialboot import Floats
 from serialboot_plugins.auto.case import Case
-from serialboot_plugins.long_memory.arfima import LARGEST_D, whittle
 from serialboot_plugins.long_memory.fractional_sieve import FractionalSieve
 from serialboot_plugins.statistics.moments import Mean
 from serialboot_plugins.statistics.order_statistics import OfSorted
+from serialboot_plugins.toolkit.long_memory import LARGEST_D, whittle
 from serialboot_plugins.toolkit.moments import standardize
 from serialboot_plugins.toolkit.stationarity import block_means
 

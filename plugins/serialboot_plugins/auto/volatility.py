@@ -10,10 +10,9 @@ import serialboot as sb
 from serialboot import Floats
 from serialboot_plugins.auto.case import Case
 from serialboot_plugins.toolkit.autoregression import choose_order, fit_autoregression
+from serialboot_plugins.toolkit.garch import fit_garch
 from serialboot_plugins.toolkit.moments import standardize
-from serialboot_plugins.volatility.garch import fit_garch
 from serialboot_plugins.volatility.garch_residual import GarchResidual
-from serialboot_plugins.volatility.log_scale import measures_risk
 
 _FEWEST_JUDGED, _MOST_JUDGED = 100, 20_000
 # The share of the variance that an autoregression explains, in returns and at the most.
@@ -40,9 +39,9 @@ class _Evidence:
 def plan_volatility(case: Case) -> sb.Plan | None:
     """`garch_residual` for a measure of spread or of a tail, if volatility may persist."""
     statistic = case.statistic
-    served = measures_risk(statistic) and case.fits_a_model
+    served = statistic.traits.risk and case.fits_a_model
     # The user's function may measure risk. A longer series holds enough episodes for blocks.
-    relevant = measures_risk(statistic) or statistic.calls_user_code
+    relevant = statistic.traits.risk or statistic.calls_user_code
     if not (relevant and case.stationary and _FEWEST_JUDGED <= case.n <= _MOST_JUDGED):
         return None
     judged = case.columns

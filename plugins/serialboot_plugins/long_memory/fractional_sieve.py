@@ -8,15 +8,14 @@ import numpy as np
 import serialboot as sb
 from serialboot import Floats, Integers
 from serialboot_plugins.long_memory.arfima import (
-    LARGEST_D,
     Arfima,
     fit_arfima,
     noise_covariances,
-    whittle,
 )
-from serialboot_plugins.statistics.moments import Mean
+from serialboot_plugins.toolkit.long_memory import LARGEST_D, whittle
 from serialboot_plugins.toolkit.moments import columns_of
 from serialboot_plugins.toolkit.random import integers
+from serialboot_plugins.toolkit.second_order import second_order_parameter
 from serialboot_plugins.toolkit.stationarity import StationaryResampler
 
 _HIGHEST_ORDER = 100
@@ -118,7 +117,12 @@ class FractionalSampler(sb.Sampler):
     def center(self, statistic: sb.Statistic, estimate: Floats) -> Floats | None:
         # The models share their mean, and no other moment.
         level = np.reshape([model.mean for model in self.models], self.row_shape)
-        return level if type(statistic) is Mean else None
+
+        def unknown(max_lag: int) -> tuple[Floats, Floats]:
+            return np.full((1 + max_lag, *self.row_shape), np.nan), level * np.nan
+
+        found = second_order_parameter(statistic, level, unknown)
+        return found if found is not None and np.isfinite(found).all() else None
 
     def rescale(self, n: int, size: int) -> float:
         # Of the columns' rates, the one that gives the widest intervals.

@@ -26,7 +26,6 @@ from serialboot_plugins.regression.sieve import (
     debiased,
     highest_error_order,
 )
-from serialboot_plugins.regression.trend import SmoothTrend
 from serialboot_plugins.toolkit.lost_effect import warn_if_effect_destroyed
 from serialboot_plugins.toolkit.moments import standardize, to_rows
 from serialboot_plugins.toolkit.residuals import check_residual_scheme, fit_residuals
@@ -131,7 +130,8 @@ class FittedPartResampler(sb.Resampler):
             return sb.Plan(self, width)
         fixed_columns = len(self._responses(series)) < series[0].size
         if is_weighted_sum(statistic, fixed_columns=fixed_columns):
-            studentize = not isinstance(statistic, SmoothTrend)
+            # A standard error for each point of a curve would cost far more than it gains.
+            studentize = statistic.traits.regression or not statistic.axes(())
             interval = "symmetric_studentized" if studentize else "symmetric"
             return sb.Plan(self, width, studentize, interval=interval)
         return sb.Plan(self, width)

@@ -9,9 +9,6 @@ from serialboot import Floats, Integers
 from serialboot_plugins.regression.design import Design
 from serialboot_plugins.regression.sandwich import sandwich_std_errors
 from serialboot_plugins.regression.sieve import highest_error_order, recolor
-from serialboot_plugins.regression.trend import SmoothTrend, Trend
-from serialboot_plugins.statistics.moments import Mean
-from serialboot_plugins.statistics.ols import OLS
 from serialboot_plugins.toolkit.moments import to_rows
 from serialboot_plugins.toolkit.recursion import draw_rows
 from serialboot_plugins.toolkit.residuals import draw_residuals
@@ -21,7 +18,8 @@ _MOST_UNCHOSEN_LAGS = 10
 
 def is_weighted_sum(statistic: sb.Statistic, *, fixed_columns: bool) -> bool:
     """Whether the statistic is linear in the resampled columns, with weights that are known."""
-    return isinstance(statistic, Mean | OLS if fixed_columns else Mean | Trend | SmoothTrend)
+    traits = statistic.traits
+    return traits.weights is not None and (traits.linear or traits.regression == fixed_columns)
 
 
 @dataclass(frozen=True)
@@ -95,19 +93,15 @@ class _Sandwich(sb.Studentizer):
     def standard_error(
         self, statistic: sb.Statistic, batch: Floats, block_lengths: Integers | None = None
     ) -> Floats:
-        count, n = batch.shape[:2]
-        if not is_weighted_sum(statistic, fixed_columns=self.resampled < batch[0, 0].size):
+        count, traits, fixed = len(batch), statistic.traits, self.resampled < batch[0, 0].size
+        if traits.weights is None or not is_weighted_sum(statistic, fixed_columns=fixed):
             raise sb.InputError(
                 f"a scheme that keeps a fitted part has no built-in standard error for "
                 f"{statistic.name!r}. Leave studentize out, or pass a standard error function."
             )
-        if isinstance(statistic, OLS):
-            weights = statistic.response_weights(batch[0])
+        weights = traits.weights(batch[0])
+        if traits.regression:
             return sandwich_std_errors(batch[:, :, 0], weights, self.design, self.order)
-        if isinstance(statistic, Trend | SmoothTrend):
-            weights = statistic.response_weights(n)
-        else:
-            weights = np.full(n, 1 / n)
         rows = to_rows(np.atleast_3d(batch)[:, :, : self.resampled])
         found = sandwich_std_errors(rows, np.atleast_2d(weights), self.design, self.order)
         std_errors = np.zeros((count, found.shape[1], batch[0, 0].size))  # A fixed column has none.

@@ -40,6 +40,20 @@ class _OfTime(sb.Statistic):
     def __post_init__(self) -> None:
         object.__setattr__(self, "period", check_period(self.period))
 
+    @property
+    def traits(self) -> sb.StatisticTraits:
+        scheme = sb.get_resampler("trend_residual", period=self.period, **self._shape_of_trend)
+        timed = scheme if self._times is None else scheme.at_times(self._times)
+        return dataclasses.replace(super().traits, weights=self._weights, scheme=timed)
+
+    @property
+    def _shape_of_trend(self) -> dict[str, Any]:
+        """The options with which `trend_residual` keeps what is fitted."""
+        return {}
+
+    def _weights(self, series: Floats) -> Floats:
+        return self.response_weights(len(series))
+
     def _with(self, times: Floats | None, n: int, **options: Any) -> Self:
         copy = dataclasses.replace(self, **options)
         vars(copy).update(_times=times, _n=n)
@@ -147,6 +161,10 @@ class SmoothTrend(_OfTime):
         super().__post_init__()
         object.__setattr__(self, "df", check_df(self.df))
         object.__setattr__(self, "points", sb.checks.integer("points", self.points, 2))
+
+    @property
+    def _shape_of_trend(self) -> dict[str, Any]:
+        return {"degree": "smooth", "df": self.df}
 
     def bind(self, series: Floats) -> "SmoothTrend":
         n, df = len(series), self.df

@@ -24,7 +24,6 @@ from serialboot_plugins.regression.time_design import (
     time_design,
     times_of,
 )
-from serialboot_plugins.regression.trend import SmoothTrend, Trend
 
 _HIGHEST_DEGREE = 20
 
@@ -105,14 +104,6 @@ class TrendResidual(FittedPartResampler):
         else:
             trend = smooth_columns(times, choose_df(series, times, self.period, self.breaks))
         return time_design(times, trend, self.period, self.breaks)
-
-
-def residual_scheme_for(statistic: Trend | SmoothTrend, **options: Any) -> TrendResidual:
-    """The scheme that keeps what the statistic fits."""
-    if isinstance(statistic, SmoothTrend):
-        options |= {"degree": "smooth", "df": statistic.df}
-    scheme = TrendResidual(period=statistic.period, **options)
-    return scheme if statistic._times is None else scheme.at_times(statistic._times)
 
 
 def _check_breaks(breaks: Any) -> tuple[float, ...]:

@@ -1,6 +1,6 @@
 """The wild bootstrap."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -8,10 +8,6 @@ import numpy as np
 import serialboot as sb
 from serialboot import Floats
 from serialboot_plugins.regression.multipliers import MULTIPLIERS, MultiplierSampler
-from serialboot_plugins.regression.regression_residual import RegressionResidual
-from serialboot_plugins.regression.trend import SmoothTrend, Trend
-from serialboot_plugins.regression.trend_residual import residual_scheme_for
-from serialboot_plugins.statistics.ols import OLS
 from serialboot_plugins.toolkit.lost_effect import warn_if_effect_destroyed
 from serialboot_plugins.toolkit.moments import standardize
 from serialboot_plugins.toolkit.stationarity import warn_if_unit_root
@@ -57,12 +53,9 @@ class Wild(sb.Resampler):
     def plan(self, series: Floats, statistic: sb.Statistic, width: Any) -> sb.Plan:
         if not (width is None or (isinstance(width, str) and width == "auto")):
             return sb.Plan(self, width)  # The engine refuses it.
-        if isinstance(statistic, OLS | Trend | SmoothTrend):
-            scheme = (
-                RegressionResidual(intercept=statistic.intercept, residuals=self)
-                if isinstance(statistic, OLS)
-                else residual_scheme_for(statistic, residuals=self)
-            )
+        fitted: Any = statistic.traits.scheme
+        if fitted is not None and fitted.traits.keeps_positions and hasattr(fitted, "residuals"):
+            scheme = replace(fitted, residuals=self)
             reason = "The wild bootstrap of a regression multiplies its residuals."
             return sb.Plan(scheme, 0, reason=reason, band="holds_intervals")
         # Random signs would leave a variance, for one, nearly as it is.

@@ -1,7 +1,7 @@
 """The largest fall from a peak, column by column."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -41,6 +41,10 @@ class MaxDrawdown(sb.Statistic):
 
     def __post_init__(self) -> None:
         sb.checks.flag("compound", self.compound)
+
+    @property
+    def traits(self) -> sb.StatisticTraits:
+        return replace(super().traits, risk=True)
 
     def bind(self, series: Floats) -> sb.Statistic:
         if self.compound and series.min() < -1:

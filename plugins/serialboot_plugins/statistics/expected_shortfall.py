@@ -1,7 +1,7 @@
 """The mean of one tail, column by column."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -33,6 +33,10 @@ class ExpectedShortfall(OfSorted):
 
     def __post_init__(self) -> None:
         sb.checks.number("q", self.q, 0, 1, exclusive=True)
+
+    @property
+    def traits(self) -> sb.StatisticTraits:
+        return replace(super().traits, risk=True)
 
     def _count(self, size: int) -> float:
         """How many values the tail holds. Rounding must not add one to a whole number."""

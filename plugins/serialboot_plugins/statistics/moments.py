@@ -4,7 +4,7 @@ import functools
 import math
 import operator
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -34,6 +34,10 @@ class Mean(sb.Statistic):
     columnwise = True
     second_order = True
 
+    @property
+    def traits(self) -> sb.StatisticTraits:
+        return replace(super().traits, weights=_equal_weights)
+
     def from_moments(self, mean: Floats, correlations: Correlations) -> Floats:
         return mean
 
@@ -55,6 +59,10 @@ class Mean(sb.Statistic):
 
     def influence(self, batch: Floats) -> Floats:
         return batch
+
+
+def _equal_weights(series: Floats) -> Floats:
+    return np.full(len(series), 1 / len(series))
 
 
 def _binary(series: Floats) -> NDArray[np.bool_]:
@@ -103,6 +111,10 @@ class Variance(_TwoMoments):
 
     name = "variance"
 
+    @property
+    def traits(self) -> sb.StatisticTraits:
+        return replace(super().traits, risk=True)
+
     def from_moments(self, mean: Floats, correlations: Correlations) -> Floats:
         return np.square(correlations(0)[1])
 
@@ -127,6 +139,10 @@ class Std(_TwoMoments):
     """
 
     name = "std"
+
+    @property
+    def traits(self) -> sb.StatisticTraits:
+        return replace(super().traits, risk=True)
 
     def from_moments(self, mean: Floats, correlations: Correlations) -> Floats:
         return correlations(0)[1]

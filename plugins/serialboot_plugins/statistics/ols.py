@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -40,6 +40,13 @@ class OLS(sb.Statistic):
 
     def __post_init__(self) -> None:
         sb.checks.flag("intercept", self.intercept)
+
+    @property
+    def traits(self) -> sb.StatisticTraits:
+        scheme = sb.get_resampler("regression_residual", intercept=self.intercept)
+        return replace(
+            super().traits, regression=True, weights=self.response_weights, scheme=scheme
+        )
 
     def bind(self, series: Floats) -> sb.Statistic:
         require_columns(self.name, series, 2)

@@ -3,7 +3,7 @@
 import functools
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -118,6 +118,11 @@ class Quantile(OfSorted):
                 raise sb.InputError("q is empty. Pass a probability or a list of them.")
         else:
             sb.checks.number("q", self.q, 0, 1)
+
+    @property
+    def traits(self) -> sb.StatisticTraits:
+        # Quantiles between the quartiles hardly depend on the spread.
+        return replace(super().traits, risk=any(abs(q - 0.5) >= 0.25 for q in np.ravel(self.q)))
 
     @property
     def shape(self) -> tuple[int, ...]:

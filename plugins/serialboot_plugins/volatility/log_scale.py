@@ -7,33 +7,19 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_plugins.statistics.drawdown import MaxDrawdown
-from serialboot_plugins.statistics.expected_shortfall import ExpectedShortfall
-from serialboot_plugins.statistics.moments import Std, Variance
-from serialboot_plugins.statistics.order_statistics import Quantile
 from serialboot_plugins.toolkit.moments import standardize
-
-# Quantiles nearer the middle than this hardly depend on the spread.
-_TAIL = 0.25
-
-
-def measures_risk(statistic: sb.Statistic) -> bool:
-    """Whether it is a built-in measure of spread or of a tail."""
-    if isinstance(statistic, Quantile):
-        return bool(np.abs(np.subtract(statistic.q, 0.5)).max() >= 0.5 - _TAIL)
-    return isinstance(statistic, Variance | Std | ExpectedShortfall | MaxDrawdown)
 
 
 def log_scale(series: Floats, statistic: sb.Statistic) -> Any:
     """The `transform` for a measure of risk, and `None` for any other statistic."""
-    if statistic.calls_user_code:
+    if statistic.traits.opaque:
         return _probed_scale(series, statistic)
-    if not measures_risk(statistic):
+    if not statistic.traits.risk:
         return None
-    if not isinstance(statistic, Quantile | ExpectedShortfall):
+    if np.all(np.equal(statistic.parameter_range(series)[0], 0)):
         return "log"
     _, mean, sd = standardize(series.reshape(len(series), -1))
-    repeats, unit = np.size(statistic.q), np.where(sd > 0, sd / 4, 1.0)
+    repeats, unit = statistic.compute(series[None]).size // len(mean), np.where(sd > 0, sd / 4, 1.0)
     scale = LogDistance(np.tile(mean, repeats), np.tile(unit, repeats))
     return scale.forward, scale.inverse
 

@@ -7,8 +7,8 @@ import numpy as np
 import serialboot as sb
 from serialboot import Floats
 from serialboot_plugins.linear.linear_model import LinearModel
+from serialboot_plugins.toolkit.garch import Garch, variances
 from serialboot_plugins.toolkit.moments import standardize
-from serialboot_plugins.volatility.garch import Garch, variances
 
 
 def garch_forecaster(

@@ -7,7 +7,7 @@ from scipy import optimize
 import serialboot as sb
 from serialboot_crosscheck.processes.persistent import garch_path
 from serialboot_plugins.toolkit.autoregression import fit_autoregression
-from serialboot_plugins.volatility.garch import Garch, deviances, fit_garch
+from serialboot_plugins.toolkit.garch import Garch, deviances, fit_garch
 from serialboot_plugins.volatility.garch_residual import GarchSampler
 from support import Z, ar1, assert_mean
 
