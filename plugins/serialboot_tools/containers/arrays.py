@@ -1,5 +1,6 @@
 """The caller's data, as numbers for the schemes and in their own types for the caller's code."""
 
+import dataclasses
 import itertools
 from typing import Any
 
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 
 import serialboot as sb
 from serialboot import Floats, Integers
+from serialboot_plugins.times.stamps import Stamps, stamps_of
 from serialboot_tools.containers.columns import NUMERIC, SHAPE, classify, encode, to_floats
 
 
@@ -48,6 +50,16 @@ class Typed(sb.Container):
     def pieces(self) -> tuple["Typed", ...]:
         """Each series of a tuple, or else the data themselves."""
         return (self,)
+
+    def stamps(self) -> list[Stamps]:
+        """Whatever may be the rows' times, the likeliest first."""
+        if self.times is None:
+            return []
+        if (found := stamps_of(self.times)) is None:
+            raise sb.InputTypeError(
+                f"times must be dates, durations or numbers, got {self.times!r:.60}"
+            )
+        return [dataclasses.replace(found, source="file" if self.from_file else "index")]
 
     def numbers(self) -> Floats:
         """A new array `(n[, columns])` of the numeric columns, with NaN for what is missing."""

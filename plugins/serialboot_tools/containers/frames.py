@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from serialboot import Floats, InputError, InputTypeError, Integers
-from serialboot_plugins.times import dates
+from serialboot_plugins.times.stamps import Stamps, stamps_of
 from serialboot_tools.containers.arrays import Typed, cast_back
 from serialboot_tools.containers.columns import NUMERIC, classify, to_floats
 
@@ -33,8 +33,9 @@ class Frame(Typed):
         found = [(c.kind, c.array) if c.kind else classify(c.array, [c.name]) for c in read]
         widened: Changes = {j: new for j, (_, new) in enumerate(found) if new is not read[j].array}
         for j, (kind, array) in enumerate(found):
-            if kind == "o" and not self.single and (parsed := dates.of_text(array)) is not None:
-                found[j] = "t", parsed
+            text = kind == "o" and not self.single and len(array) and isinstance(array[0], str)
+            if text and (parsed := stamps_of(array)) is not None:
+                found[j] = "t", parsed.instants
         self.names = [column.name for column in read]
         self.kinds = "".join(kind for kind, _ in found)
         self.arrays = [array for _, array in found]
@@ -69,6 +70,15 @@ class Frame(Typed):
     def column(self, j: int) -> Any:
         """One column, in the library's own type."""
         return self.native[self.names[j]]
+
+    def stamps(self) -> list[Stamps]:
+        dated = (j for j, kind in enumerate(self.kinds) if kind == "t" and not self.single)
+        found = (stamps_of(self._raw_column(j), self.names[j], "column") for j in dated)
+        # Durations in a column are more often measurements than times.
+        return [each for each in found if each is not None and each.values.dtype.kind == "M"]
+
+    def _raw_column(self, j: int) -> Any:
+        return self.column(j)
 
     def without(self, columns: list[int]) -> "Frame":
         return type(self)(self._changed(dict.fromkeys(columns)))
@@ -131,6 +141,14 @@ class Pandas(Frame):
     def column(self, j: int) -> Any:
         return self.native.iloc[:, j]
 
+    def stamps(self) -> list[Stamps]:
+        import pandas
+
+        index = self.native.index
+        counted = index.name is None and index.equals(pandas.RangeIndex(len(index)))
+        own = None if counted else stamps_of(index, index.name)
+        return super().stamps() if own is None else [own, *super().stamps()]
+
     def _rows(self, positions: Integers) -> Any:
         return self.native.take(positions)
 
@@ -164,8 +182,8 @@ def _from_pandas(name: str | None, column: Any) -> Column:
     dtype = column.dtype
     if isinstance(dtype, np.dtype):
         return Column(name, column.to_numpy())
-    if (times := dates.of_pandas(column)) is not None:
-        return Column(name, times, "t")
+    if (dtype.kind in "mM" or dtype.name.startswith("period")) and (times := stamps_of(column)):
+        return Column(name, times.instants, "t")
     array = column.to_numpy()
     if dtype.type is str:
         return Column(name, array, "o")
@@ -184,6 +202,9 @@ class Narwhals(Frame):
     def _series(self) -> list[Any]:
         data = self._wrapped()
         return list(data.iter_columns()) if hasattr(data, "columns") else [data]
+
+    def _raw_column(self, j: int) -> Any:
+        return self._series()[j]
 
     def _read(self) -> tuple[list[Column], bool]:
         return list(map(_from_narwhals, self._series())), not hasattr(self._wrapped(), "columns")
@@ -217,10 +238,8 @@ def _from_narwhals(series: Any) -> Column:
     import narwhals
 
     name, dtype = series.name or None, series.dtype
-    if getattr(dtype, "time_zone", None):
-        both = series, series.dt.convert_time_zone("UTC")
-        local, universal = (np.asarray(each.dt.replace_time_zone(None)) for each in both)
-        return Column(name, dates.of_zoned(local, universal), "t")
+    if getattr(dtype, "time_zone", None) and (times := stamps_of(series)):
+        return Column(name, times.instants, "t")
     if series.null_count() and (dtype.is_float() or dtype.is_integer()):
         return Column(name, np.asarray(series.cast(narwhals.Float64)))
     if not (series.null_count() or dtype.is_nested()):

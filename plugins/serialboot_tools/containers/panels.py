@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from serialboot import warn
-from serialboot_plugins.times import dates
+from serialboot_plugins.times.stamps import Stamps, stamps_of
 from serialboot_tools.containers.arrays import Typed
 from serialboot_tools.containers.columns import encode
 from serialboot_tools.containers.frames import Pandas
@@ -21,12 +21,25 @@ _RUNNING_PERIODS = re.compile(r"(?i)f?year|yr|date|time|period|wave|t")
 _MOST_DISTINCT = 0.6
 
 
-def warn_of_index(index: Any) -> None:
+def warn_if_panel(container: Typed, candidates: list[Stamps]) -> None:
+    """Look for a panel in data that have no rising dates."""
+    for part in container.pieces:
+        if isinstance(part, Pandas) and part.native.index.nlevels > 1:
+            _warn_of_index(part.native.index)
+        dated = [(each.name, each.instants) for each in candidates if each.source == "column"]
+        if _warn_of_columns(part, dated):
+            return
+
+
+def _is_dated(level: Any) -> bool:
+    return (stamps := stamps_of(level)) is not None and not stamps.numeric
+
+
+def _warn_of_index(index: Any) -> None:
     """Warn of a pandas index with levels for the time and for the entity."""
     levels = [index.get_level_values(k) for k in range(index.nlevels)]
     timelike = [
-        dates.of_pandas(level) is not None or bool(_PERIODS.search(str(level.name or "")))
-        for level in levels
+        _is_dated(level) or bool(_PERIODS.search(str(level.name or ""))) for level in levels
     ]
     # Unnamed, as `concat` leaves them: text for the entity, and then numbers for the time.
     if not any(timelike) and levels[0].dtype.kind == "O" and levels[-1].dtype.kind in "iuf":
@@ -39,7 +52,7 @@ def warn_of_index(index: Any) -> None:
         _warn("the index", averaged, f"data.unstack({entities})")
 
 
-def warn_of_columns(container: Typed, dated: list[tuple[str | None, NDArray[Any]]]) -> None:
+def _warn_of_columns(container: Typed, dated: list[tuple[str | None, NDArray[Any]]]) -> bool:
     """Warn of dates that repeat, or of years that start again for each of some labels."""
     for name, times in dated or _restarting_years(container):
         if 1 < len(np.unique(times)) <= _MOST_DISTINCT * len(times):
@@ -49,7 +62,8 @@ def warn_of_columns(container: Typed, dated: list[tuple[str | None, NDArray[Any]
                 else f"data.group_by({name!r}).agg(pl.selectors.numeric().mean()).sort({name!r})"
             )
             _warn(f"column {name!r}", averaged, "a pivot of the data")
-            return
+            return True
+    return False
 
 
 def _restarting_years(container: Typed) -> list[tuple[str | None, NDArray[Any]]]:

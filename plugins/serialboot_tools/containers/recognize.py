@@ -9,7 +9,7 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import InputError, InputTypeError, Table, checks, warn
-from serialboot_plugins.times import dates
+from serialboot_plugins.times.stamps import Stamps
 from serialboot_tools.containers.arrays import Array, Typed, as_typed
 from serialboot_tools.containers.columns import SHAPE, refuse_mixture
 from serialboot_tools.containers.frames import Narwhals, Pandas, Records
@@ -58,16 +58,12 @@ def _recognize(data: Any, options: Mapping[str, Any]) -> Typed:
         )
     apart = paired is False or len(set(lengths)) > 1
     if paired is None:
-        indexes = [part.native.index for part in parts if isinstance(part, Pandas)]
-        if apart:
-            _warn_if_overlapping(indexes)
-        else:
-            _warn_if_misaligned(indexes, [each for each in data if isinstance(each, Table)])
+        (_warn_if_overlapping if apart else _warn_if_misaligned)(parts)
     if apart:
         return Apart.checking(parts, missing=options["missing"])
     together = Together(parts)
     if read := next((part for part in parts if part.from_file), None):
-        together.times, together.omitted, together.from_file = read.times, read.omitted, True
+        together.omitted = read.omitted
     return together
 
 
@@ -95,12 +91,18 @@ def warn_if_transposed(container: Typed, remedy: str) -> None:
         )
 
 
-def _warn_if_misaligned(indexes: list[Any], tables: list[Table]) -> None:
-    times = [table.times for table in tables if table.times is not None]
+def _first_times(parts: list[Typed]) -> list[Stamps]:
+    return [stamps for part in parts for stamps in part.stamps()[:1] if not stamps.count_rows]
+
+
+def _warn_if_misaligned(parts: list[Typed]) -> None:
+    indexes = [part.native.index for part in parts if isinstance(part, Pandas)]
+    times = [stamps.instants for stamps in _first_times(parts)]
+    times = [each for each in times if (each.dtype.kind == "M") == (times[0].dtype.kind == "M")]
     if not (
         all(index.equals(indexes[0]) for index in indexes[1:])
-        and all(np.array_equal(each, times[0]) for each in times[1:])
-        and len({table.omitted for table in tables}) < 2
+        and all(np.array_equal(each, times[0], equal_nan=True) for each in times[1:])
+        and len({part.omitted for part in parts if part.from_file}) < 2
     ):
         warn(
             "the series have equal lengths, so their rows are paired by position, but their "
@@ -110,11 +112,11 @@ def _warn_if_misaligned(indexes: list[Any], tables: list[Table]) -> None:
         )
 
 
-def _warn_if_overlapping(indexes: list[Any]) -> None:
-    dated = [index for index in indexes if dates.of_pandas(index) is not None]
+def _warn_if_overlapping(parts: list[Typed]) -> None:
+    dated = [stamps.instants for stamps in _first_times(parts) if not stamps.numeric]
     pairs = itertools.combinations(dated, 2)
     if shared := max(
-        (int(a.isin(b).sum()) for a, b in pairs if a.dtype.kind == b.dtype.kind), default=0
+        (int(np.isin(a, b).sum()) for a, b in pairs if a.dtype.kind == b.dtype.kind), default=0
     ):
         warn(
             f"the series differ in length, so each is resampled by itself, but they share "

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from serialboot import Floats, Integers
+from serialboot_plugins.times.stamps import Stamps
 from serialboot_tools.containers.arrays import Typed
 
 
@@ -36,6 +37,9 @@ class Together(Typed):
     @property
     def pieces(self) -> tuple[Typed, ...]:
         return self.parts
+
+    def stamps(self) -> list[Stamps]:
+        return [stamps for part in self.parts for stamps in part.stamps()]
 
     def columns_of(self, kinds: str) -> list[tuple[str | None, NDArray[Any]]]:
         return [column for part in self.parts for column in part.columns_of(kinds)]

@@ -1,4 +1,4 @@
-"""Read each row's time, and check that the rows are in order and evenly spaced."""
+"""Read each row's time, and say where a file's rows are out of order or unevenly spaced."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,7 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from serialboot import InputError, checks, warn
+from serialboot import InputError, warn
+from serialboot_plugins.times.order import direction
+from serialboot_plugins.times.spacing import spacing_of, widest_gap
+from serialboot_plugins.times.stamps import Stamps
 from serialboot_tools.files import cells, dates
 from serialboot_tools.files.cells import Column, quoted
 from serialboot_tools.files.roles import COMPACT_DATE, CYCLIC, Roles, as_numbers
@@ -23,8 +26,16 @@ class Order:
     backwards: bool = False
 
 
-def find_order(roles: Roles, others: Sequence[Column]) -> Order | None:
-    """Refuse rows out of order and warn of gaps. `None` if there are no times to check."""
+def find_order(roles: Roles, others: Sequence[Column], kept: Any = None) -> Order | None:
+    """Refuse rows out of order and warn of gaps. `None` if there are no times to check.
+
+    `kept` marks, in the file's order, the rows that are not omitted. Only their times are judged,
+    and only theirs are returned.
+    """
+    rows = None if kept is None or kept.all() else np.flatnonzero(kept)
+    if rows is not None:
+        roles = [(role, column.take(rows.tolist())) for role, column in roles]
+        others = [column.take(rows.tolist()) for column in others]
     used = _telling(dict(reversed(roles)))
     if not used:
         return None
@@ -35,10 +46,10 @@ def find_order(roles: Roles, others: Sequence[Column]) -> Order | None:
         if "row" not in used:
             _unreadable(column)
         return None
-    ordered = [times for times in candidates if (times[1:] > times[:-1]).all()]
+    ordered = [times for times in candidates if direction(times) > 0]
     backwards = not ordered and "row" not in used
     if backwards:
-        ordered = [times[::-1] for times in candidates if (times[1:] < times[:-1]).all()]
+        ordered = [times[::-1] for times in candidates if direction(times) < 0]
     if not ordered:
         steps = [s for t in candidates for s in (t[1:] > t[:-1], t[1:] < t[:-1])]
         row = int(max(steps[:1] if "row" in used else steps, key=np.count_nonzero).argmin()) + 1
@@ -66,14 +77,16 @@ def find_order(roles: Roles, others: Sequence[Column]) -> Order | None:
             f"{shown[0]}.",
             "rows_reversed",
         )
+        rows = None if rows is None else rows[-1] - rows[::-1]
     # 03/04 and 03/05 may be a day or a month apart: take the even reading, then the shorter.
-    times = min(
-        ordered, key=lambda t: (not _is_even(t), t.dtype.kind != "M", float(np.ptp(t.view("i8"))))
+    times, spacing = min(
+        ((times, spacing_of(Stamps(times, source="file"), rows)) for times in ordered),
+        key=lambda t: (not t[1].even, t[0].dtype.kind != "M", float(np.ptp(t[0].view("i8")))),
     )
     # Without the year's calendar, weeks and days of the month only give the order.
     measured = len(used) == 1 or not ("week" in used or next(iter(used)) in CYCLIC)
-    if measured and not _is_even(times):
-        gap = int(np.diff(times).argmax())
+    if measured and spacing.step is not None and not spacing.even:
+        gap = widest_gap(spacing.step, rows) - 1
         before, after = (-gap - 1, -gap - 2) if backwards else (gap, gap + 1)
         warn(
             f"{column.at(after)}: the times are irregular; the widest gap is from {shown[before]} "
@@ -191,13 +204,6 @@ def _unwound(times: NDArray[Any]) -> NDArray[Any]:
     restarts = (times[1:] == times.min()) & (times[1:] < times[:-1])
     steps[restarts] = np.sort(steps)[len(steps) // 2]
     return np.concatenate([times[:1], times[0] + steps.cumsum()])
-
-
-def _is_even(times: NDArray[Any]) -> bool:
-    if times.dtype.kind == "M":
-        return checks.evenly_spaced(times)
-    steps = np.diff(times)
-    return bool(steps.max() < 1.5 * steps.min())  # Decimal years are rounded.
 
 
 def _unreadable(column: Column) -> None:
