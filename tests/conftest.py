@@ -32,7 +32,7 @@ settings.load_profile("quick")
 PROBES = {
     # Finding the packages is far quicker than loading them.
     "r": "import rpy2.rinterface as r; r.initr()\n"
-    "for package in 'boot', 'tseries', 'sandwich', 'urca', 'fracdiff':\n"
+    "for package in 'boot', 'tseries', 'sandwich', 'urca', 'fracdiff', 'strucchange', 'forecast':\n"
     "    r.baseenv['find.package'](package)",
     "arch": "import importlib.util; assert importlib.util.find_spec('arch')",
 }

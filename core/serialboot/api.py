@@ -19,6 +19,7 @@ from serialboot.results.many import Results
 from serialboot.results.resamples import Resamples
 from serialboot.results.result import Result
 from serialboot.run.prepare import (
+    ON_FAILURE,
     ResamplerLike,
     Rng,
     StatisticLike,
@@ -57,7 +58,8 @@ def bootstrap(
             of a list, and one argument for each series of a tuple.
         resampler: A name, a resampler object or a function `(series, size, rng)`. "auto" is the
             best-calibrated choice for the statistic; what it picks may improve between releases.
-        width: The scheme's tuning quantity: a number, a selector or its name, or "auto".
+        width: The scheme's tuning quantity: a number, a selector or its name, or "auto". For
+            dated data, a block length may be a duration such as "200D".
         n_resamples: How many replicates to compute.
         size: The length of each resample. Results are rescaled to the data's length.
         rng: An integer, a `SeedSequence`, a `Generator`, or `None` for a fresh seed.
@@ -68,7 +70,8 @@ def bootstrap(
             objects and one for a plain function. It never changes the replicates.
         executor: A `concurrent.futures.Executor` or a Dask `Client` that runs the chunks.
         on_failure: When a replicate raises or is not finite, "raise" names it and keeps the
-            cause; "omit" counts it, leaves it out and warns.
+            cause; "omit" counts it, leaves it out and warns. "component" makes NaN of each
+            component that is ever not finite, and of an empty column's; the others stand.
         progress: Whether to show a progress bar. By default only long runs on a terminal do.
         missing: "raise" refuses a missing number, "omit" leaves its row out, and "keep" hands
             NaN to your function.
@@ -219,7 +222,7 @@ def bootstrap_each(
     count, size = check_amounts(n_resamples, size)
     checks.integer("n_resamples", count, 2)
     checks.choice("missing", missing, ("raise", "omit", "keep"))
-    checks.choice("on_failure", on_failure, ("raise", "omit"))
+    checks.choice("on_failure", on_failure, ON_FAILURE)
     checks.flag("vectorized", vectorized)
     scheme = registry.resolve(Resampler, resampler)
     user_code = is_function(statistic) or callable(studentize) or scheme.calls_user_code

@@ -42,7 +42,7 @@ def serialboot_times(container: Any, kept: Any) -> Any:
     """Check the container's times, and return how its rows, or those `kept`, lie in time.
 
     The core reads the answer's `steps`, for `at_times`. Where nothing takes account of those, it
-    calls `warn_if_uneven()`.
+    calls `warn_if_uneven()`. `unit` may name one step, and `in_steps(width)` convert a duration.
     """
 
 

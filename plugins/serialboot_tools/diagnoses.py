@@ -15,17 +15,25 @@ _FAR = 3.0
 _BIAS = 0.4
 _PILOT_RESAMPLES = 400
 _FEWEST_REPEATS = 6
+_USUAL_LEVEL = 0.95
 
 
 def diagnose(run: sb.Prepared, result: sb.Result) -> None:
     """Give every warning that the finished run calls for."""
-    replicates = result.replicates.reshape(-1, *run.estimate.shape)
+    replicates = result.replicates.reshape(len(result.replicates), -1)
+    estimate = np.ravel(result.estimate)
+    if whole := not result.n_failed_components:
+        estimate, replicates = run.estimate, replicates.reshape(-1, *run.estimate.shape)
+    else:
+        estimate, replicates = estimate[~np.isnan(estimate)], replicates[:, ~np.isnan(estimate)]
     _warn_if_degenerate(run.data.series, replicates, linear=run.statistic.traits.linear)
+    _warn_if_tied(result.statistic, estimate, replicates)
     if run.selector is None:
         _warn_if_too_wide(run.resampler, run.width, len(run.rows))
     _warn_if_chunks_repeat(run, replicates)
-    _warn_of_gaps(run, replicates)
-    _warn_if_tied_to_length(run, replicates)
+    if whole:
+        _warn_of_gaps(run, replicates)
+        _warn_if_tied_to_length(run, replicates)
 
 
 def _warn_if_degenerate(series: Floats, replicates: Floats, *, linear: bool) -> None:
@@ -45,6 +53,20 @@ def _warn_if_degenerate(series: Floats, replicates: Floats, *, linear: bool) -> 
             "This scheme cannot vary this statistic on these data: try a smaller width, or "
             "another scheme.",
             "equal_replicates",
+        )
+
+
+def _warn_if_tied(name: str, estimate: Floats, replicates: Floats) -> None:
+    """A quantile of a few distinct values may hardly ever move, and so gets no interval."""
+    if not (replicates[:8] == estimate).any():
+        return
+    shares = np.atleast_1d((replicates == estimate).mean(axis=0))
+    if (tied := shares[(shares >= _USUAL_LEVEL) & (shares < 1)]).size:
+        warn(
+            f"{tied.max():.0%} of the replicates of {name} equal the estimate, as with a quantile "
+            "of a few distinct values, so its interval is a point and may be too narrow. Ask for "
+            "the mean, or for the share of values above some level.",
+            "tied_replicates",
         )
 
 

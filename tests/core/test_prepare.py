@@ -155,7 +155,7 @@ def test_a_planned_scheme_checks_the_data_as_when_it_is_named():
 
 def test_the_prose_of_a_reason_changes_nothing():
     def step(x):
-        return np.array([x[60:].mean() - x[:60].mean(), 50 * x.mean()])
+        return np.array([x[60:].mean() - x[:60].mean(), 2 * x.mean()])
 
     with sb.muted():
         plain, explained = (

@@ -1,6 +1,6 @@
 """Compute on many resamples at once, and find the ones at fault if that fails."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -10,6 +10,8 @@ from serialboot.errors import PluginError, ReplicateError
 
 # The exception of each resample that raised one, by its row.
 Causes: TypeAlias = dict[int, Exception]
+BY_COMPONENT = "Pass on_failure='component' to make such components NaN and keep the others"
+_NAMED = 5
 
 
 class ShapeError(ReplicateError):
@@ -50,3 +52,13 @@ def shaped(returned: Floats, shape: tuple[int, ...], name: str) -> Floats:
             f"resamples; its result on the data calls for {shape}"
         )
     return values
+
+
+def which_components(values: Floats, labels: Sequence[str]) -> str:
+    """The end of a sentence that says "is not finite"."""
+    if values.size == 1:
+        return f": {values}"
+    bad = np.flatnonzero(~np.isfinite(values))
+    names = [repr(labels[k]) if len(labels) == values.size else str(k) for k in bad[:_NAMED]]
+    more = ", ..." * (len(bad) > _NAMED)
+    return f" in {len(bad):,} of its {values.size:,} components: {', '.join(names)}{more}"

@@ -50,7 +50,7 @@ class Function(Statistic):
                 f"shape {value.shape} for shape {(1, *data.series.shape)}. Reduce over axis 1."
             )
         self.estimate = value = np.asarray(value[0]) if vectorized else value
-        if value.size == 0 or not np.isfinite(value).all():
+        if value.size == 0 or not np.isfinite(value).any():
             hint = "" if data.holes is None else ". Make it skip NaN, or use missing='omit'."
             raise InputError(f"{name} must be finite on the data, but it gives {value}{hint}")
 

@@ -183,7 +183,12 @@ class Plan(Storable):
         transform: The scale on which `method="auto"` works, as in `Result.interval`. It is
             dropped if a replicate lies outside its domain.
         convention: "boot" or "arch", if the result's intervals are to be that library's.
-        band: "holds_intervals" to widen `Result.band` where a component's interval is wider.
+        band: "holds_intervals" widens `Result.band` where a component's interval is wider.
+            "each_scale" does too, and gives each component of a symmetric band its own scale.
+        widening: Equally likely factors `(draws, components)` for deviations whose spread is itself
+            uncertain. They replace the sampler's `rescale` and `degrees_of_freedom`.
+        independent_error: The standard error that the estimate would have on independent rows,
+            if the planner has measured it. It gives `Result.effective_size`.
         checked: Whether the planner has judged the data for the scheme that draws. If not, that
             scheme's `check` runs as when it is named.
 
@@ -203,6 +208,8 @@ class Plan(Storable):
     convention: str | None = None
     band: str | None = None
     checked: bool = False
+    independent_error: Any = None
+    widening: Floats | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -219,6 +226,7 @@ class Traits:
             bootstrap or a fixed trend.
         integrated: Resamples have a unit root, so the scheme cannot draw a model's residuals.
         seasonal: A row's season follows from its position, so gaps in the series shift it.
+        obeys_null: Resamples obey a null hypothesis, so they give a test and no interval.
         stand_in: The scheme that a selector tries on `selector_series`, if not this one.
 
     Examples:
@@ -235,6 +243,7 @@ class Traits:
     keeps_positions: bool = False
     integrated: bool = False
     seasonal: bool = False
+    obeys_null: bool = False
     stand_in: "Resampler | None" = None
 
 

@@ -1,5 +1,6 @@
 """The contract of a statistic."""
 
+import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -51,6 +52,10 @@ class Axis(Storable):
         if len(set(labels)) < len(set(map(str, self.values))):  # A fine grid far from zero.
             return [f"{self.name} {value}".strip() for value in self.values]
         return labels
+
+
+def labels_of(axes: Sequence[Axis]) -> list[str]:
+    return [", ".join(parts) for parts in itertools.product(*(axis.labels for axis in axes))]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -255,7 +260,7 @@ class Statistic(Storable):
                 f"statistic {self.name!r} returned shape {values.shape} for one series of "
                 f"shape {series.shape}; it must return one row of numbers per resample"
             )
-        if not np.isfinite(values).all():
+        if not np.isfinite(values).any():
             raise InputError(
                 f"statistic {self.name!r} is not finite on the data: it gives {values[0]}. "
                 "Look for a constant series, too few observations, or values so large or small "

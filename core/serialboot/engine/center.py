@@ -21,6 +21,8 @@ _WORK_SHARE = 0.25
 # Beyond this size, a bias of order 1/n is negligible beside the standard error.
 _LONGEST_STRETCHED = 20_000
 _MIN_REPLICATES_FOR_A_RANGE = 49
+# In the standard errors of the long resamples' mean.
+_CLEAR_BIAS = 4
 
 
 def find_center(
@@ -40,11 +42,11 @@ def find_center(
     needed = resample_bytes(source.size * _STRETCH, source.series)
     require_memory(needed, "the long resamples that find the centre", "Use fewer columns.")
     try:
-        long_average = pilot(job, count, source.size * _STRETCH, Workers(threads)).mean(axis=0)
+        long = pilot(job, count, source.size * _STRETCH, Workers(threads))
     except ReplicateError:
         return average, "average"
     # A bias of order 1/size is left in both averages; this removes it.
-    center = long_average + (long_average - average) / (_STRETCH - 1)
+    center = long.mean(axis=0) + (long.mean(axis=0) - average) / (_STRETCH - 1)
     if _outside(center, replicates):
         warn(
             f"{statistic.name!r} on long resamples lies outside all its replicates, so it seems "
@@ -53,13 +55,20 @@ def find_center(
             "tied_to_length",
         )
         return average, "average"
-    return center, "long_resamples"
+    # Under long memory, long resamples hardly settle, and may add more noise than they remove bias.
+    unit = np.ptp(replicates, axis=0) + np.finfo(float).tiny
+    with np.errstate(all="ignore"):
+        spread, long_spread = (unit * ((v - v[0]) / unit).std(axis=0) for v in (replicates, long))
+    unclear = np.abs(center - average) < _CLEAR_BIAS * long_spread / math.sqrt(len(long))
+    noisy = np.isnan(center) | (unclear & (long_spread > 2 * spread / math.sqrt(_STRETCH)))
+    return np.where(noisy, average, center), "average" if noisy.all() else "long_resamples"
 
 
 def pilot(job: Job, count: int, size: int, workers: Workers) -> Floats:
     """Replicates at another size, from the centre's own stream."""
     source = dataclasses.replace(job.source, count=count, size=size, purpose=Purpose.CENTER)
-    other = dataclasses.replace(job, source=source, studentizer=None, stop_early=True)
+    on_failure = "component" if job.on_failure == "component" else "raise"
+    other = dataclasses.replace(job, source=source, studentizer=None, on_failure=on_failure)
     return compute_replicates(other, workers).values
 
 
@@ -79,7 +88,7 @@ def known(
                 )
                 found = estimate if unordered else None
             found = estimate if even and found is not None else found
-    if found is None or not np.isfinite(found).all():
+    if found is None or not (np.isfinite(found).ravel() | np.isnan(estimate).ravel()).all():
         return None
     return np.asarray(found, dtype=np.float64).reshape(estimate.shape)
 
@@ -94,7 +103,7 @@ def ignores_order(
     except Exception:  # The user did not ask for the shuffle, so a failure on it is not reported.
         return False
     spread = np.ptp(replicates, axis=0).reshape(estimate.shape)
-    return bool((change <= 1e-9 * spread + 1e-14 * np.abs(estimate)).all())
+    return bool(((change <= 1e-9 * spread + 1e-14 * np.abs(estimate)) | np.isnan(estimate)).all())
 
 
 def warn_if_outside(center: Floats, replicates: Floats, name: str) -> None:

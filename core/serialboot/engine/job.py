@@ -42,7 +42,7 @@ class Job:
     statistic: Statistic
     shape: tuple[int, ...]
     studentizer: Studentizer | None = None
-    stop_early: bool = True
+    on_failure: str = "raise"
     fast_path: Callable[[Batch], Floats] | None = None
     # How many of the source's chunks make one of the job's.
     span: int = 1
@@ -50,6 +50,10 @@ class Job:
     @property
     def n_chunks(self) -> int:
         return -(-self.source.n_chunks // self.span)
+
+    @property
+    def stop_early(self) -> bool:
+        return self.on_failure == "raise"
 
     @property
     def sums_terms(self) -> bool:

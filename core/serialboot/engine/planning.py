@@ -1,16 +1,18 @@
 """The steps before any fit: bind the statistic to the data, and ask the scheme for its plan."""
 
 import dataclasses
+import math
 from collections.abc import Callable
 from typing import Any
 
 from serialboot import registry
 from serialboot._internal.limits import require_room_for_data
 from serialboot.contracts.function import as_statistic, is_function
-from serialboot.contracts.resampler import Plan, Resampler
-from serialboot.contracts.selector import Selector
+from serialboot.contracts.resampler import COUNTS_OF_OBSERVATIONS, Plan, Resampler
+from serialboot.contracts.selector import Selector, Width
 from serialboot.contracts.statistic import Statistic
-from serialboot.errors import SerialbootWarning, listening, muted, warn
+from serialboot.engine.widths import is_auto
+from serialboot.errors import InputError, SerialbootWarning, listening, muted, warn
 from serialboot.inputs.data import Data
 
 
@@ -44,6 +46,7 @@ def plan_run(
         bound = as_statistic(statistic, data, vectorized=vectorized)
     else:
         bound = registry.resolve(Statistic, statistic)._engine_bind(data)
+    width = _in_rows(width, data, asked)
     scheme = asked if steps is None else asked.at_times(steps)
     timed = bound if steps is None else bound.at_times(steps)
     with listening(passes_on=True) as heard:
@@ -61,6 +64,24 @@ def plan_run(
     if not uses_times and data.times is not None:
         data.times.warn_if_uneven()
     return Planned(timed, scheme, plan, uses_times)
+
+
+def _in_rows(width: object, data: Data, scheme: Resampler) -> object:
+    """A width that is a duration, as a number of rows."""
+    plain = width is None or isinstance(width, float | Selector | Width) or type(width) is int
+    in_steps = getattr(data.times, "in_steps", None)
+    if plain or is_auto(width) or in_steps is None or (rows := in_steps(width)) is None:
+        return width
+    if scheme.width_kind not in (None, *COUNTS_OF_OBSERVATIONS):
+        raise InputError(
+            f"width is the duration {width!r}, but that of {scheme.name!r} is its "
+            f"{scheme.width_kind.replace('_', ' ')}. Pass a number, or use blocks."
+        )
+    if rows < 0.5:
+        raise InputError(
+            f"width is {width!r}, which is {rows:.2g} of the data's step. Lengthen it."
+        )
+    return math.floor(rows + 0.5)
 
 
 def warn_of_new(heard: list[SerialbootWarning], check: Callable[[], None]) -> None:

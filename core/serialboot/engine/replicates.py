@@ -8,10 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from serialboot import context
 from serialboot._internal.limits import require_memory, threads_that_fit
 from serialboot.arrays import Floats, Integers
+from serialboot.contracts.attempts import BY_COMPONENT, which_components
+from serialboot.contracts.statistic import labels_of
 from serialboot.contracts.terms import FromSums
-from serialboot.engine.job import Job, Outcome, not_finite
+from serialboot.engine.job import Job, Outcome
 from serialboot.engine.progress import Progress
 from serialboot.engine.source import MERGED_NUMBERS, resample_bytes
 from serialboot.engine.workers import Workers
@@ -49,19 +52,24 @@ def compute_replicates(job: Job, workers: Workers) -> Replicates:
         first = index * job.span * source.rows
         rows = slice(first, first + len(outcome.values))
         values[rows] = outcome.values
-        bad = not_finite(outcome.values)
+        sound = np.isfinite(outcome.values)
         if std_errors is not None and outcome.std_errors is not None:
             std_errors[rows] = outcome.std_errors
-            bad = sorted(
-                {*bad, *not_finite(np.where(outcome.std_errors < 0, np.nan, outcome.std_errors))}
-            )
-        if bad:
+            sound &= np.isfinite(outcome.std_errors) & (outcome.std_errors >= 0)
+        if sound.all():
+            return
+        by_row = sound.reshape(len(sound), -1)
+        if job.on_failure == "component":  # A replicate then fails only if nothing of it is left.
+            values[rows][~sound] = np.nan
+        stands = by_row.any(axis=1) if job.on_failure == "component" else by_row.all(axis=1)
+        if bad := np.flatnonzero(~stands).tolist():
             failed.extend(first + row for row in bad)
             reason, cause = reasons[index] = _explain(job, outcome, bad[0], first)
             if job.stop_early:
-                raise ReplicateError(
-                    f"{reason}. Pass on_failure='omit' to count such replicates and leave them out."
-                ) from cause
+                remedy = "Pass on_failure='omit' to count such replicates and leave them out"
+                if by_row[bad[0]].any():
+                    remedy = f"{BY_COMPONENT}, or on_failure='omit' to leave out whole replicates"
+                raise ReplicateError(f"{reason}. {remedy}.") from cause
 
     workers.run(job, keep, source.count)
     if not failed:
@@ -110,9 +118,10 @@ def _let_buffers_be_reused() -> None:
 
 
 def _explain(job: Job, outcome: Outcome, row: int, first: int) -> tuple[str, Exception | None]:
+    labels = labels_of(job.statistic.axes(context.column_names.get()))
     subject = f"replicate {first + row} of {job.statistic.name!r}"
     if (cause := outcome.causes.get(row)) is not None:
         return f"{subject} raised {cause!r}", cause
     if outcome.std_errors is not None and np.isfinite(outcome.values[row]).all():
         return f"{subject} has the standard error {outcome.std_errors[row]}", None
-    return f"{subject} is not finite: {outcome.values[row]}", None
+    return f"{subject} is not finite{which_components(outcome.values[row], labels)}", None

@@ -77,13 +77,14 @@ def choose_studentizer(
 
 
 def std_error_on_data(
-    studentizer: Studentizer, statistic: Statistic, series: Floats, shape: tuple[int, ...]
+    studentizer: Studentizer, statistic: Statistic, series: Floats, estimate: Floats, partial: bool
 ) -> Floats:
-    """The standard error of the estimate itself."""
+    """The standard error of the estimate itself. If `partial`, components may lack one."""
     std_error = studentizer._engine_estimate(statistic, series)
-    if std_error.shape != shape or not (np.isfinite(std_error) & (std_error >= 0)).all():
+    sound, shape = np.isfinite(std_error) & (std_error >= 0), estimate.shape
+    if std_error.shape != shape or not (sound.any() if partial else sound.all()):
         raise InputError(
             f"studentize gives {std_error} on the data; expected standard errors of shape {shape}, "
             "finite and not negative. Mend it, or pass studentize=False."
         )
-    return std_error
+    return np.where(sound, std_error, np.nan)

@@ -10,6 +10,8 @@ from serialboot.results.quantiles import quantile
 METHODS = ("symmetric", "equal_tailed", "studentized")
 # At about 35 blocks, a studentized 95% band for a spectrum still covers only 87%.
 _ENOUGH_BLOCKS = 100
+# The autocorrelations of a persistent series, which one width suits, stay within this ratio.
+_UNLIKE_SCALES = 5
 
 
 def band(run: Distribution, method: str, level: float) -> tuple[Floats, Floats]:
@@ -68,4 +70,18 @@ def warn_if_scales_are_noisy(run: Distribution, blocks: float | None) -> None:
             "their noise, so it may cover far too little. Use method='symmetric', with "
             "transform='log' for a spectrum.",
             "noisy_standard_errors",
+        )
+
+
+def warn_if_scales_differ(run: Distribution, log_scale: bool) -> None:
+    """Warn of one width for all components, where the largest hides the others."""
+    errors = run.standard_error()
+    errors = errors[errors > 1e-12 * np.abs(run.estimate)]
+    if errors.size and errors.max() > _UNLIKE_SCALES * errors.min():
+        factor = errors.max() / errors.min()
+        warn(
+            f"the components' standard errors differ by a factor of {factor:.3g}, but this band "
+            "has one width for all, so it is far too wide for the smaller ones. "
+            + ("Use transform='log'." if log_scale else "Use method='studentized'."),
+            "scales_differ",
         )

@@ -1,16 +1,16 @@
 """A result as a dictionary, a data frame and a summary to be read."""
 
 import dataclasses
-import itertools
 import math
+from collections.abc import Sequence
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from serialboot.arrays import Floats
-from serialboot.contracts.statistic import Statistic
-from serialboot.errors import SerialbootError, muted
+from serialboot.contracts.statistic import Axis, Statistic
+from serialboot.errors import InputError, SerialbootError, muted
 from serialboot.extras import require_package
 from serialboot.summary import Summary, last_place, rounded
 
@@ -19,16 +19,11 @@ if TYPE_CHECKING:
 
 _GLANCE_ROWS = 24
 _TITLE_NAMES = 4
+_SCALES = {"log": "a log scale", "fisher_z": "Fisher's z scale"}
 # The Monte Carlo error costs many sorts, so it is found from about this many numbers, but with at
 # least _ERROR_TAIL replicates beyond each limit.
 _SUMMARY_NUMBERS, _DICT_NUMBERS = 50_000, 200_000
 _ERROR_TAIL = 50
-
-
-def row_labels(result: "Result") -> list[str]:
-    """One label per component of the flattened estimate."""
-    named = itertools.product(*(axis.labels for axis in result.axes))
-    return [", ".join(parts) or result.name or result.statistic for parts in named]
 
 
 def describe_subject(statistic: Statistic, name: str | None, columns: tuple[str, ...]) -> str:
@@ -60,24 +55,28 @@ def describe_width(width: float) -> str:
     return f"{width:.0f}" if 1000 <= width < 1e9 else f"{width:.4g}"
 
 
-def describe_limits(level: float, method: str, kind: str) -> str:
-    return f"{100 * level:.10g}% {method.replace('_', ' ')} {kind}"
+def describe_limits(level: float, method: str, kind: str, scale: Any = None) -> str:
+    if scale is None:
+        return f"{100 * level:.10g}% {method.replace('_', ' ')} {kind}"
+    # Limits that are symmetric on another scale are not symmetric.
+    words = [word for word in method.split("_") if word != "symmetric"]
+    name = _SCALES[scale] if isinstance(scale, str) else "a scale that corrects for skewness"
+    return " ".join([f"{100 * level:.10g}%", *words, f"{kind}, found on {name}"])
 
 
-def table_columns(result: "Result", low: Any, high: Any) -> dict[str, Any]:
-    return {
-        "estimate": result.estimate,
-        "standard_error": result.standard_error,
-        "bias": result.bias,
-        "low": low,
-        "high": high,
-    }
+def table_columns(
+    result: "Result", level: float, method: str, null: Any = None, adjust: str | None = None
+) -> dict[str, Any]:
+    if null is None and adjust is not None:
+        raise InputError(f"adjust is {adjust!r}, but there are no p-values. Pass null too.")
+    low, high = result.interval(level, method=method)
+    columns = {"estimate": result.estimate, "standard_error": result.standard_error}
+    columns |= {"bias": result.bias, "low": low, "high": high}
+    return columns if null is None else columns | {"pvalue": result.pvalue(null, adjust=adjust)}
 
 
 def as_dict(result: "Result", level: float, method: str) -> dict[str, Any]:
-    numbers = table_columns(result, *result.interval(level, method=method)) | {
-        "center": result.center
-    }
+    numbers = table_columns(result, level, method) | {"center": result.center}
     errors = _monte_carlo_error(result, level, method, _DICT_NUMBERS)
     numbers |= dict(zip(("low_monte_carlo_error", "high_monte_carlo_error"), errors, strict=True))
     settings = (
@@ -85,42 +84,64 @@ def as_dict(result: "Result", level: float, method: str) -> dict[str, Any]:
     )
     return (
         {key: getattr(result, key) for key in settings.split()}
-        | {"level": float(level), "method": method, "labels": row_labels(result)}
-        | {key: np.asarray(value).tolist() for key, value in numbers.items()}
+        | {
+            "level": float(level),
+            "method": method,
+            "interval": result.describe_interval(level, method=method),
+            "time_step": result.time_step,
+            "labels": list(result.labels),
+        }
+        | {
+            key: np.where(np.isnan(value), np.array(None), value).tolist()
+            for key, value in numbers.items()
+        }
     )
 
 
-def as_frame(result: "Result", level: float, method: str) -> Any:
+def as_frame(result: "Result", columns: dict[str, Any]) -> Any:
     pandas = require_package("pandas", "to_frame", "pandas", "to_dict() works without it.")
-    columns = table_columns(result, *result.interval(level, method=method))
     flat = {key: np.ravel(value) for key, value in columns.items()}
-    return pandas.DataFrame(flat, index=row_labels(result))
+    return pandas.DataFrame(flat, index=list(result.labels))
+
+
+def as_dataset(columns: dict[str, Any], axes: Sequence[Axis], like: "Result", label: str) -> Any:
+    xarray = require_package("xarray", "to_xarray", "xarray", "to_frame() works without it.")
+    names = [axis.name for axis in axes]
+    names = [
+        name if name and name not in (*names[:k], *columns) else f"dim_{k}"
+        for k, name in enumerate(names)
+    ]
+    coordinates = {name: list(axis.values) for name, axis in zip(names, axes, strict=True)}
+    notes = {"statistic": like.statistic, "interval": label, "time_step": like.time_step}
+    notes |= {"warnings": "\n".join(f"[{each.code}] {each}" for each in like.warnings)}
+    notes |= {"serialboot_version": like.version}
+    variables = {key: (names, values) for key, values in columns.items()}
+    return xarray.Dataset(variables, coordinates, {k: v for k, v in notes.items() if v})
 
 
 def summarize(result: "Result", level: float, method: str, band: str | None = None) -> Summary:
     """Every component with its interval and, if a method is given for it, the band."""
-    columns = table_columns(result, *result.interval(level, method=method))
-    notes = {"interval": describe_limits(level, method, "interval")}
+    columns = table_columns(result, level, method)
+    notes = {"interval": result.describe_interval(level, method=method)}
     if band is not None:
         columns["band low"], columns["band high"] = result.band(level, method=band)
         notes["band"] = describe_limits(level, band, "band, for all rows at once")
     notes["precision"] = _precision(result, level, method)
-    rows = table_rows(row_labels(result), columns)
+    rows = table_rows(list(result.labels), columns)
     return Summary(_title(result), rows, notes | _settings(result))
 
 
 def glance(result: "Result") -> Summary:
     """The default summary, cut to its first and last rows. It neither raises nor warns."""
-    labels, shown, half = row_labels(result), result, _GLANCE_ROWS // 2
+    labels, shown, half = list(result.labels), result, _GLANCE_ROWS // 2
     kept = list(range(len(labels)))
-    # BCa's acceleration comes for all components at once.
-    if len(kept) > _GLANCE_ROWS and result.method != "bca":
+    if len(kept) > _GLANCE_ROWS:
         kept = kept[:half] + kept[-half:]
-        shown = result._excerpt(kept)
+        shown = result._take(np.array(kept), (len(kept),), ())
     with muted(), np.errstate(all="ignore"):
         try:
-            columns = table_columns(shown, *shown.interval())
-            notes = {"interval": describe_limits(0.95, result.method, "interval")}
+            columns = table_columns(shown, 0.95, "auto")
+            notes = {"interval": result.describe_interval()}
             notes["precision"] = _precision(shown, 0.95, result.method)
         except SerialbootError as error:
             columns = {"estimate": shown.estimate, "standard_error": shown.standard_error}
@@ -150,23 +171,20 @@ def table_rows(labels: list[str], columns: dict[str, Any]) -> list[list[str]]:
 
 def _monte_carlo_error(result: "Result", level: float, method: str, numbers: int) -> Floats:
     """From about `numbers` of the replicates' numbers, scaled to the whole run."""
-    count, shape = len(result.replicates), np.shape(result.estimate)
-    components = math.prod(shape)
-    used = min(count, max(numbers // components, math.ceil(2 * _ERROR_TAIL / (1 - level))))
-    errors = result._excerpt(list(range(components)), used).monte_carlo_error(level, method=method)
-    return math.sqrt(used / count) * np.reshape(errors, (2, *shape))
+    used = max(numbers // np.size(result.estimate), math.ceil(2 * _ERROR_TAIL / (1 - level)))
+    return np.array(result.monte_carlo_error(level, method=method, n_replicates=used))
 
 
 def _precision(result: "Result", level: float, method: str) -> str:
     """How far the limits would move with another seed."""
-    count, components = len(result.replicates), np.size(result.estimate)
+    count, components = result.n_resamples - result.n_failed, np.size(result.estimate)
     if count + 1 < 2 / (1 - level) - 1e-9 and method != "normal":
         return f"{count} resamples are too few for this level, so the limits are too narrow"
     try:
         errors = _monte_carlo_error(result, level, method, _SUMMARY_NUMBERS).reshape(2, -1)
     except SerialbootError as error:
         return f"Monte Carlo error unknown: {error}"
-    if not errors.any():
+    if not np.nan_to_num(errors).any():
         return "no Monte Carlo error found in the limits"
     if components == 1:
         low, high = (f"{float(f'{error:.2g}'):g}" for error in errors.ravel())
@@ -186,6 +204,7 @@ def _settings(result: "Result") -> dict[str, str]:
     notes = {
         "resampler": scheme + (f" (chosen by {result.selector})" if result.selector else ""),
         "reason": result.reason,
+        "time step": result.time_step,
         "missing": f"{rows:,} row{'s' * (rows > 1)} had a missing value" if rows else "",
         "resamples": drawn,
         "seed": "" if result._given else str(result.seed),

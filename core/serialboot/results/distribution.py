@@ -29,12 +29,13 @@ class Distribution(Storable):
     estimate: Floats
     replicates: Floats
     center: Floats
-    rescale: float = 1.0
+    # One factor for all components, or one for each.
+    rescale: Any = 1.0
     rescale_pivot: float = 1.0
     # Standard errors of the estimate and of each replicate, if the run was studentized.
     std_error: Floats | None = None
     replicate_std_errors: Floats | None = None
-    # For a spread that is itself uncertain: one factor per replicate, and its degrees of freedom.
+    # For a spread that is itself uncertain: factors for each replicate, and degrees of freedom.
     widening: Floats | None = None
     degrees_of_freedom: float | None = None
     # The parameter's least and greatest possible values, `(2, p)`, if it has any.
@@ -92,15 +93,47 @@ class Distribution(Storable):
             widening=None if self.widening is None else self.widening[chosen],
         )
 
-    def components(self, chosen: list[int]) -> "Distribution":
+    def components(self, chosen: Integers | list[int]) -> "Distribution":
         """The same run with only these components of the statistic."""
-        names = ("estimate", "replicates", "center", "std_error", "replicate_std_errors", "bounds")
+        names = ["estimate", "replicates", "center", "std_error", "replicate_std_errors", "bounds"]
+        names += ["rescale", "widening"] * bool(np.ndim(self.rescale))
         parts = {name: getattr(self, name) for name in names}
         return dataclasses.replace(
             self,
             companion=self.companion and self.companion.components(chosen),
             **{name: part[..., chosen] for name, part in parts.items() if part is not None},
         )
+
+    def mapped(self, function: Map) -> "Distribution":
+        """The run for a function of the components.
+
+        Standard errors and factors are known only for the old components. A new one takes those of
+        the components that it depends on, weighted by their shares of its variance.
+        """
+        new = dataclasses.replace(
+            self,
+            estimate=function(self.estimate),
+            replicates=function(self.replicates),
+            center=function(self.center),
+            bounds=None,
+            companion=self.companion and self.companion.mapped(function),
+        )
+        if self.std_error is None and not np.ndim(self.rescale):
+            return new
+        spread = self.standard_error()
+        with np.errstate(all="ignore"):
+            moves = function(self.estimate + 1e-3 * np.diag(spread)) - new.estimate
+            moves = np.nan_to_num(ratio(moves, np.abs(moves).max(axis=0))) ** 2 + 1e-30
+            weights = moves / moves.sum(axis=0)
+            if np.ndim(self.rescale):
+                widening = None if self.widening is None else self.widening @ weights
+                new = dataclasses.replace(new, rescale=self.rescale @ weights, widening=widening)
+            if self.std_error is None or self.replicate_std_errors is None:
+                return new
+            own = new.standard_error()
+        each = own * (ratio(self.replicate_std_errors, spread) @ weights)
+        std_error = own * (ratio(self.std_error, spread) @ weights)
+        return dataclasses.replace(new, std_error=std_error, replicate_std_errors=each)
 
     def clipped(self, limits: Floats) -> Floats:
         """Limits moved inside the parameter's range, which costs no coverage."""

@@ -1,4 +1,4 @@
-"""Confidence limits and p-values. A method maps a probability to a limit, rising with it."""
+"""Confidence limits. A method maps a probability to a limit, rising with it."""
 
 import dataclasses
 import math
@@ -8,7 +8,7 @@ import numpy as np
 
 from serialboot.arrays import Floats
 from serialboot.errors import InputError
-from serialboot.results.distribution import Distribution, ratio
+from serialboot.results.distribution import Distribution
 from serialboot.results.quantiles import normal_cdf, normal_quantile, quantile, student_quantile
 
 METHODS = (
@@ -51,7 +51,7 @@ def limits(
         p = _corrected(run, p, acceleration() if method == "bca" else 0.0, convention)
     if method in ("percentile", "bc", "bca"):
         return run.estimate + quantile(run.deviations, p, convention)
-    roots, scale = _roots(run, method)
+    roots, scale = roots_of(run, method)
     if convention == "arch" and method == "studentized":
         scale = run.standard_error(ddof=0)
     if method.startswith("symmetric"):
@@ -78,30 +78,12 @@ def _shortest(roots: Floats, level: float) -> Floats:
     return np.take_along_axis(ordered, np.stack([first, first + steps]), axis=0)
 
 
-def pvalue(run: Distribution, method: str, null: Floats, alternative: str) -> Floats:
-    """The share of roots, the observed one included, that are at least as extreme as it."""
-    roots, scale = _roots(run, method)
-    observed = ratio(run.estimate - null, scale)
-    tolerance = np.where(scale > 0, ratio(_rounding(run), scale), 0.0)
-
-    def share(extreme: np.ndarray) -> Floats:
-        return np.asarray((1 + extreme.sum(axis=0)) / (1 + len(roots)))
-
-    if alternative == "two-sided" and method.startswith("symmetric"):
-        return share(np.abs(roots) >= np.abs(observed) - tolerance)
-    tails = {
-        "greater": share(roots >= observed - tolerance),
-        "less": share(roots <= observed + tolerance),
-    }
-    return tails.get(alternative, np.minimum(1, 2 * np.minimum(*tails.values())))
-
-
-def _rounding(run: Distribution) -> Floats:
+def rounding(run: Distribution) -> Floats:
     """Deviations closer than this are tied: sums taken in another order differ by as much."""
     return np.asarray(1e-11 * run.standard_error() + 1e-15 * np.abs(run.center))
 
 
-def _roots(run: Distribution, method: str) -> tuple[Floats, Floats]:
+def roots_of(run: Distribution, method: str) -> tuple[Floats, Floats]:
     if method.endswith("studentized") or (method == "shortest" and run.std_error is not None):
         return run.pivots()
     return run.deviations, np.ones_like(run.estimate)
@@ -111,7 +93,7 @@ def _corrected(
     run: Distribution, p: Floats, acceleration: Floats | float, convention: str | None
 ) -> Floats:
     """The probabilities of Efron (1987)."""
-    deviations, tolerance = run.deviations, _rounding(run)
+    deviations, tolerance = run.deviations, rounding(run)
     below = (deviations < -tolerance).mean(axis=0)
     if convention is None:  # Ties count half, or a discrete statistic would seem biased.
         below = below + (np.abs(deviations) <= tolerance).mean(axis=0) / 2

@@ -1,4 +1,4 @@
-"""The acceleration of the BCa interval, by deleting blocks."""
+"""What a result finds only on demand, by calling the statistic: BCa's acceleration, above all."""
 
 import itertools
 import pickle
@@ -9,13 +9,19 @@ import numpy as np
 
 from serialboot.arrays import Floats
 from serialboot.contracts.statistic import Statistic
-from serialboot.errors import InputError
+from serialboot.errors import InputError, muted
 from serialboot.results.distribution import ratio
 from serialboot.stored import Storable
 
 # Longer blocks estimate the same skewness, so long series need no more deletions than this.
 _MOST_BLOCKS = 1000
 _FEWEST_BLOCKS = 3
+# These give a variance to within 3%.
+_INDEPENDENT_RESAMPLES = 2000
+_NOT_HELD = (
+    "which this result does not hold: its replicates were given, or its function could not be "
+    "pickled. Use a function defined at the top of a module"
+)
 
 
 class Jackknife(Storable):
@@ -41,27 +47,47 @@ class Jackknife(Storable):
         return self._span
 
     def acceleration(self, convention: str | None, estimate: Floats) -> Floats:
-        """A sixth of the skewness of the deletion effects' sum.
+        """A sixth of the skewness of the deletion effects' sum."""
+        effects = self.effects(convention, estimate)
+        effects = ratio(effects, np.abs(effects).max(axis=0))
+        return ratio((effects**3).sum(axis=0), 6 * (effects**2).sum(axis=0) ** 1.5)
 
-        Both peers delete single observations, and boot measures the effects from the estimate.
-        """
+    def effects(self, convention: str | None, estimate: Floats) -> Floats:
+        """Both peers delete single observations, and boot measures from the estimate."""
         n = len(self._series)
         blocks = min(n, max(_FEWEST_BLOCKS, min(n // self._span, _MOST_BLOCKS)))
         estimates = self._leave_out(blocks if convention is None else n)
-        return _acceleration((estimate if convention == "boot" else estimates.mean(0)) - estimates)
+        if not np.isfinite(estimates[:, np.isfinite(estimate)]).all():
+            raise InputError(f"{self._failure} is not finite. Use method='bc'.")
+        return np.asarray((estimate if convention == "boot" else estimates.mean(0)) - estimates)
+
+    def independent_effects(self) -> Floats:
+        """Rows whose squares add up to the estimate's variance, were the rows independent."""
+        if (statistic := self._statistic) is None:
+            raise InputError(f"effective_size has to call the statistic, {_NOT_HELD}.")
+        series = self._series
+        with np.errstate(all="ignore"), muted():
+            if (values := statistic.influence(series[None])) is not None:
+                rows = values[0].reshape(values.shape[1], -1) / values.shape[1]
+            else:
+                rng, n = np.random.default_rng(0), len(series)
+                drawn = (rng.integers(n, size=n) for _ in range(_INDEPENDENT_RESAMPLES))
+                found = [statistic.of_rows(series, each).ravel() for each in drawn]
+                rows = np.array(found) / _INDEPENDENT_RESAMPLES**0.5
+        return np.asarray(rows - rows.mean(axis=0))
+
+    @property
+    def _failure(self) -> str:
+        name = self._statistic and self._statistic.name
+        return f"'bca' needs {name!r} on the data less one block, where it"
 
     def _leave_out(self, blocks: int) -> Floats:
         if blocks in self._estimates:
             return self._estimates[blocks]
         if (statistic := self._statistic) is None:
-            raise InputError(
-                "'bca' has to call the statistic, which this result does not hold: its replicates "
-                "were given, or its function could not be pickled. Use method='bc', or a function "
-                "defined at the top of a module."
-            )
+            raise InputError(f"'bca' has to call the statistic, {_NOT_HELD}, or method='bc'.")
         edges = np.linspace(0, len(self._series), blocks + 1).round().astype(int)
         positions = np.arange(len(self._series))
-        failure = f"'bca' needs {statistic.name!r} on the data less one block, where it"
         try:
             with np.errstate(all="ignore"):
                 rows = [
@@ -69,18 +95,12 @@ class Jackknife(Storable):
                     for block in itertools.pairwise(edges)
                 ]
         except Exception as error:
-            raise InputError(f"{failure} raised {error!r}. Use method='bc'.") from error
-        if not np.isfinite(rows).all():
-            raise InputError(f"{failure} is not finite. Use method='bc'.")
+            raise InputError(f"{self._failure} raised {error!r}. Use method='bc'.") from error
         return self._estimates.setdefault(blocks, np.array(rows))
 
     def __getstate__(self) -> dict[str, Any]:
         # A result made with a lambda should still travel between processes.
-        try:
-            pickle.dumps(self._statistic)
-        except Exception:
-            return self.__dict__ | {"_statistic": None}
-        return self.__dict__
+        return self.__dict__ | {"_statistic": _if_it_pickles(self._statistic)}
 
 
 class GivenInfluence(Jackknife):
@@ -90,12 +110,41 @@ class GivenInfluence(Jackknife):
         super().__init__(None, np.empty(0), 1)
         self._influence = influence
 
-    def acceleration(self, convention: str | None, estimate: Floats) -> Floats:
+    def effects(self, convention: str | None, estimate: Floats) -> Floats:
         if 0 not in self._estimates:
             self._estimates[0] = np.reshape(self._influence(), (-1, estimate.size))
-        return _acceleration(self._estimates[0])
+        return self._estimates[0] / len(self._estimates[0])
 
 
-def _acceleration(effects: Floats) -> Floats:
-    effects = ratio(effects, np.abs(effects).max(axis=0))
-    return ratio((effects**3).sum(axis=0), 6 * (effects**2).sum(axis=0) ** 1.5)
+class Derived(Jackknife):
+    """The same for a function of another result's components."""
+
+    def __init__(
+        self, parent: Jackknife, estimate: Floats, function: Callable[[Floats], Floats]
+    ) -> None:
+        super().__init__(None, parent.series, parent.span)
+        self._parent, self._origin, self._function = parent, estimate, function
+
+    def effects(self, convention: str | None, estimate: Floats) -> Floats:
+        if self._function is None:
+            return super().effects(convention, estimate)
+        return self._carried(self._parent.effects(convention, self._origin))
+
+    def independent_effects(self) -> Floats:
+        if self._function is None:
+            return super().independent_effects()
+        return self._carried(self._parent.independent_effects())
+
+    def _carried(self, effects: Floats) -> Floats:
+        return self._function(self._origin) - self._function(self._origin - effects)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_function": _if_it_pickles(self._function)}
+
+
+def _if_it_pickles(thing: Any) -> Any:
+    try:
+        pickle.dumps(thing)
+    except Exception:
+        return None
+    return thing

@@ -1,6 +1,7 @@
 """The results of many series, by key."""
 
 import dataclasses
+import itertools
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -8,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from serialboot import checks
+from serialboot.contracts.statistic import Axis
 from serialboot.engine.source import widening
-from serialboot.errors import SerialbootError, SerialbootWarning, muted, warn
+from serialboot.errors import InputError, SerialbootError, SerialbootWarning, muted, warn
 from serialboot.extras import require_package
-from serialboot.results import display
+from serialboot.results import display, pvalues
 from serialboot.results.jackknife import Jackknife
 from serialboot.results.result import Result
 from serialboot.stored import Storable
@@ -77,6 +79,7 @@ class Results(Storable, Mapping[Any, Result]):
     Attributes:
         errors: The exception of each series that has no result.
         warnings: The messages of each series that drew any. Each has a `code`.
+        axes: If the series are the cells of a field, its other dimensions.
         version: The version of serialboot that made it; `None` if that was before 0.2.
         seed: Pass it as `rng` to repeat the whole call. Each result has a seed of its own.
 
@@ -88,6 +91,7 @@ class Results(Storable, Mapping[Any, Result]):
     """
 
     version: str | None = None
+    axes: tuple[Axis, ...] = ()
 
     def __init__(
         self,
@@ -95,6 +99,7 @@ class Results(Storable, Mapping[Any, Result]):
         errors: dict[Hashable, Exception],
         warnings: dict[Hashable, tuple[Any, ...]],
         seed: int,
+        axes: tuple[Axis, ...] = (),
     ) -> None:
         # Series that ran as the columns of one result come as that result, a column, a seed and
         # a name.
@@ -103,7 +108,7 @@ class Results(Storable, Mapping[Any, Result]):
             for key, each in found.items()
         }
         self.warnings = {key: tuple(map(Message, each)) for key, each in warnings.items()}
-        self.errors, self.seed, self.version = errors, seed, __version__
+        self.errors, self.seed, self.axes, self.version = errors, seed, axes, __version__
 
     def __getstate__(self) -> dict[str, Any]:
         plain = {key: self._warnings_of(key) for key in self.warnings}
@@ -168,18 +173,88 @@ class Results(Storable, Mapping[Any, Result]):
         sum_up(messages, len(self))
         return labels, columns
 
-    def to_frame(self, level: float = 0.95, *, method: str = "auto") -> Any:
+    def pvalue(
+        self, null: Any, alternative: str = "two-sided", *, adjust: str | None = None
+    ) -> dict[Any, Any]:
+        """Each series' `Result.pvalue` by key. `adjust="fdr"` allows for the number of them all."""
+        if adjust == "max_t":
+            raise InputError(
+                "adjust='max_t' needs the series' joint law, and each was resampled by itself. Use "
+                "adjust='fdr', or pass them to bootstrap as the columns of one table."
+            )
+        found, messages = {}, dict[Hashable, list[SerialbootWarning]]()
+        for key, result in self.items():
+            with muted() as messages[key]:
+                found[key] = result.pvalue(null, alternative)
+        sum_up(messages, len(self))
+        if adjust is None:
+            return found
+        checks.choice("adjust", adjust, ("fdr",))
+        adjusted = pvalues.false_discovery(np.concatenate(list(map(np.ravel, found.values()))))
+        pieces = np.split(adjusted, np.cumsum(list(map(np.size, found.values()))))
+        return {
+            key: piece.reshape(own.shape) if np.ndim(own) else float(piece[0])
+            for (key, own), piece in zip(found.items(), pieces, strict=False)
+        }
+
+    def _table(
+        self, level: float, method: str, null: Any, adjust: str | None
+    ) -> tuple[list[Any], dict[str, list[Any]]]:
+        labels, columns = self._columns(list(self), level, method)
+        if null is not None:
+            found = self.pvalue(null, adjust=adjust).values()
+            columns["pvalue"] = np.concatenate(list(map(np.ravel, found))).tolist()
+        elif adjust is not None:
+            raise InputError(f"adjust is {adjust!r}, but there are no p-values. Pass null too.")
+        return labels, columns
+
+    def to_xarray(
+        self,
+        level: float = 0.95,
+        *,
+        method: str = "auto",
+        null: Any = None,
+        adjust: str | None = None,
+    ) -> Any:
+        """The numbers of `to_frame` as an xarray Dataset. A series with no result is NaN."""
+        first = next(iter(self.values()))
+        axes = self.axes or (Axis("series", (*self, *self.errors)),)
+        cells = itertools.product(*(axis.values for axis in axes))
+        places = {cell if len(axes) > 1 else cell[0]: k for k, cell in enumerate(cells)}
+        shape = [len(axis.values) for axis in (*axes, *first.axes)]
+        labels, columns = self._table(level, method, null, adjust)
+        if len(labels) != len(self) * len(first.labels):
+            raise InputError("the series' results differ in shape. Use to_frame().")
+        grids = {name: np.full((len(places), len(first.labels)), np.nan) for name in columns}
+        for name, grid in grids.items():
+            grid[[places[key] for key in self]] = np.array(columns[name], float).reshape(
+                len(self), -1
+            )
+        like = dataclasses.replace(first, warnings=self._glance().warnings)
+        variables = {name: grid.reshape(shape) for name, grid in grids.items()}
+        return display.as_dataset(variables, (*axes, *first.axes), like, f"{100 * level:.10g}%")
+
+    def to_frame(
+        self,
+        level: float = 0.95,
+        *,
+        method: str = "auto",
+        null: Any = None,
+        adjust: str | None = None,
+    ) -> Any:
         """A pandas DataFrame with a row for each series, or for each of its components.
 
         Args:
             level: The coverage of each interval, by itself.
             method: The method of `Result.interval`.
+            null: Adds the column `pvalue`, for this null hypothesis.
+            adjust: As in `pvalue`.
 
         Returns:
             The estimate, standard error, bias, limits, length and width, indexed by key.
         """
         pandas = require_package("pandas", "to_frame", "pandas", "to_dict() works without it.")
-        labels, columns = self._columns(list(self), level, method)
+        labels, columns = self._table(level, method, null, adjust)
         rows = [
             key if label is None else (*(key if isinstance(key, tuple) else [key]), label)
             for key, label in labels
@@ -222,6 +297,7 @@ class Results(Storable, Mapping[Any, Result]):
             "resampler": ", ".join(dict.fromkeys(result.resampler for result in shown)),
             "rows": f"{len(keys)} of {len(self):,} series; to_frame() has them all"
             * (len(keys) < len(self)),
+            "time step": ", ".join(dict.fromkeys(each.time_step or "" for each in shown)),
             "errors": name_keys(list(self.errors)),
             "seed": str(self.seed),
         }
@@ -246,11 +322,11 @@ def _numbers(result: Result, level: float, method: str) -> dict[str, list[Any]]:
     checks.number("level", level, 0, 1, exclusive=True)
     checks.choice("method", method, ("auto", *Result.interval_methods))
     try:
-        low, high = result.interval(level, method=method)
+        columns = display.table_columns(result, level, method)
     except SerialbootError as error:
         warn(f"there is no interval, so the limits are NaN: {error}", "no_interval")
-        low = high = np.full(np.shape(result.estimate), np.nan)
-    columns = display.table_columns(result, low, high)
+        columns = display.table_columns(result, level, "normal")
+        columns["low"] = columns["high"] = np.full(np.shape(result.estimate), np.nan)
     numbers = {name: np.ravel(values).tolist() for name, values in columns.items()}
     size = len(numbers["estimate"])
     return numbers | {"n": [result.n] * size, "width": [result.width] * size}

@@ -10,26 +10,24 @@ import numpy as np
 
 from serialboot import checks, manager
 from serialboot._internal.limits import require_memory
-from serialboot.arrays import Floats
-from serialboot.contracts.statistic import Axis
-from serialboot.errors import InputError, muted
+from serialboot.arrays import Floats, Integers
+from serialboot.contracts.statistic import Axis, labels_of
+from serialboot.errors import InputError, muted, warn
 from serialboot.report import Report
-from serialboot.results import bands, display, intervals
+from serialboot.results import bands, components, display, intervals, pvalues
 from serialboot.results.distribution import (
     Distribution,
-    Map,
     Transform,
     given_distribution,
     transform_functions,
 )
-from serialboot.results.jackknife import GivenInfluence, Jackknife
+from serialboot.results.jackknife import Derived, GivenInfluence, Jackknife
 from serialboot.results.quantiles import warn_if_too_few
 from serialboot.summary import Summary
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_ALTERNATIVES = ("two-sided", "less", "greater")
 _ERROR_DRAWS = 50
 
 
@@ -38,6 +36,7 @@ class Result(Report):
     """A statistic's bootstrap distribution. `bootstrap` makes it.
 
     Numbers are floats for a scalar statistic, and otherwise arrays of the statistic's shape.
+    `result["x1"]`, `result[0]` and `result[["x1", "x2"]]` are results of those components.
 
     Attributes:
         statistic: The statistic's name.
@@ -55,6 +54,7 @@ class Result(Report):
         name: The name of the Series that held the data, if any.
         axes: Labels for each dimension of the estimate.
         n_missing: How many rows held a missing number. Under `missing="omit"`, `n` excludes them.
+        time_step: The unit of time of a statistic that depends on it, such as a slope.
 
     Examples:
         >>> import serialboot as sb
@@ -79,6 +79,10 @@ class Result(Report):
     _convention: str | None = None
     _given: bool = False
     _band: str | None = None
+    _obeys_null: bool = False
+    _independent_error: Floats | None = None
+    # Which of the flattened components `_run` holds, if some have failed.
+    _present: Any = None
     statistic: str
     resampler: str
     width: float | None
@@ -94,6 +98,7 @@ class Result(Report):
     name: str | None
     axes: tuple[Axis, ...]
     n_missing: int = 0
+    time_step: str | None = None
 
     def __post_init__(self) -> None:
         if tuple(len(axis.values) for axis in self.axes) != self._shape:
@@ -182,7 +187,11 @@ class Result(Report):
         )
 
     def _shaped(self, flat: Floats) -> Any:
-        return np.array(flat).reshape(self._shape) if self._shape else float(flat[0])
+        whole = components.scatter(flat, self._present)
+        return np.array(whole).reshape(self._shape) if self._shape else float(whole[0])
+
+    def _rows(self, rows: Floats) -> Floats:
+        return components.scatter(rows, self._present).reshape(-1, *self._shape)
 
     @property
     def subject(self) -> str:
@@ -197,7 +206,7 @@ class Result(Report):
     @property
     def labels(self) -> tuple[str, ...]:
         """A label for each component of the flattened estimate."""
-        return tuple(display.row_labels(self))
+        return tuple(each or self.name or self.statistic for each in labels_of(self.axes))
 
     @property
     def estimate(self) -> Any:
@@ -207,13 +216,13 @@ class Result(Report):
     @property
     def replicates(self) -> Floats:
         """The statistic of each resample, `(n_resamples - n_failed, ...)`, not rescaled."""
-        return self._run.replicates.reshape(-1, *self._shape)
+        return self._rows(self._run.replicates)
 
     @property
     def replicate_errors(self) -> Floats | None:
         """The standard error of each replicate, if the run was studentized."""
         std_errors = self._run.replicate_std_errors
-        return None if std_errors is None else std_errors.reshape(-1, *self._shape).copy()
+        return None if std_errors is None else self._rows(std_errors).copy()
 
     @property
     def estimate_error(self) -> Any:
@@ -223,16 +232,12 @@ class Result(Report):
     @property
     def deviations(self) -> Floats:
         """`replicates - center`, rescaled to length n. It approximates `estimate - parameter`."""
-        return self._run.deviations.reshape(-1, *self._shape)
+        return self._rows(self._run.deviations)
 
     @property
     def pivots(self) -> Floats | None:
         """Each replicate less the centre, over its standard error; `None` if not studentized."""
-        return (
-            None
-            if self._run.replicate_std_errors is None
-            else self._run.pivots()[0].reshape(-1, *self._shape)
-        )
+        return None if self._run.replicate_std_errors is None else self._rows(self._run.pivots()[0])
 
     @property
     def center(self) -> Any:
@@ -261,7 +266,87 @@ class Result(Report):
         run = self._run
         needed = 16 * run.replicates.shape[1] ** 2
         require_memory(needed, "the covariance matrix", "Use standard_error, or fewer components.")
-        return np.atleast_2d(np.cov(run.rescale * (run.replicates - run.center), rowvar=False))
+        deviations = components.scatter(run.rescale * (run.replicates - run.center), self._present)
+        return np.atleast_2d(np.cov(deviations, rowvar=False))
+
+    @property
+    def effective_size(self) -> Any:
+        """How many independent observations would give this standard error."""
+        if (independent := self._independent_error) is None:
+            independent = np.hypot.reduce(self._jackknife.independent_effects(), axis=0)
+        with np.errstate(all="ignore"):
+            return self._shaped(self.n * (independent / self._run.standard_error()) ** 2)
+
+    @property
+    def n_failed_components(self) -> int:
+        """How many components are NaN, under `on_failure="component"`."""
+        return 0 if self._present is None else int((~self._present).sum())
+
+    def __getitem__(self, key: Any) -> "Result":
+        chosen, axes = components.select(self.axes, self.labels, key)
+        label = self.labels[int(chosen)] if self._shape and not axes else None
+        part = self._take(chosen.ravel(), chosen.shape, tuple(axes))
+        return dataclasses.replace(part, name=label) if label else part
+
+    def _take(self, chosen: Integers, shape: tuple[int, ...], axes: tuple[Axis, ...]) -> "Result":
+        """The result of these flattened components. Position -1 stands for one that has failed."""
+        if self._present is not None:
+            held = np.where(self._present, np.cumsum(self._present) - 1, -1)
+            chosen = np.where(chosen < 0, -1, held[chosen])
+        kept, estimate, transform = chosen[chosen >= 0], self._run.estimate, self._transform
+        if isinstance(transform, tuple):  # It may treat each component in its own way.
+            forward, inverse = transform
+            transform = (
+                components.OnComponents(forward, estimate, kept),
+                components.OnComponents(inverse, forward(estimate), kept),
+            )
+        known = self._independent_error
+        return dataclasses.replace(
+            self,
+            _run=self._run.components(kept),
+            _jackknife=Derived(self._jackknife, estimate, components.Taken(kept)),
+            _shape=shape,
+            _transform=transform,
+            _independent_error=None if known is None else known[kept],
+            _present=None if len(kept) == len(chosen) else chosen >= 0,
+            axes=axes,
+        )
+
+    def apply(self, function: Callable[[Any], Any]) -> "Result":
+        """The result for a function of the estimate, such as a contrast. Nothing is drawn again.
+
+        Args:
+            function: It gets a value shaped like `estimate`, and returns a number, an array or a
+                dict of numbers. It should be smooth near the estimate.
+
+        Returns:
+            A result with every interval and test.
+        """
+        applied = components.Applied(function, self._shape, self._present)
+        value, names = applied.one(self._run.estimate)
+        run, name = self._run.mapped(applied), getattr(function, "__name__", "function")
+        sound = np.isfinite(np.vstack([run.estimate, run.center, run.replicates]))
+        if self._present is None and not sound.all():
+            raise InputError(
+                f"{name} is not finite on the estimate, its centre or {(~sound[2:].all(1)).sum()} "
+                "of the replicates. Use a function that is defined wherever they lie."
+            )
+        result = dataclasses.replace(
+            self,
+            _run=run,
+            _jackknife=Derived(self._jackknife, self._run.estimate, applied),
+            _shape=value.shape,
+            _subject=f"{name} of {self._subject}",
+            _transform=None,
+            _independent_error=None,
+            _present=None,
+            statistic=name,
+            name=None,
+            axes=(Axis("", names),) if names else self.axes * (value.shape == self._shape),
+            time_step=None,
+        )
+        chosen = np.where(sound.all(axis=0), np.arange(value.size), -1)
+        return result if sound.all() else result._take(chosen, value.shape, result.axes)
 
     def interval(
         self,
@@ -290,7 +375,11 @@ class Result(Report):
             each = [self.interval(one, method=method, **options) for one in np.ravel(level)]  # type: ignore[arg-type]
             return np.array([low for low, _ in each]), np.array([high for _, high in each])
         level = _check_level(level)
-        sides = 2 if checks.choice("alternative", alternative, _ALTERNATIVES) == "two-sided" else 1
+        sides = (
+            2
+            if checks.choice("alternative", alternative, pvalues.ALTERNATIVES) == "two-sided"
+            else 1
+        )
         convention = convention or self._own_convention(method)
         if transform is None and convention is None:
             transform = self._own_transform(method)
@@ -305,13 +394,21 @@ class Result(Report):
         high = np.full_like(high, np.inf) if alternative == "greater" else clipped(inverse(high))
         return self._shaped(low), self._shaped(high)
 
-    def monte_carlo_error(self, level: float = 0.95, *, method: str = "auto") -> tuple[Any, Any]:
+    def describe_interval(self, level: float = 0.95, *, method: str = "auto") -> str:
+        """What `interval` gives, in words for a table or a paper."""
+        used, scale = self._method(method, None, 2), self._own_transform(method)
+        return display.describe_limits(level, used, "interval", scale)
+
+    def monte_carlo_error(
+        self, level: float = 0.95, *, method: str = "auto", n_replicates: int | None = None
+    ) -> tuple[Any, Any]:
         """How far each limit of `interval` would move with another seed: a standard deviation.
 
-        It comes from resampling the replicates, and falls as 1/sqrt(n_resamples).
+        It comes from resampling the replicates, and falls as 1/sqrt(n_resamples). To save time,
+        `n_replicates` uses only so many of them, and scales the answer to the whole run.
         """
         convention = self._own_convention(method)
-        run, inverse = self._run.transformed(self._own_transform(method))
+        run, inverse = self._run.rows(slice(n_replicates)).transformed(self._own_transform(method))
         tail, method = (1 - _check_level(level)) / 2, self._method(method, None, 2)
         rng = np.random.default_rng(self.seed)
         count, found = len(run.replicates), []
@@ -326,7 +423,7 @@ class Result(Report):
             again = dataclasses.replace(again, center=run.center + shift)
             found.append(inverse(self._limits(again, method, tail, convention)).ravel())
         spread = Distribution(found[0], np.array(found), found[0]).standard_error()
-        low, high = spread.reshape(2, -1)
+        low, high = (count / len(self._run.replicates)) ** 0.5 * spread.reshape(2, -1)
         return self._shaped(low), self._shaped(high)
 
     def _limits(
@@ -356,6 +453,11 @@ class Result(Report):
     def _method(self, method: str, convention: str | None, sides: int) -> str:
         checks.choice("method", method, ("auto", *intervals.METHODS))
         own = "basic" if self._run.std_error is None else "studentized"
+        if self._run.std_error is None and np.ndim(self._run.rescale) and convention is None:
+            # Deviations that a plan has widened allow for the noise of the spread already.
+            method = {"studentized": "basic", "symmetric_studentized": "symmetric"}.get(
+                method, method
+            )
         if method == "shortest" and sides == 1 and convention is None:
             return own
         if convention is None:
@@ -374,8 +476,9 @@ class Result(Report):
         self._require_plain_replicates(convention)
         if (convention, method) == ("boot", "bca") and self._jackknife.span > 1:
             raise InputError(
-                "boot has no 'bca' for time series. Use resampler='iid', another method, "
-                "or serialboot's own 'bca', which deletes blocks, by leaving convention out."
+                "boot has no 'bca' for time series, and we give its 'bca' only for one series or "
+                "paired ones under resampler='iid'. Use another method, or serialboot's own "
+                "'bca' by leaving convention out."
             )
         usual = self.method if self.method in offered else own
         return usual if method == "auto" else method
@@ -390,7 +493,8 @@ class Result(Report):
     ) -> tuple[Any, Any]:
         """A band `(low, high)` that covers every component at once.
 
-        Under the default resampler it is widened where needed to hold each component's interval.
+        Under the default resampler, "symmetric" suits each component's own scale, and the band
+        holds each component's interval.
 
         Args:
             level: The simultaneous coverage, between 0 and 1.
@@ -408,37 +512,79 @@ class Result(Report):
             self._require_plain_replicates(convention)
             low, high = bands.envelope(self._run.replicates, level)
             return self._shaped(low), self._shaped(high)
-        run, inverse = self._run.transformed(transform)
+        logarithmic = any(axis.log_scale for axis in self.axes) and self._run.replicates.min() > 0
+        scaled, scale = self._band == "each_scale" and method == "symmetric", transform
+        if scaled and transform is None:
+            scale = "log" if logarithmic and self._transform is None else self._transform
+        run, inverse = self._run.transformed(scale)
         warn_if_too_few(run.count, level, (1 - level) / 2, exhaustive=self._exhaustive)
         if method == "studentized":
             bands.warn_if_scales_are_noisy(run, self._blocks_of_terms)
+        elif not scaled:
+            bands.warn_if_scales_differ(run, logarithmic and transform is None)
+        # On a log scale, the components of a spectrum have one spread, and noisy estimates of it.
+        method = "studentized" if scaled and not logarithmic else method
         low, high = (run.clipped(inverse(limit)) for limit in bands.band(run, method, level))
-        if self._band == "holds_intervals" and transform is None:
-            # A planned interval may allow for noise or skewness that the band does not.
-            with muted():
-                inner_low, inner_high = map(np.ravel, self.interval(level))
-            low, high = np.minimum(low, inner_low), np.maximum(high, inner_high)
-        return self._shaped(low), self._shaped(high)
+        low, high = self._shaped(low), self._shaped(high)
+        if self._band is None or transform is not None:
+            return low, high
+        with muted():  # A planned interval may allow for noise or skewness that the band does not.
+            inner_low, inner_high = self.interval(level)
+        wider = np.minimum(low, inner_low), np.maximum(high, inner_high)
+        return wider if self._shape else (float(wider[0]), float(wider[1]))
 
-    def pvalue(self, null: Any, alternative: str = "two-sided") -> Any:
+    def pvalue(
+        self, null: Any, alternative: str = "two-sided", *, adjust: str | None = None
+    ) -> Any:
         """Test that each component's parameter equals `null`, by the root that `interval` uses.
 
-        "greater" is the alternative that the parameter exceeds `null`.
+        Args:
+            null: The parameter under the null hypothesis: one number, or one for each component.
+            alternative: "greater" is the alternative that the parameter exceeds `null`.
+            adjust: Allow for the number of components. "max_t" bounds the chance of any false
+                rejection, by step-down, and "fdr" the expected share of false ones.
+
+        Returns:
+            P-values of the statistic's shape.
         """
-        checks.choice("alternative", alternative, _ALTERNATIVES)
+        checks.choice("alternative", alternative, pvalues.ALTERNATIVES)
+        if adjust is not None:
+            checks.choice("adjust", adjust, ("max_t", "fdr"))
+        run, flat = self._under(null)
+        test = pvalues.step_down if adjust == "max_t" else pvalues.each
+        found = test(run, self.method, flat, alternative)
+        return self._shaped(pvalues.false_discovery(found) if adjust == "fdr" else found)
+
+    def joint_pvalue(self, null: Any) -> float:
+        """Test that all components equal `null` at once, by Wald's form of the replicates.
+
+        Choose the components first: `result[["x1", "x2"]].joint_pvalue(0)`.
+        """
+        run, flat = self._under(null)
+        return pvalues.joint(run, self.method, flat) if flat.size else float("nan")
+
+    def _under(self, null: Any) -> tuple[Distribution, Floats]:
+        """The run and the flattened null, on the scale of the result's own interval."""
         try:
             flat = np.broadcast_to(np.asarray(null, dtype=np.float64), self._shape).ravel()
+            flat = flat if self._present is None else flat[self._present]
         except (TypeError, ValueError):
             flat = np.array([np.nan])
         if not np.isfinite(flat).all():
             raise InputError(f"null must be finite numbers of shape {self._shape}, got {null!r}")
-        run, _ = self._run.transformed(self._transform)
+        if self._obeys_null and not np.array_equal(flat, self._run.center):
+            warn(
+                f"the resamples of {self.resampler!r} obey a null hypothesis of their own, so this "
+                "p-value may be far too small. To test that hypothesis, use "
+                "serialboot_plugins.null_test(data, statistic, resampler).",
+                "null_scheme",
+            )
         if self._transform is not None:
             with np.errstate(all="ignore"):
                 moved = transform_functions(self._transform)[0](flat)
             # A null outside the transform's domain is as far from the estimate as can be.
             flat = np.where(np.isnan(moved), np.copysign(np.inf, flat - self._run.estimate), moved)
-        return self._shaped(intervals.pvalue(run, self.method, flat, alternative))
+        return self._run.transformed(self._transform)[0], flat
 
     def summary(self, level: float = 0.95, *, method: str = "auto", band: str | None = None) -> str:
         """A table of every component with its interval and, if a method is given, its band."""
@@ -449,9 +595,30 @@ class Result(Report):
         """The summary and its interval, in plain types that JSON can hold."""
         return display.as_dict(self, level, self._method(method, None, 2)) | super().to_dict()
 
-    def to_frame(self, level: float = 0.95, *, method: str = "auto") -> Any:
-        """The summary as a pandas DataFrame, one row per component."""
-        return display.as_frame(self, level, self._method(method, None, 2))
+    def to_frame(
+        self,
+        level: float = 0.95,
+        *,
+        method: str = "auto",
+        null: Any = None,
+        adjust: str | None = None,
+    ) -> Any:
+        """The summary as a pandas DataFrame, one row per component. `null` adds `pvalue`."""
+        return display.as_frame(self, display.table_columns(self, level, method, null, adjust))
+
+    def to_xarray(
+        self,
+        level: float = 0.95,
+        *,
+        method: str = "auto",
+        null: Any = None,
+        adjust: str | None = None,
+    ) -> Any:
+        """The same numbers as an xarray Dataset, with the data's other coordinates."""
+        columns = display.table_columns(self, level, method, null, adjust)
+        return display.as_dataset(
+            columns, self.axes, self, self.describe_interval(level, method=method)
+        )
 
     def plot(
         self,
@@ -479,28 +646,9 @@ class Result(Report):
         axes: Axes = manager.plot(self, ax, **options)
         return axes
 
-    def _excerpt(self, components: list[int], count: int | None = None) -> "Result":
-        """Some flattened components and the first `count` replicates, for a quick display."""
-        part = self._run.rows(slice(count)).components(components)
-        transform = self._transform
-        if isinstance(transform, tuple):  # It may treat each component in its own way.
-            forward, inverse = transform
-            estimate = self._run.estimate
-            transform = (
-                functools.partial(_on_components, forward, estimate, components),
-                functools.partial(_on_components, inverse, forward(estimate), components),
-            )
-        return dataclasses.replace(self, _run=part, _shape=(len(components),), _transform=transform)
-
     def glance(self) -> Summary:
         """The summary, cut to its first and last rows."""
         return display.glance(self)
-
-
-def _on_components(function: Map, others: Floats, chosen: list[int], values: Floats) -> Floats:
-    whole = np.tile(others, (*values.shape[:-1], 1))
-    whole[..., chosen] = values
-    return function(whole)[..., chosen]
 
 
 def _check_level(level: object) -> float:

@@ -5,14 +5,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from serialboot.arrays import Floats
+from serialboot.arrays import Floats, Integers
+from serialboot.contracts.attempts import which_components
 from serialboot.contracts.resampler import ExhaustiveSampler
-from serialboot.contracts.statistic import Axis
+from serialboot.contracts.statistic import Axis, Statistic
 from serialboot.engine.center import find_center
 from serialboot.engine.forms import on_terms, require_length
 from serialboot.engine.job import Job
 from serialboot.engine.replicates import Replicates, compute_replicates
 from serialboot.engine.source import widening
+from serialboot.errors import InputError, ReplicateError, warn
 from serialboot.results.display import describe_subject
 from serialboot.results.distribution import Distribution
 from serialboot.results.jackknife import Jackknife
@@ -27,12 +29,15 @@ def assemble(run: "Prepared", job: Job, found: Replicates) -> Result:
     span = scheme.dependence_span(len(data.series), run.width)
     studentized = job.studentizer is not None
     usual = "studentized" if studentized else "basic"
-    shape, axes = _layout(run, job.shape)
-    center, method = find_center(job, statistic, run.estimate, found.values, run._workers.threads)
-    return Result(
-        _corrected(run, job, _distribution(run, job, found, center)),
+    failures = _failures(run, found) if job.on_failure == "component" else np.zeros(job.shape, int)
+    estimate = np.where(failures, np.nan, run.estimate)
+    with np.errstate(invalid="ignore"):
+        center, method = find_center(job, statistic, estimate, found.values, run._workers.threads)
+    known, timed = plan.independent_error, type(statistic).at_times is not Statistic.at_times
+    result = Result(
+        _corrected(run, job, _distribution(run, job, found, center, estimate)),
         Jackknife(statistic, data.series, span),
-        shape,
+        job.shape,
         _bias_from_center=method != "average" or job.statistic.traits.linear,
         _exhaustive=isinstance(run.sampler, ExhaustiveSampler) and run.sampler.complete,
         _subject=describe_subject(statistic, data.name, data.columns),
@@ -40,6 +45,8 @@ def assemble(run: "Prepared", job: Job, found: Replicates) -> Result:
         _transform=plan.transform,
         _convention=plan.convention,
         _band=plan.band,
+        _obeys_null=scheme.traits.obeys_null,
+        _independent_error=None if known is None else np.ravel(known),
         statistic=statistic.name,
         resampler=scheme.name,
         width=run.width,
@@ -53,21 +60,31 @@ def assemble(run: "Prepared", job: Job, found: Replicates) -> Result:
         n_failed=found.n_failed,
         seed=run.seed,
         name=data.name,
-        axes=axes,
+        axes=statistic.axes(data.columns),
         n_missing=data.n_missing,
+        time_step=getattr(data.times, "unit", None) if timed else None,
         warnings=run.warnings,
     )
+    return _laid_out(run, result, failures)
 
 
-def _distribution(run: "Prepared", job: Job, found: Replicates, center: Floats) -> Distribution:
+def _failures(run: "Prepared", found: Replicates) -> Integers:
+    """For each component, how many of its replicates failed. All do if its estimate did."""
+    estimate = run.estimate if run._std_error is None else run.estimate + run._std_error
+    return np.where(np.isfinite(estimate), np.isnan(found.values).sum(axis=0), len(found.values))
+
+
+def _distribution(
+    run: "Prepared", job: Job, found: Replicates, center: Floats, estimate: Floats
+) -> Distribution:
     source, sampler, n = job.source, job.source.sampler, len(job.source.series)
     replicates = found.values.reshape(len(found.values), -1)
     replicates.flags.writeable = False
     size = n if run.statistic.traits.fixed_length else source.size
     bounds = np.empty((2, *job.shape))
     bounds[0], bounds[1] = run.statistic.parameter_range(run.data.series)
-    return Distribution(
-        run.estimate.ravel(),
+    plain = Distribution(
+        estimate.ravel(),
         replicates,
         np.ravel(center),
         sampler.rescale(n, size) if source.like_series else 1.0,
@@ -78,6 +95,16 @@ def _distribution(run: "Prepared", job: Job, found: Replicates, center: Floats) 
         sampler.degrees_of_freedom,
         bounds.reshape(2, -1) if np.isfinite(bounds).any() else None,
         sampler.rescale_bias(n, source.size),
+    )
+    if (factors := run.plan.widening) is None:
+        return plain
+    typical = np.mean(factors, axis=0)
+    return dataclasses.replace(
+        plain,
+        rescale=typical * (size / n) ** 0.5,
+        widening=(factors / typical)[np.arange(len(replicates)) % len(factors)],
+        degrees_of_freedom=None,
+        rescale_bias=plain.rescale_bias or plain.rescale**2,
     )
 
 
@@ -95,15 +122,47 @@ def _corrected(run: "Prepared", job: Job, plain: Distribution) -> Distribution:
         workers = dataclasses.replace(run._workers, progress=False)
         found = compute_replicates(job, workers)
         center, _ = find_center(job, run.statistic, run.estimate, found.values, workers.threads)
-        companion = dataclasses.replace(_distribution(run, job, found, center), widening=None)
+        companion = dataclasses.replace(
+            _distribution(run, job, found, center, plain.estimate), widening=None
+        )
     return dataclasses.replace(plain, widening=None, correction=correction, companion=companion)
 
 
-def _layout(run: "Prepared", shape: tuple[int, ...]) -> tuple[tuple[int, ...], tuple[Axis, ...]]:
-    """The result's shape and labels. An axis over a grid's cells gets the grid's shape back."""
-    columns = run.data.columns
-    axes = run.statistic.axes(columns)
-    if not (grid := [Axis(*each) for each in run.data.container.layout]) or len(axes) != len(shape):
-        return shape, axes
-    axes = tuple(a for axis in axes for a in (grid if axis.values == columns else [axis]))
-    return tuple(len(axis.values) for axis in axes), axes
+def _laid_out(run: "Prepared", result: Result, failures: Integers) -> Result:
+    """Put NaN in for what failed or was empty, and give an axis over a grid's cells its shape."""
+    data, empty = run.data, list(getattr(run.data, "empty", ()))
+    grid = [Axis(*each) for each in data.container.layout]
+    if not (grid or empty or failures.any()):
+        return result
+    chosen = np.where(failures, -1, np.arange(failures.size).reshape(failures.shape))
+    axes, columns = list[Axis](), data.container.columns
+    for k, axis in enumerate(result.axes):
+        if axis.values != data.columns:
+            axes.append(axis)
+            continue
+        chosen = np.insert(chosen, np.subtract(empty, range(len(empty))).astype(int), -1, axis=k)
+        axes += grid or [dataclasses.replace(axis, values=columns)]
+    cells = tuple(len(axis.values) for axis in grid)
+    if grid and failures.shape == cells and not run.statistic.axes(data.columns):
+        axes = grid  # A function that gives one number for each cell.
+    if empty and chosen.size == failures.size and not run.statistic.traits.opaque:
+        raise InputError(
+            f"column {columns[empty[0]]!r} is empty, and {result.statistic!r} has no component of "
+            "its own for each column. Leave that column out."
+        )
+    shape = tuple(len(axis.values) for axis in axes)
+    if (chosen >= 0).all():
+        return dataclasses.replace(result, _shape=shape, axes=tuple(axes))
+    if (chosen < 0).all():
+        raise ReplicateError(
+            f"every component of {result.statistic!r} fails on some resample. Pass "
+            "on_failure='omit' to count such replicates and leave them out."
+        )
+    vars(result)["_transform"] = run.plan.transform  # It may hold for the components that stand.
+    result = result._take(chosen.ravel(), shape, tuple(axes))
+    which = which_components(np.asarray(result.estimate), result.labels)
+    counts = failures[failures > 0]
+    cause = f"Each failed in {counts.min():,} to {counts.max():,} replicates" if counts.size else ""
+    causes = filter(None, [cause, f"{len(empty):,} columns are empty" * bool(empty)])
+    warn(f"{result.statistic} is NaN{which}. {'; '.join(causes)}.", "failed_components")
+    return result

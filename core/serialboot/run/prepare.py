@@ -7,9 +7,10 @@ import numpy as np
 
 from serialboot import checks, context, registry
 from serialboot.arrays import Floats
+from serialboot.contracts.attempts import BY_COMPONENT, which_components
 from serialboot.contracts.resampler import Resampler
 from serialboot.contracts.selector import Selector, Width
-from serialboot.contracts.statistic import Statistic
+from serialboot.contracts.statistic import Statistic, labels_of
 from serialboot.contracts.studentizer import Studentizer
 from serialboot.engine.forms import adapt, require_length, require_match, require_positions
 from serialboot.engine.job import Job
@@ -19,6 +20,7 @@ from serialboot.engine.source import check_amounts, open_forecast, open_source
 from serialboot.engine.studentizing import choose_studentizer, std_error_on_data
 from serialboot.engine.widths import settle_width
 from serialboot.engine.workers import Workers
+from serialboot.errors import InputError
 from serialboot.inputs.data import Data
 from serialboot.keywords import explain_keywords
 from serialboot.report import Report
@@ -29,6 +31,7 @@ StatisticLike: TypeAlias = str | Statistic | Callable[..., Any]
 ResamplerLike: TypeAlias = str | Resampler | Callable[..., Any]
 WidthLike: TypeAlias = float | str | Selector | Width | Callable[[Floats], float] | None
 StudentizeLike: TypeAlias = bool | Studentizer | Callable[[Any], Any] | None
+ON_FAILURE = ("raise", "omit", "component")
 
 
 @explain_keywords
@@ -74,7 +77,7 @@ def prepare(
         0.9
     """
     count, size = check_amounts(n_resamples, size)
-    stop_early = checks.choice("on_failure", on_failure, ("raise", "omit")) == "raise"
+    partial = checks.choice("on_failure", on_failure, ON_FAILURE) == "component"
     seed, asked = checks.seed(rng), registry.resolve(Resampler, resampler)
     data = Data.of(data, missing=missing, paired=paired, labels=asked.accepts_labels)
     given: dict[str, Any] = {"statistic": statistic, "resampler": asked, "width": width}
@@ -100,6 +103,8 @@ def prepare(
             scheme.check_statistic(series, bound)
             require_match(scheme, bound)
             estimate = bound._engine_estimate(series)
+            if not partial:
+                _require_finite(estimate, bound, data)
             rows, computed = adapt(scheme, bound, series)
         # Select and fit
         settled = settle_width(planned.plan.width, scheme, series, planned.judged, seed)
@@ -116,8 +121,8 @@ def prepare(
             data, source, bound, *(studentizer._engine_functions() if studentizer else ())
         )
         if studentizer is not None:
-            std_error = std_error_on_data(studentizer, computed, rows, estimate.shape)
-    job = Job(source, computed, estimate.shape, studentizer, stop_early)
+            std_error = std_error_on_data(studentizer, computed, rows, estimate, partial)
+    job = Job(source, computed, estimate.shape, studentizer, on_failure)
     user_code = job.calls_user_code or bound.traits.calls_user_code or scheme.calls_user_code
     return Prepared(
         data=data,
@@ -130,3 +135,13 @@ def prepare(
         _workers=Workers.of(workers, executor, progress, user_code=user_code),
         _rng=own_rng,
     )
+
+
+def _require_finite(estimate: Floats, statistic: Statistic, data: Data) -> None:
+    if not np.isfinite(estimate).all():
+        which = which_components(estimate, labels_of(statistic.axes(data.columns)))
+        skip = "" if data.holes is None else " Or make it skip NaN, or use missing='omit'."
+        raise InputError(
+            f"{statistic.name} must be finite on the data, but it is not finite{which}. Look for a "
+            f"constant column or too few observations. {BY_COMPONENT}.{skip}"
+        )

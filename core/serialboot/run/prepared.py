@@ -141,6 +141,11 @@ class Prepared(Report):
         vars(made).update(warnings=self.warnings)
         return made
 
+    def replicates(self) -> Floats:
+        """The statistic of each resample that does not fail, with no centre and no diagnosis."""
+        with context.of_run(self.data.columns, self._rng):
+            return compute_replicates(self._fast_job(), self._workers).values
+
     def pilot(self, n_resamples: int, size: int) -> Floats:
         """Further replicates from the same fit, at any size, and from a stream of their own."""
         return center.pilot(self._fast_job(), n_resamples, size, Workers())

@@ -19,6 +19,8 @@ BLOCKS = {"resampler": "moving_block", "width": 6, "n_resamples": 999, "rng": 0}
 METHODS = ["basic", "percentile", "normal", "symmetric", "bc", "bca"]
 METHODS += ["studentized", "symmetric_studentized"]
 BANDS = ["symmetric", "equal_tailed", "studentized"]
+# These hold a band to its formula, on components that are unlike on purpose.
+UNLIKE_SCALES = pytest.mark.filterwarnings("ignore:.*standard errors differ by a factor")
 
 
 def naive_error(x):
@@ -147,6 +149,7 @@ def test_each_component_gets_the_interval_that_it_would_alone(columns, method):
     np.testing.assert_allclose(np.array(columns.result.interval(method=method)).T[:2], alone)
 
 
+@UNLIKE_SCALES
 def test_each_band_follows_its_formula(columns):
     roots, plain = columns.roots, sb.bootstrap(COLUMNS, **BLOCKS)
     both = np.array([[-1], [1]])
@@ -165,6 +168,7 @@ def test_each_band_follows_its_formula(columns):
 
 
 @pytest.mark.parametrize("method", BANDS)
+@UNLIKE_SCALES
 def test_a_band_holds_its_share_of_whole_replicates(method):
     result = sb.bootstrap(COLUMNS, **BLOCKS)
     low, high = result.band(0.9, method=method)
@@ -182,6 +186,7 @@ def test_a_band_holds_its_share_of_whole_replicates(method):
         ("mean", (np.sqrt, np.square), np.sqrt, np.square),
     ],
 )
+@UNLIKE_SCALES
 def test_a_transform_works_on_its_own_scale(statistic, transform, forward, inverse):
     result = sb.bootstrap(COLUMNS, statistic, **BLOCKS)
     t, roots = forward(result.estimate), forward(result.replicates) - forward(result.center)
@@ -260,6 +265,7 @@ def test_intervals_move_with_the_data_and_nest(method, shift, scale):
     assert low < inner[0] < inner[1] < high
 
 
+@UNLIKE_SCALES
 def test_the_covariance_is_that_of_the_flattened_estimate():
     result = sb.bootstrap(COLUMNS, sb.get_statistic("quantile", q=[0.2, 0.7]), size=30, **BLOCKS)
     assert result.replicates.shape == (999, 2, 3)
