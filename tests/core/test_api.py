@@ -157,7 +157,11 @@ def test_a_function_that_grows_with_the_length_is_warned_of(options):
     with warns("tied_to_length"):
         sb.bootstrap(X + 2, np.sum, **BLOCKS | options)
     for function in (np.max, lambda x: np.mean(x[1:] * x[:-1])):
-        sb.bootstrap(X + 2, function, **BLOCKS | options)
+        with sb.muted() as heard:
+            sb.bootstrap(X + 2, function, **BLOCKS | options)
+        # Nearly every long resample holds the maximum.
+        tied = function is np.max and options == {"size": 200}
+        assert [each.code for each in heard] == ["tied_replicates"] * tied
 
 
 @pytest.mark.parametrize("name", ["moving_block", "circular_block", "stationary", "subsampling"])
