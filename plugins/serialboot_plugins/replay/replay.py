@@ -67,7 +67,7 @@ class Replay(sb.Resampler):
                 f"resamples of length {size}. If each column is a resample, pass indices.T.",
                 "transposed",
             )
-        return _Listed(self.indices)
+        return _Listed(self.indices, *_fixed_blocks(self.indices, n))
 
     def dependence_span(self, n: int, width: Any) -> int:
         """The mean length of the runs of consecutive positions, beyond what chance gives."""
@@ -99,9 +99,21 @@ def _positions(given: Any) -> Integers:
     return positions
 
 
+def _fixed_blocks(indices: Integers, n: int) -> tuple[int, bool]:
+    """The longest length at whose multiples all the joins lie, and whether any block wraps."""
+    steps = np.diff(indices, axis=1)
+    joins = np.flatnonzero(((steps != 1) & (steps != 1 - n)).any(axis=0)) + 1
+    length = int(np.gcd.reduce(joins, initial=0)) or indices.shape[1]
+    if not 1 < length <= n:
+        return 1, False
+    return length, bool((steps[:, np.arange(1, indices.shape[1]) % length > 0] < 0).any())
+
+
 @dataclass(frozen=True, eq=False)
 class _Listed(sb.ExhaustiveSampler):
     indices: Integers
+    block_length: int = 1
+    wrap: bool = False
 
     @property
     def size(self) -> int:
@@ -114,5 +126,6 @@ class _Listed(sb.ExhaustiveSampler):
     def __len__(self) -> int:
         return len(self.indices)
 
-    def take(self, start: int, stop: int) -> sb.Indices:
-        return sb.Indices(self.indices[start:stop])
+    def take(self, start: int, stop: int) -> sb.Blocks | sb.Indices:
+        rows, length = self.indices[start:stop], self.block_length
+        return sb.Indices(rows) if length == 1 else sb.Blocks(rows[:, ::length], length, self.wrap)

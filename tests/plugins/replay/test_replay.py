@@ -102,3 +102,17 @@ def test_arch_indices_are_archs(kind, n, share, seed, source):
 def test_arch_indices_refuses_what_arch_does(options, message):
     with pytest.raises(sb.InputError, match=message):
         arch_indices(10, 3, **{"seed": 0} | options)
+
+
+@given(
+    n=st.integers(2, 12),
+    size=st.integers(1, 30),
+    length=st.integers(1, 14),
+    seed=st.integers(0, 99),
+)
+def test_positions_that_form_blocks_are_served_unchanged(n, size, length, seed):
+    steps, starts = np.arange(size), np.random.default_rng(seed).integers(n, size=(3, size))
+    indices = (starts[:, steps // length] + steps % length) % n
+    with sb.muted():
+        served = sb.resample(np.arange(n), Replay(indices))
+    np.testing.assert_array_equal(served.indices, indices)
