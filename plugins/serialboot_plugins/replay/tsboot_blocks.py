@@ -98,7 +98,7 @@ def _fractional_positions(starts: Integers, n: int, size: int, length: float) ->
     count, rounds = starts.shape
     sb.require_memory(48 * count * size, f"{count:,} resamples of length {size:,}", "Lower R.")
     block, point = np.divmod(np.arange(size), math.ceil(length))
-    lengths = np.where(block < rounds - 1, length, size - (rounds - 1) * length)
+    lengths = np.where(block < rounds - 1, length, 1 + (size - 1) % length)
     steps = np.ceil(lengths) - 1
     first = starts[:, block] + 1.0
     last = first + lengths - 1

@@ -114,6 +114,7 @@ NEARLY_WHOLE = st.builds(
     endcorr=st.booleans(),
 )
 @example(seed=1, kind="Rejection", length=1000 ** (1 / 3), n=1000, size=1000, endcorr=True)
+@example(seed=1, kind="Rejection", length=10.2, n=31, size=112, endcorr=False)
 @example(seed=1, kind="Rejection", length=10.5, n=40, size=30, endcorr=False)
 def test_fixed_blocks_of_fractional_length_are_rs(seed, kind, length, n, size, endcorr):
     stream = RStream(seed, sample_kind=kind)
