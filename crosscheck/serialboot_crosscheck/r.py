@@ -1,7 +1,8 @@
 """Call R. It starts on first use, and calls from any thread take turns.
 
 Numbers go to R as doubles, a data frame as a matrix with column names, a dict as a named list and
-`None` as `NULL`. They come back as float64 arrays (a float if there is one value), dicts and lists.
+`None` as `NULL`. Data from `from_ts` go as a `ts`, and dates as `POSIXct` in their own zone.
+Values come back as float64 arrays (a float if there is one value), dicts and lists.
 A vector keeps its names, as a `NamedVector`, and a factor gives its labels. Other attributes are
 dropped. Anything else, such as a function, comes back as an `RObject`.
 """

@@ -3,6 +3,7 @@
 They work below rpy2's converters, so a user's own converters are neither used nor changed.
 """
 
+import datetime
 import numbers
 import os
 from collections.abc import Iterable, Mapping
@@ -10,11 +11,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import narwhals
 import numpy as np
 from numpy.typing import NDArray
 
 import serialboot as sb
-from serialboot_crosscheck.rbridge import session
+from serialboot_crosscheck.rbridge import session, times
 from serialboot_crosscheck.rbridge.named_vector import NamedVector
 
 # The value comes in a list, or a call would be evaluated. The bytes leave as padded integers,
@@ -32,6 +34,7 @@ function(columns) {
   if (all(numbers)) as.matrix(frame) else frame
 }
 """
+_AS_TS = "function(x, start, frequency) ts(x, start = start, frequency = frequency)"
 # R's NA is the NaN whose low word is 1954.
 _NA = np.array(0x7FF8_0000_0000_0000 + 1954, np.uint64).view(np.float64)
 
@@ -80,8 +83,19 @@ def to_r(value: Any) -> Any:
         return interface.baseenv["unserialize"](raw)
     if isinstance(value, Mapping):
         return as_list(list(value.values()), [str(key) for key in value])
-    if hasattr(value, "columns"):
-        return _from_frame(value)
+    converted = _from_frame(value) if hasattr(value, "columns") else _from_array(value)
+    timing = times.start_and_frequency(value)
+    if timing and interface.baseenv["is.numeric"](converted)[0]:
+        return session.function(_AS_TS)(converted, *timing)
+    return converted
+
+
+def _from_array(value: Any) -> Any:
+    interface = session.interface()
+    if hasattr(value, "to_numpy") and not hasattr(value, "iloc"):
+        column = narwhals.from_native(value, series_only=True, pass_through=True)
+        if isinstance(column, narwhals.Series) and getattr(column.dtype, "time_zone", None):
+            value = np.array(column.to_list(), object)  # NumPy would drop the zone.
     nullable = _is_pandas_na(getattr(getattr(value, "dtype", None), "na_value", None))
     try:
         array = np.asarray(value, object if nullable else None)
@@ -120,6 +134,8 @@ def _vector(flat: NDArray[Any]) -> Any:
     present = [item for item in items if item is not None]
     if present and _texts(present):
         return interface.StrSexpVector([interface.NA_Character if s is None else s for s in items])
+    if present and all(isinstance(item, datetime.date) for item in present):
+        return _dates(items)
     if not all(isinstance(item, numbers.Real | np.bool_) for item in present):
         return None
     doubles = _vector(np.array([_NA if item is None else item for item in items], np.float64))
@@ -127,8 +143,20 @@ def _vector(flat: NDArray[Any]) -> Any:
     return interface.baseenv["as.logical"](doubles) if logical else doubles
 
 
+def _dates(items: list[Any]) -> Any:
+    """Date objects as `POSIXct`, in the zone of the first. Those with no zone are read as UTC."""
+    zones = [getattr(item, "tzinfo", None) for item in items if item is not None]
+    if not any(zones):
+        return _vector(np.array(items, "datetime64[us]"))
+    if not all(zones):
+        raise sb.InputError("some dates have a time zone and some have none. Give all of them one.")
+    seconds = np.array([_NA if item is None else item.timestamp() for item in items])
+    first: Any = zones[0]
+    return session.interface().baseenv[".POSIXct"](_vector(seconds), times.zone_in_r(first))
+
+
 def _is_missing(item: Any) -> bool:
-    nan = isinstance(item, float) and item != item
+    nan = isinstance(item, float | datetime.date) and item != item
     return nan or item is None or _is_pandas_na(item)
 
 
@@ -138,13 +166,14 @@ def _is_pandas_na(item: Any) -> bool:
 
 def _from_frame(frame: Any) -> Any:
     """A matrix, as `tsboot` gives its statistic; but a data frame if there is text or a date."""
-    names = list(map(str, frame.columns))
+    keys = getattr(frame, "column_names", frame.columns)  # Arrow's `columns` are the values.
+    names = list(map(str, keys))
     dtypes = getattr(frame, "dtypes", [None])
     if all(isinstance(dtype, np.dtype) and dtype.kind in "iuf" for dtype in dtypes):
         matrix = to_r(np.asarray(frame))
         matrix.do_slot_assign("dimnames", as_list([None, names], None))
         return matrix
-    columns = [frame[name] for name in frame.columns]
+    columns = [frame[name] for name in keys]
     return session.function(_JOIN_COLUMNS)(as_list(columns, names))
 
 

@@ -36,6 +36,7 @@ function(run, columns) {
 """
 
 
+@sb.Report.keeps_warnings
 def from_boot(run: Any, *, index: int | tuple[int, int] | None = None) -> sb.Result:
     """Turn what R's `tsboot` or `boot` returned into a result, whose `interval` is `boot.ci`'s.
 

@@ -7,6 +7,7 @@ import numpy as np
 import serialboot as sb
 from serialboot_crosscheck import r
 from serialboot_crosscheck.r import RObject
+from serialboot_crosscheck.rbridge.times import TS_INDEX
 
 _READ_TS = """
 function(x) {
@@ -31,6 +32,8 @@ function(t0, t, size, width, scheme) {
 def from_ts(series: Any) -> Any:
     """Turn an R `ts` into a pandas Series, or DataFrame, indexed by `time(x)`. NA becomes NaN.
 
+    Data with that index, or a slice of it, go back to R as a `ts` with its start and frequency.
+
     Args:
         series: R code such as "log10(lynx)", an `RObject`, or an rpy2 object.
 
@@ -45,7 +48,7 @@ def from_ts(series: Any) -> Any:
     import pandas
 
     found = r.call(_READ_TS, series)
-    index = pandas.Index(found["time"][:, 0], name="time")
+    index = pandas.Index(found["time"][:, 0], name=TS_INDEX)
     if found["several"]:
         return pandas.DataFrame(found["values"], index, found["columns"] or None)
     return pandas.Series(

@@ -113,9 +113,10 @@ class _RStatistic:
 def r_statistic(function: Any, /, **options: Any) -> Callable[..., Any]:
     """Wrap an R function of one series, for `statistic=` or `studentize=`.
 
-    As in `tsboot`, the function gets a plain vector, or a matrix with the column names. A frame
-    with text or dates arrives as a data frame. If the function draws random numbers, the run's
-    `rng` seeds them. The global variables and packages that it names go with it to other processes.
+    The function gets a vector, or a matrix with the column names. Data from `from_ts` and their
+    resamples arrive as a `ts`, and a frame with text or dates as a data frame. If the function
+    draws random numbers, the run's `rng` seeds them. The global variables and packages that it
+    names go with it to other processes.
 
     Args:
         function: A name such as "mad", R source code, or an rpy2 function.
