@@ -2,11 +2,16 @@
 
 import numpy as np
 import pandas as pd
+import polars as pl
+import pyarrow as pa
 import pytest
+from scipy import stats
 
-from serialboot_crosscheck import compare_tsboot, write_report
-from serialboot_plugins import tsboot_indices
-from support import ar1
+import serialboot as sb
+from serialboot_crosscheck import RError, compare_tsboot, from_ts, r, write_report
+from serialboot_plugins import tsboot, tsboot_indices
+from serialboot_plugins.replay.r_stream import RStream
+from support import ar1, warns
 
 pytestmark = pytest.mark.r
 
@@ -60,3 +65,93 @@ def test_missing_replicates_must_be_the_same_ones():
     assert verdicts(compare_tsboot(X, in_r, port, 50, **CALL)) == ["passed"] * 5
     assert f"replicate {first} is" in compare_tsboot(X, in_r, "mean", 50, **CALL)[1].closeness
     assert compare_tsboot(X, "mean", port, 50, **CALL)[1].closeness.endswith(f"replicate {first}")
+
+
+def all_pass(rows):
+    return len(rows) >= 5 and set(verdicts(rows)) == {"passed"}
+
+
+def slope(x):
+    return np.polyfit(x.index, x, 1)[0]
+
+
+def test_times_that_r_drops_are_named_and_the_remedy_works():
+    body = "coef(lm(x ~ time(x)))[2]"
+    for data in ("ldeaths", from_ts("ldeaths")):
+        rows = compare_tsboot(data, f"function(x) {body}", slope, 9, **CALL)
+        assert verdicts(rows) == ["passed", "failed"]
+        assert "R drops them" in rows[1].closeness
+    mended = f"function(x) {{ x <- ts(x, 1974, frequency = 12); {body} }}"
+    with sb.muted():  # Blocks destroy a trend.
+        assert all_pass(compare_tsboot("ldeaths", mended, slope, 50, **CALL))
+    with pytest.raises(RError, match=r"not periodic.*R drops them"):
+        compare_tsboot("ldeaths", "function(x) sd(stl(x, 'per')$time[, 1])", "std", 9, **CALL)
+    assert "drops" not in compare_tsboot("ldeaths", "mean", "median", 9, **CALL)[1].closeness
+
+
+def test_a_port_written_for_arrays_is_told_so():
+    in_r = "function(x) mean(x[-1] * x[-length(x)])"
+    rows = compare_tsboot("lh", in_r, lambda x: np.mean(x[1:] * x[:-1]), 9, **CALL)
+    assert "to_numpy" in rows[0].closeness
+    with warns("port_needs_array"):
+        assert all_pass(compare_tsboot("lynx", "function(x) x[2]", lambda x: x[1], 50, **CALL))
+    with pytest.raises(ZeroDivisionError):
+        compare_tsboot("lh", "mean", lambda x: 1 / 0, 9, **CALL)
+
+
+@pytest.mark.parametrize(
+    ("in_r", "port", "cause"),
+    [
+        ("mad", lambda x: np.median(abs(x - np.median(x))), "1.4826"),
+        ("range", lambda x: [x.max(), x.min()], "another order"),
+    ],
+)
+def test_causes_in_the_estimate(in_r, port, cause):
+    assert cause in compare_tsboot(X, in_r, port, 9, **CALL)[0].closeness
+
+
+@pytest.mark.parametrize("missing", ["keep", "omit"])
+def test_missing_values_are_taken_as_tsboot_takes_them(missing):
+    holed, in_r = np.where(X > 1.5, np.nan, X), "function(x) mean(x, na.rm = TRUE)"
+    for data in ("presidents", holed, pl.Series(holed, nan_to_null=True)):
+        with sb.muted():
+            rows = compare_tsboot(
+                data, in_r, lambda x: np.nanmean(np.asarray(x)), 50, missing=missing, **CALL
+            )
+        assert all_pass(rows)
+
+
+def test_other_containers_and_options_are_taken_as_tsboot_takes_them():
+    dated = {"day": pd.date_range("2020", periods=60, tz="Asia/Tokyo"), "a": X, "b": X**2}
+    for data in (pd.DataFrame(dated), pa.table(dated)):
+        in_r = "function(d) cor(d[, 'a'], d[, 'b'])"
+        assert all_pass(compare_tsboot(data, in_r, "correlation", 50, workers=2, **CALL))
+    in_r, options = "function(x) c(mean(x), var(x) / length(x))", {"studentize": stats.sem}
+    rows = compare_tsboot(X, in_r, "mean", 50, **CALL, **options)
+    assert all_pass(rows)
+    assert "studentized" in rows[-1].what
+
+
+def test_a_stream_goes_on_and_rs_own_generator_is_left_alone():
+    stream, alone = (RStream(3, sample_kind="Rounding") for _ in range(2))
+    for sim in ("geom", "scramble"):
+        assert all_pass(compare_tsboot(X, "max", np.max, 50, l=4, sim=sim, seed=stream))
+        tsboot(X, np.max, 50, l=4, sim=sim, seed=alone)
+    assert stream.used == alone.used
+    assert r.evaluate("RNGkind()[3]") == "Rejection"
+
+
+@pytest.mark.parametrize(
+    ("in_r", "cause"),
+    [
+        ("x + rnorm(n)", None),
+        ("x + arima.sim(list(ar = 0.5), n)", "different amounts"),
+        ("x - rnorm(n)", "different series"),
+    ],
+)
+def test_a_ran_gen_is_compared_too(in_r, cause):
+    call = {"sim": "model", "seed": 1, "ran_gen": lambda x, size, stream: x + stream.rnorm(size)}
+    rows = compare_tsboot(X, "mean", "mean", 50, r_ran_gen=f"function(x, n, a) {in_r}", **call)
+    assert cause in rows[1].closeness if cause else all_pass(rows)
+    with pytest.raises(sb.InputError, match="r_ran_gen"):
+        compare_tsboot(X, "mean", "mean", 50, **call)
