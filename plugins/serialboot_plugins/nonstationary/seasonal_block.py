@@ -13,12 +13,13 @@ from serialboot_plugins.nonstationary.nonstationary import (
     without_rounding_error,
 )
 from serialboot_plugins.nonstationary.placed_blocks import PlacedBlocks
-from serialboot_plugins.nonstationary.seasons import find_period, season_means
+from serialboot_plugins.toolkit import diagnose
 from serialboot_plugins.toolkit.moments import standardize
 from serialboot_plugins.toolkit.stationarity import warn_if_unit_root
 
 # With k cycles the variance is too small by about 1/k, since each season has its own mean.
 _ENOUGH_CYCLES = 5
+_MIN_CYCLES = 3
 
 
 @dataclass(frozen=True)
@@ -91,11 +92,15 @@ class SeasonalBlock(NonstationaryResampler):
         )
 
     def _period(self, series: Floats) -> int:
-        return self.period or find_period(series) or 1
+        if self.period:
+            return self.period
+        # Blocks keep their place in the longest cycle, and so in any that divides it.
+        found = (round(period) for period in diagnose(series).periods)
+        return max((p for p in found if _MIN_CYCLES * p <= len(series)), default=1)
 
     def stationary_part(self, series: Floats) -> Floats:
         scores, period = standardize(series)[0], self._period(series)
-        means = season_means(scores, period)
+        means = _season_means(scores, period)
         return without_rounding_error(scores - means[np.arange(len(series)) % period])
 
     def width_range(self, series: Floats) -> sb.WidthRange:
@@ -108,6 +113,14 @@ class SeasonalBlock(NonstationaryResampler):
     def fit(self, series: Floats, width: int) -> sb.Sampler:
         blocks = _WrappedSameSeason if self.circular else _SameSeason
         return blocks(len(series), width, stride=self._period(series))
+
+
+def _season_means(series: Floats, period: int) -> Floats:
+    """The mean of each season, `(period[, columns])`."""
+    cycles, rest = divmod(len(series), period)
+    sums = series[: cycles * period].reshape(cycles, period, *series.shape[1:]).sum(axis=0)
+    sums[:rest] += series[cycles * period :]
+    return np.asarray((sums.T / (cycles + (np.arange(period) < rest))).T)
 
 
 class _SameSeason(PlacedBlocks):

@@ -1,5 +1,12 @@
 """The old home of the toolkit's search for cycles."""
 
-from serialboot_plugins.toolkit.cycles import Cycles, find_cycles
+from serialboot import Floats
+from serialboot_plugins.toolkit import cycles
+from serialboot_plugins.toolkit.cycles import Cycles
 
 __all__ = ["Cycles", "find_cycles"]
+
+
+def find_cycles(scores: Floats, times: Floats | None = None) -> Cycles | None:
+    found = cycles.find_cycles(scores, times)
+    return found if found and found.strong else None

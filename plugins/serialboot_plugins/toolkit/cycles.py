@@ -1,38 +1,63 @@
-"""Find strong cycles of any length, and their periods."""
+"""Find a series' fixed cycles. The periodogram proposes periods, and a regression judges them."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+import serialboot as sb
 from serialboot import Floats
-from serialboot_plugins.toolkit.flat_top import significance_band
-from serialboot_plugins.toolkit.moments import autocovariances, block_means
+from serialboot_plugins.toolkit.moments import block_means, standardize
+from serialboot_plugins.toolkit.waves import (
+    best_frequency,
+    fit_waves,
+    judge_waves,
+    on_grid,
+    sharpness,
+)
 
-_FEWEST_JUDGED = 16
-# A longer series is screened by its start, for short cycles, and by block means, for long ones.
-_LONGEST_SCREENED = 2**15
-_FEWEST_CYCLES = 1.75
-_MOST_PERIODS, _PEAKS_TRIED, _HARMONICS = 3, 4, 30
-# A line's power over its neighbours'. A random cycle, such as the lynx's, has a broader peak.
-_POSSIBLE_LINE, _CLEAR_LINE = 20.0, 45.0
+_MIN_LENGTH = 12
+# A longer series is searched by its start, for short cycles, and by block means, for long ones.
+_MAX_SEARCHED = 2**14
+_MAX_PERIODS, _MAX_HARMONICS = 3, 26
+# Up to this period every season gets its own mean, if there are cycles enough.
+_MAX_SATURATED = 12
+# Any pattern must repeat three times. One smooth wave, or a likely period, shows in fewer.
+_MIN_CYCLES, _MIN_CYCLES_OF_WAVE = 3, 1.75
+# Years in halves, quarters, months, weeks, days and hours; weeks in days and hours; days in hours.
+_COMMON = (2, 4, 12, 52, 365.25, 8766, 7, 168, 24)
+# Others that an estimate is rounded to: also years, weeks and days in half hours or minutes.
+_CALENDAR = (*_COMMON, 52.18, 365, 8760, 17520, 17532, 336, 48, 288, 1440)
+# The evidence, as -log(p), that a period needs. Any other needs log(n) more, for the search.
+_IF_LIKELY, _IF_COMMON, _IF_SEARCHED = 2.0, 6.5, 4.5
+# A line's power over its neighbours' in the periodogram, and what each further harmonic must add.
+_SHARP, _SHARP_HARMONIC = 45.0, 12.0
+# With this much, a common period needs no other evidence.
+_CLEAN = 120.0
+# A peak's power over its neighbours' median, from which it is worth a regression.
+_POSSIBLE_LINE = 20.0
 # A cycle is strong with this share of the variance. A long one inflates intervals with less.
 _STRONG_SHARE, _SHARE_TIMES_PERIOD = 0.4, 5.0
-# A random cycle's autocorrelations fade below these. A seasonal pattern's do not.
-_ONE_CYCLE_CORRELATION, _THREE_CYCLE_CORRELATION = 0.8, 0.55
-# Years in weeks, days, hours and half hours; weeks in hours; days in minutes.
-_CALENDAR = np.array([52, 52.18, 365, 365.25, 8760, 8766, 17520, 17532, 168, 288, 1440])
 
 
 @dataclass(frozen=True)
 class Cycles:
-    """The periods of a series' strong cycles, their share of its variance, and what they leave."""
+    """The fixed cycles of a series.
+
+    Attributes:
+        periods: Their lengths in steps of time, from the shortest.
+        frequencies: Those of the harmonics that they need, in cycles per step.
+        share: Their share of the variance about a straight line.
+        rest: The series less them and the line.
+        strong: Whether they distort an interval that ignores them.
+    """
 
     periods: tuple[float, ...]
+    frequencies: tuple[float, ...]
     share: float
     rest: Floats
-    strong: bool = True
+    strong: bool
 
     @property
     def option(self) -> str:
@@ -44,157 +69,234 @@ class Cycles:
         return f"a cycle of period {lengths} explains {self.share:.0%} of the variance"
 
 
-def find_cycles(values: Floats, times: Floats | None = None) -> Cycles | None:
-    """The strong cycles about a straight line, if there are any.
-
-    A fixed cycle is a line in the periodogram that stands far above its neighbours. One whose
-    shape drifts is found by its lasting autocorrelations.
+def find_cycles(
+    scores: Floats, times: Floats | None = None, likely: Sequence[float] = ()
+) -> Cycles | None:
+    """The fixed cycles of a standardized series, if it has any.
 
     Args:
-        values: One series, with a variance near 1.
-        times: Its times, if they are uneven.
+        scores: The series.
+        times: Its times in steps from 0, if they are uneven.
+        likely: The periods that the calendar suggests.
     """
-    if len(values) < _FEWEST_JUDGED or (times is not None and times[-1] > 10 * len(values)):
+    n = len(scores)
+    times = np.arange(float(n)) if times is None else times
+    if n < _MIN_LENGTH or times[-1] > 10 * n:
         return None
-    if times is not None:
-        # Gaps are filled with the line, so that they add nothing to any cycle.
-        filled = np.zeros(round(times[-1]) + 1)
-        filled[times.round().astype(int)] = detrended(values, times)
-        values = filled
-    head = detrended(values[:_LONGEST_SCREENED])
-    if head.var() < 1e-20:
+    values, spread = _detrended(scores, times)
+    if spread < 1e-10:
         return None
-    lasting, lines = _lasting(head), None
-    if len(values) == len(head):
-        lines = _lines(head)
-    elif _strongest_line(head) or _strongest_line(
-        detrended(block_means(values, _LONGEST_SCREENED))
-    ):
-        lines = _lines(detrended(values))
-    # The lines of a spike, such as December's sales, may be no more than a few of its harmonics.
-    if lines and lasting and all(_is_harmonic(p, lasting.periods[0]) for p in lines.periods):
-        by_chance = 2 * lasting.periods[0] / len(head) * (1 - lasting.share)
-        if lasting.share - by_chance > lines.share:
-            return lasting
-    return lines or lasting
+    if n <= _MAX_SEARCHED:
+        periods, frequencies = _search(values, times, likely, 0, math.inf)
+    else:
+        periods, frequencies = _search_long(values, times, likely)
+    if not periods:
+        return None
+    rest = fit_waves(values, times, frequencies)[0]
+    left = float(rest @ rest) / n
+    # A seasonal autoregression has no fixed pattern, yet its sample has about this share of one.
+    by_chance = 4 * len(frequencies) / n * left
+    strong = 1 - left - by_chance > min(_STRONG_SHARE, _SHARE_TIMES_PERIOD / max(periods))
+    return Cycles(distinct_periods(periods), frequencies, 1 - left, rest * spread, strong)
 
 
-def _is_harmonic(period: float, longer: float) -> bool:
-    multiple = longer / period
-    return 1.5 < multiple < _HARMONICS and abs(multiple - round(multiple)) < 0.05
+def distinct_periods(periods: Sequence[float]) -> tuple[float, ...]:
+    """The periods that are not mere harmonics of another, from the shortest."""
+    distinct = {p for p in periods if not any(_is_part_of(p, other) for other in periods)}
+    return tuple(int(p) if p == int(p) else p for p in sorted(distinct))
 
 
-def detrended(values: Floats, times: Floats | None = None) -> Floats:
-    """The residuals about a straight line."""
-    time = np.arange(len(values), dtype=np.float64) if times is None else times
-    time, centred = time - time.mean(), values - values.mean()
-    return np.asarray(centred - time * (time @ centred / (time @ time)))
+def choose_harmonics(scores: Floats, periods: Sequence[float]) -> tuple[float, ...]:
+    """The frequencies that a standardized series needs for cycles whose periods are known."""
+    times = np.arange(float(min(len(scores), max(_MAX_SEARCHED, 4 * max(periods, default=0)))))
+    known: tuple[float, ...] = ()
+    for period in periods:
+        known += _judge(scores[: len(times)], times, known, period)[1]
+    return known
 
 
-def _lines(values: Floats) -> Cycles | None:
-    periods, rest, total = [], values, values.var()
-    for _ in range(_MOST_PERIODS):
-        if rest.var() < 1e-3 * total or (period := _strongest_line(rest)) is None:
+_Found = tuple[list[float], tuple[float, ...]]
+
+
+def _search(
+    values: Floats, times: Floats, likely: Sequence[float], shortest: float, longest: float
+) -> _Found:
+    """Add the period with the most evidence to spare, for as long as one has enough."""
+    periods: list[float] = []
+    known: tuple[float, ...] = ()
+    rest, longest = values, min(longest, (times[-1] + 1) / _MIN_CYCLES_OF_WAVE)
+    for _ in range(_MAX_PERIODS):
+        proposed = (_proposals(rest, times) | set(likely)) - set(periods)
+        allowed = (period for period in proposed if max(shortest, 2) <= period <= longest)
+        judged = (_verdict(values, times, known, period, period in likely) for period in allowed)
+        if (best := max(filter(None, judged), default=None)) is None:
             break
-        left = _without_harmonics(rest, period)
-        share = (rest.var() - left.var()) / total
-        if share < min(0.05, _SHARE_TIMES_PERIOD / period):
+        periods, known = [*periods, best[1]], known + best[2]
+        rest, _, left = standardize(fit_waves(values, times, known)[0])
+        if left < 1e-4:
             break
-        periods.append(period)
-        rest = left
-    share = float(1 - rest.var() / total)
-    if not periods or share < min(_STRONG_SHARE, _SHARE_TIMES_PERIOD / max(periods)):
-        return None
-    distinct = {p for p in periods if not any(_is_harmonic(p, other) for other in periods)}
-    return Cycles(tuple(sorted(distinct)), share, rest)
+    return periods, known
 
 
-def _strongest_line(values: Floats) -> float | None:
-    """The period of the strongest clear line in the periodogram."""
-    n = len(values)
-    padded = 1 << (2 * n - 1).bit_length()
-    power, per_cycle = np.abs(np.fft.rfft(values, padded)) ** 2, padded / n
-
-    def stands_out(cycles: Floats) -> NDArray[np.bool_]:
-        offsets = np.r_[-8:-1, 2:9]
-        around = np.abs(cycles[:, None] + offsets) * per_cycle
-        around = np.minimum(around, padded - around).round().astype(int)
-        at = np.minimum((cycles * per_cycle).round().astype(int), len(power) - 1)
-        return np.asarray(power[at] > _POSSIBLE_LINE * np.sort(power[around])[:, len(offsets) // 2])
-
-    peaks = 1 + np.flatnonzero(np.diff(np.sign(np.diff(power, append=0))) < 0)
-    peaks = peaks[peaks >= _FEWEST_CYCLES * per_cycle]
-    highest = peaks[np.argsort(-power[peaks])[:_PEAKS_TRIED]] / per_cycle
-    for guess in highest[stands_out(highest)]:
-        cycles, ratio = _refined(values, float(guess))
-        if ratio > _CLEAR_LINE:
-            # The standard error of a wave's number of cycles is sqrt(6 / ratio) / 2 pi.
-            precision = max(math.sqrt(6 / ratio) / (2 * math.pi), 1e-3) / cycles
-            return _plainest(n / cycles, precision)
-    return None
+def _verdict(
+    values: Floats, times: Floats, known: tuple[float, ...], period: float, likely: bool
+) -> tuple[float, float, tuple[float, ...]] | None:
+    """For a period that passes: its evidence to spare, itself, and its harmonics."""
+    found, new = _judge(values, times, known, period)
+    cycles = (times[-1] + 1) / period
+    if likely or (period in _COMMON and cycles >= _MIN_CYCLES):
+        spare = found - (_IF_LIKELY if likely else _IF_COMMON)
+        # In a short series, lags follow one clean wave almost as well as its sine does.
+        passes = spare > 0 or (found > 0 and sharpness(values, times, known, new)[0] > _CLEAN)
+    else:
+        spare = found - _IF_SEARCHED - math.log(len(values))
+        passes = spare > 0 and _is_line(values, times, known, new, cycles)
+    return (spare, period, new) if passes else None
 
 
-def _refined(values: Floats, guess: float) -> tuple[float, float]:
-    """The number of cycles of the best-fitting wave, and its power over its neighbours'."""
-    n, cycles = len(values), guess
-    for step in (0.25, 0.05):
-        below, at, above = (_without_wave(values, cycles + s).var() for s in (-step, 0, step))
-        if (curvature := below - 2 * at + above) > 0:
-            cycles += step * float(np.clip((below - above) / (2 * curvature), -2, 2))
-    cycles = min(cycles, n / 2)
-    rest = _without_wave(values, cycles)
-    near = np.arange(max(1, round(cycles) - 20), min(n // 2, round(cycles) + 20) + 1)
-    off_harmonics = np.abs(near - cycles * np.maximum(1, (near / cycles).round())) > 0.6
-    near = near[off_harmonics]
-    near = near[np.argsort(np.abs(near - cycles), kind="stable")[:8]]
-    if len(near) < 4:
-        return cycles, 0.0
-    # Persistent noise falls with the frequency, which must not pass for a peak.
-    background = np.mean(np.abs(np.fft.rfft(rest)[near]) ** 2 * np.maximum(near / cycles, 1))
-    return cycles, float(n**2 * (values.var() - rest.var()) / 2 / (background + 1e-300))
+def _is_line(
+    values: Floats, times: Floats, known: tuple[float, ...], new: tuple[float, ...], cycles: float
+) -> bool:
+    """Whether a period that no calendar explains is more than a random cycle, or a few outliers."""
+    # A real peak or trough comes in every cycle.
+    count = min(int(cycles), len(values) // 10)
+    ordered = np.sort(values)
+    clipped = values.clip(ordered[count - 1], ordered[-count])
+    ratios = sharpness(clipped, times, known, new if cycles >= _MIN_CYCLES else new[:1])
+    return bool((np.cumsum(ratios - _SHARP_HARMONIC) > _SHARP - _SHARP_HARMONIC).any())
 
 
-def _without_wave(values: Floats, cycles: float) -> Floats:
-    angles = np.arange(len(values)) * (2 * np.pi * cycles / len(values))
-    waves = np.array([detrended(np.cos(angles)), detrended(np.sin(angles))])
-    return np.asarray(values - np.linalg.lstsq(waves @ waves.T, waves @ values, 1e-9)[0] @ waves)
+def _search_long(values: Floats, times: Floats, likely: Sequence[float]) -> _Found:
+    start, longest = slice(_MAX_SEARCHED), times[_MAX_SEARCHED] / 8
+    head, spread = _detrended(values[start], times[start])
+    periods, known = _search(head, times[start], likely, 0, longest) if spread else ([], ())
+    for k, period in enumerate(periods):
+        if period % 1 and period not in (*_CALENDAR, *likely):
+            # It must keep its phase to the end.
+            periods[k] = _on_whole_series(values, times, period)
+            known = tuple(f * period / periods[k] if _divides(1 / f, period) else f for f in known)
+    rest = fit_waves(values, times, known)[0] if known else values
+    grid = on_grid(rest, times)
+    block = -(-len(grid) // _MAX_SEARCHED)
+    places = np.arange(float(len(grid) // block))
+    means, spread = _detrended(block_means(grid, _MAX_SEARCHED), places)
+    if spread < 1e-4:
+        return periods, known
+    slow, new = _search(means, places, [p / block for p in likely], longest / block, math.inf)
+    for found in slow:
+        precision = _precision(means, places, 1 / found)
+        periods.append(_plainest(found * block, precision, likely))
+        known += tuple(f * found / periods[-1] for f in new if _divides(1 / f, found))
+    return periods, known
 
 
-def _without_harmonics(values: Floats, period: float) -> Floats:
-    """Take out a cycle of any shape, but no more harmonics than a tenth of the data could fit."""
-    n = len(values)
-    for harmonic in range(1, min(_HARMONICS, int(period / 2), max(1, n // 10)) + 1):
-        values = _without_wave(values, harmonic * n / period)
-    return values
+def _on_whole_series(values: Floats, times: Floats, period: float) -> float:
+    frequency, length = 1 / period, _MAX_SEARCHED
+    while length < len(values):
+        length *= 4
+        frequency = best_frequency(values[:length], times[:length], frequency)
+    return _plainest(1 / frequency, _precision(values, times, frequency))
 
 
-def _plainest(period: float, precision: float) -> float:
+def _judge(
+    values: Floats, times: Floats, known: tuple[float, ...], period: float
+) -> tuple[float, tuple[float, ...]]:
+    """The evidence of a period, and the harmonics that it needs beside the known ones."""
+    room, span = max(1, len(values) // 4 - len(known)), times[-1] + 1
+    wanted = (k / period for k in range(1, min(_MAX_HARMONICS, room, int(period / 2)) + 1))
+    new = tuple(f for f in wanted if all(abs(f - old) * span > 1.5 for old in known))
+    if not new:
+        return 0.0, ()
+    found, count = judge_waves(values, times, known, new)
+    saturated = period <= _MAX_SATURATED and span >= _MIN_CYCLES * period
+    return found, new if saturated else new[:count]
+
+
+def _proposals(values: Floats, times: Floats) -> set[float]:
+    """Periods that are worth a regression. Noise has none, and costs only two transforms."""
+    both = _with_filtered(on_grid(values, times))
+    n, span = len(values), both.shape[1]
+    padded = 1 << (3 * span).bit_length()
+    transforms = np.fft.rfft(both, padded)
+    power = transforms.real**2 + transforms.imag**2
+    line, peak = _peaks(power, padded / span)
+    peaks = {line} - {0}
+    if power[1, peak] > 1.5 * math.log(n):
+        peaks.add(peak)
+    periods: set[float] = set()
+    for guess in peaks:
+        # Within a cycle of the fastest wave, no other can be told from it.
+        fastest = (0.5 - guess / padded) * span < 1
+        frequency = 0.5 if fastest else best_frequency(values, times, guess / padded)
+        periods.add(_plainest(1 / frequency, _precision(values, times, frequency)))
+        # The peak may be a harmonic of a longer period, and its neighbours may have shifted it.
+        for k in range(1, _MAX_SATURATED // 2 + 1):
+            near = (*_COMMON, round(k / frequency)) if k in (2, 3) else _COMMON
+            periods |= {p for p in near if abs(k / p - frequency) * span < 0.5}
+    # A spike, such as December's sales, spreads its power over many harmonics.
+    correlations = np.fft.irfft(power[1])[2 : span // _MIN_CYCLES + 1]
+    if correlations[highest := int(correlations.argmax())] > 3.3 / math.sqrt(n):
+        # By chance the highest may be at a multiple of the period.
+        periods |= {(2 + highest) // k for k in (1, 2, 3, 4) if (2 + highest) % k == 0}
+    return periods
+
+
+def _precision(values: Floats, times: Floats, frequency: float) -> float:
+    """The relative standard error of a wave's frequency."""
+    ratio = max(float(sharpness(values, times, (), [frequency])[0]), 6.0)
+    return max(math.sqrt(6 / ratio) / (2 * math.pi), 1e-3) / (frequency * float(times[-1]))
+
+
+def _plainest(period: float, precision: float, likely: Sequence[float] = ()) -> float:
     """A period of the calendar, or else the roundest number, within the estimate's error."""
-    nearest = float(_CALENDAR[np.abs(_CALENDAR - period).argmin()])
+    nearest = [min(some, key=lambda p: abs(p - period)) for some in (likely, _CALENDAR) if some]
     rounded = [round(period, digits) for digits in range(-1 if period > 100 else 0, 9)]
-    close = (p for p in (nearest, *rounded) if abs(p - period) <= 3.5 * precision * period)
-    plain = max(2.0, next(close, period))
-    return int(plain) if plain.is_integer() else plain
+    close = (p for p in (*nearest, *rounded) if abs(p - period) <= 3.5 * precision * period)
+    return max(2.0, next(close, period))
 
 
-def _lasting(values: Floats) -> Cycles | None:
-    n = len(values)
-    lags = np.arange(3 * n // 4 + 1)
-    biased = autocovariances(values / values.std(), int(lags[-1]))
-    correlations = biased * n / (n - lags)
-    died = np.logical_or.accumulate(correlations < significance_band(n) / 2)
-    peaks = (biased * died)[: n // 3 + 1]
-    highest = int(peaks.argmax())
-    if highest < 2:
-        return None
-    # By chance the highest peak may be at a multiple of the period.
-    divisors = (lag for lag in range(2, highest + 1) if highest % lag == 0)
-    period = next(lag for lag in divisors if peaks[lag] >= 0.9 * peaks[highest])
-    cycles = correlations[period::period][:3]
-    lasting = len(cycles) == 3 and cycles.min() > _THREE_CYCLE_CORRELATION
-    # At period 2, a strong correlation is as likely to be a negative autoregression.
-    if not (lasting or (period > 2 and cycles[0] > _ONE_CYCLE_CORRELATION)):
-        return None
-    seasons = np.arange(n) % period
-    rest = values - (np.bincount(seasons, values) / np.bincount(seasons))[seasons]
-    return Cycles((period,), float(1 - rest.var() / values.var()), rest)
+def _divides(period: float, longer: float, tolerance: float = 1e-6) -> bool:
+    return abs(longer / period - max(1, round(longer / period))) < tolerance
+
+
+def _is_part_of(period: float, longer: float) -> bool:
+    """Whether a period is only a harmonic. The day is a cycle of its own in a week of hours."""
+    own = period in _CALENDAR and longer > max(2 * _MAX_HARMONICS, 6 * period)
+    return period < longer and _divides(period, longer, 0.05) and not own
+
+
+def _detrended(values: Floats, times: Floats) -> tuple[Floats, float]:
+    """The standardized residuals about a straight line, and their standard deviation."""
+    time = times - times.sum() / len(times)
+    scores, _, sd = standardize(values - time * (time @ values / (time @ time)))
+    return scores, float(sd)
+
+
+def _with_filtered(values: Floats) -> Floats:
+    """A row of the values, and one of unit length from which lag 1 has taken the slow swings."""
+    both = np.zeros((2, len(values)))
+    both[0] = values
+    # Negative correlation makes no slow swings, and removing it would hide a period of 2.
+    slope = max(0.0, values[1:] @ values[:-1] / (values[:-1] @ values[:-1] + 1e-300))
+    filtered = values[1:] - slope * values[:-1]
+    filtered -= filtered.sum() / len(filtered)
+    both[1, 1:] = filtered / math.sqrt(filtered @ filtered + 1e-300)
+    return both
+
+
+@sb.kernel
+def _peaks(power: Floats, per_cycle: float) -> tuple[int, int]:
+    """The place of the values' highest peak if it stands out, else 0; and the filtered row's."""
+    first, last = math.ceil(_MIN_CYCLES_OF_WAVE * per_cycle), power.shape[1] - 1
+    line = peak = last
+    for at in range(first, last):
+        if power[0, at] > max(power[0, line], power[0, at - 1], power[0, at + 1]):
+            line = at
+        if power[1, at] > power[1, peak]:
+            peak = at
+    lower = 0
+    for cycles in range(2, 9):
+        for side in (-1, 1):
+            at = abs(line + side * int(cycles * per_cycle)) % (2 * last)
+            lower += _POSSIBLE_LINE * power[0, min(at, 2 * last - at)] < power[0, line]
+    return line if lower > 7 else 0, peak

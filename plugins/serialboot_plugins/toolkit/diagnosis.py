@@ -9,7 +9,12 @@ from functools import cached_property
 import numpy as np
 
 from serialboot import Floats
-from serialboot_plugins.toolkit.cycles import Cycles, find_cycles
+from serialboot_plugins.toolkit.cycles import (
+    Cycles,
+    choose_harmonics,
+    distinct_periods,
+    find_cycles,
+)
 from serialboot_plugins.toolkit.long_memory import LongMemory, find_long_memory
 from serialboot_plugins.toolkit.moments import block_means, standardize
 from serialboot_plugins.toolkit.studentizers import Autoregressive
@@ -67,12 +72,16 @@ class ColumnDiagnosis:
     @cached_property
     def cycles(self) -> Cycles | None:
         """Fixed cycles: their `periods`, their `share` of the variance, and if that is `strong`."""
-        return find_cycles(self.scores, self.times)
+        return find_cycles(self.scores, self.times, self.likely_periods)
+
+    def harmonics(self, periods: Sequence[float]) -> tuple[float, ...]:
+        """The frequencies, in cycles per step, that the column needs for these periods."""
+        return choose_harmonics(self.scores, periods)
 
     @cached_property
     def without_cycles(self) -> "ColumnDiagnosis":
         """The seasonally adjusted column, whose trend and unit root no season hides."""
-        if self.cycles is None or len(self.cycles.rest) != len(self.scores):
+        if self.cycles is None:
             return self
         adjusted = self.cycles.rest + self._line[0] * self._line[1]
         return ColumnDiagnosis(self.position, standardize(adjusted)[0], self.times)
@@ -146,7 +155,7 @@ class Diagnosis:
     def periods(self) -> tuple[float, ...]:
         """The periods of all the columns' cycles, from the shortest."""
         found = (column.cycles.periods for column in self.columns if column.cycles)
-        return tuple(sorted({period for periods in found for period in periods}))
+        return distinct_periods([period for periods in found for period in periods])
 
 
 # By the identity of a read-only series. An entry holds no reference to it, and goes when it does.

@@ -9,7 +9,6 @@ import serialboot as sb
 from serialboot_plugins.nonstationary.continuous_path import ContinuousPath
 from serialboot_plugins.nonstationary.local_block import LocalBlock
 from serialboot_plugins.nonstationary.seasonal_block import SeasonalBlock
-from serialboot_plugins.nonstationary.seasons import find_period
 from support import ar1, assert_frequencies, warns
 
 
@@ -84,6 +83,12 @@ def test_circular_seasons_make_each_position_uniform_on_its_season(width, size):
         sb.resample(x[1:], **options)
 
 
+def find_period(x):
+    with sb.muted():
+        plan = SeasonalBlock().plan(x, sb.get_statistic("mean"), 5)
+    return plan.resampler.period
+
+
 @pytest.mark.parametrize("period", [2, 4, 7, 12, 24])
 def test_a_clear_period_is_found_and_named(period):
     t = np.arange(485)
@@ -98,7 +103,7 @@ def test_a_clear_period_is_found_and_named(period):
 
 def test_without_a_cycle_the_blocks_start_anywhere():
     for phi in 0, 0.9, 1:
-        assert not any(find_period(ar1(200, phi, seed)) for seed in range(10))
+        assert all(find_period(ar1(200, phi, seed)) == 1 for seed in range(10))
     with warns("period_guessed"):
         drawn = sb.resample(ar1(20, 0), "seasonal_block", width=5, n_resamples=2000, rng=0)
     assert_starts(drawn, [range(16)] * 4, 5)
