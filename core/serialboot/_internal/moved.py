@@ -34,6 +34,7 @@ _FILES = {
     "serialboot_plugins.resamplers.auto": ["serialboot_plugins.auto.sieve"],
     "serialboot_plugins.resamplers.fixed_blocks": ["serialboot_plugins.toolkit.blocks"],
     "serialboot_plugins.resamplers.stationary": ["serialboot_plugins.toolkit.blocks"],
+    "serialboot_plugins.volatility.garch": ["serialboot_plugins.toolkit.garch"],
     "serialboot_plugins.selectors.transition_error": [
         "serialboot_plugins.markov.transition_selectors"
     ],
