@@ -30,6 +30,12 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     listing = commands.add_parser("list", help=about, description=about, allow_abbrev=False)
     listing.add_argument("name", nargs="?", help="describe this one in full, with its options")
     listing.add_argument("--json", action="store_true", help="print JSON")
+    about = "list each installed plugin, with its version and its names"
+    plugins = commands.add_parser("plugins", help=about, description=about, allow_abbrev=False)
+    plugins.add_argument("--json", action="store_true", help="print JSON")
+    about = "write a plugin to start from, with a scheme, its tests and a reference in R"
+    new = commands.add_parser("new-plugin", help=about, description=about, allow_abbrev=False)
+    new.add_argument("name", metavar="NAME", help="the new folder, such as serialboot-my-scheme")
     chosen = {}
     for name, (about, add_own) in _COMMANDS.items():
         command = commands.add_parser(
@@ -59,7 +65,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
         command = commands.choices[arguments.command]
         raise sb.InputError(options.explain_unknown(unknown, command, chosen))
     if unknown:
-        listing.error(f"unexpected argument {unknown[0]!r}")
+        commands.choices[arguments.command].error(f"unexpected argument {unknown[0]!r}")
     return arguments
 
 

@@ -6,6 +6,7 @@ import sys
 import numpy as np
 
 import serialboot as sb
+from serialboot_tools import writing
 from serialboot_tools.cli import data, options, output
 
 # A number as text, in the buffer and in the string that is printed.
@@ -13,7 +14,7 @@ _BYTES_PER_CELL = 100
 _PRODUCTS = {"terms": "the terms of the mean", "influence": "the terms of the mean"}
 
 
-def resample(arguments: argparse.Namespace) -> str:
+def resample(arguments: argparse.Namespace) -> output.Printed:
     """The resamples as CSV, one to a column."""
     settings = options.resampling(arguments)
     table = data.load(arguments)
@@ -34,4 +35,4 @@ def resample(arguments: argparse.Namespace) -> str:
     ]
     if arguments.seed is None:
         print(f"serialboot: {drawn.scheme}, --seed {drawn.seed}", file=sys.stderr)
-    return output.as_csv(names, (row.tolist() for row in rows))
+    return output.Printed(writing.as_csv(names, (row.tolist() for row in rows)))
