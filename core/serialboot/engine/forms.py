@@ -13,13 +13,13 @@ from serialboot.contracts.resampler import Resampler
 from serialboot.contracts.statistic import Statistic
 from serialboot.contracts.terms import Terms
 from serialboot.engine.source import Source
-from serialboot.errors import InputError, muted
+from serialboot.errors import InputError, PluginError, muted
 from serialboot.inputs.data import Data
 
 _DESCRIPTIONS = {
     "series": "whole series",
     "terms": "the terms of a smooth function of means, such as 'window_mean'",
-    "influence": "the influence values of a smooth function of means, such as 'window_mean'",
+    "influence": "a statistic's influence values",
     "pairs": "regression pairs",
     "periodogram": "periodograms",
 }
@@ -106,9 +106,15 @@ def adapt(resampler: Resampler, statistic: Statistic, series: Floats) -> tuple[F
 
 def influence_terms(statistic: Statistic, series: Floats) -> Terms:
     """The linearised statistic: the mean of its estimate plus its influence values."""
-    terms = _terms(statistic, series)
-    estimate = terms.combine(terms.values.mean(axis=0)[None])[0]
-    linearised = estimate + terms.influence(terms.values[None])[0]
+    with np.errstate(all="ignore"):
+        found = statistic.influence(series[None]) if statistic.terms(series) is None else None
+    if found is None or found.shape[1] < 2:
+        terms = _terms(statistic, series)
+        estimate = terms.combine(terms.values.mean(axis=0)[None])[0]
+        linearised = estimate + terms.influence(terms.values[None])[0]
+    else:
+        estimate = statistic._engine_estimate(series)
+        linearised = estimate + _centred_influence(statistic, found[0], estimate.shape)
     if not np.isfinite(linearised).all():
         raise InputError(
             f"statistic {statistic.name!r} has no finite influence values on these data. "
@@ -116,6 +122,20 @@ def influence_terms(statistic: Statistic, series: Floats) -> Terms:
         )
     reshape = operator.methodcaller("reshape", -1, *np.shape(estimate))
     return Terms(linearised.reshape(len(linearised), -1), reshape, linear=True)
+
+
+def rows_fitted(resampler: Resampler, statistic: Statistic, series: Floats) -> Floats:
+    """The rows that the scheme resamples, whose number bounds its width."""
+    return adapt(resampler, statistic, series)[0] if on_terms(resampler) else series
+
+
+def _centred_influence(statistic: Statistic, values: Floats, shape: tuple[int, ...]) -> Floats:
+    if values.shape[1:] != shape:
+        raise PluginError(
+            f"statistic {statistic.name!r} has shape {shape}, but its influence values have "
+            f"{values.shape[1:]} at each time. They must be (count, windows) + its own shape."
+        )
+    return np.asarray(values - values.mean(axis=0))
 
 
 def _terms(statistic: Statistic, series: Floats) -> Terms:
