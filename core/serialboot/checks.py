@@ -46,10 +46,11 @@ def number(
         >>> sb.checks.number("level", 0.9, 0, 1, exclusive=True)
         0.9
     """
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+    plain = type(value) is float or type(value) is int  # Far quicker than the general test.
+    if not plain and (isinstance(value, bool) or not isinstance(value, numbers.Real)):
         raise InputTypeError(f"{name} must be a number, got {value!r}")
     try:
-        found = float(value)
+        found = float(value)  # type: ignore[arg-type]
     except OverflowError:
         found = math.inf
     if not math.isfinite(found):

@@ -1,35 +1,33 @@
 """What a plugin may ask about the run that is calling it."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from contextvars import ContextVar
-from typing import TypeVar
+from typing import Any
 
 import numpy as np
 
 from serialboot.arrays import Floats
 
-T = TypeVar("T")
-
 column_names: ContextVar[tuple[str, ...]] = ContextVar("column_names", default=())
 chunk_rng: ContextVar[Callable[[], np.random.Generator] | None] = ContextVar("rng", default=None)
 
 
-@contextmanager
-def setting(variable: ContextVar[T], value: T) -> Iterator[None]:
-    token = variable.set(value)
-    try:
-        yield
-    finally:
-        variable.reset(token)
+class Setting:
+    """Give context variables these values for a block. A class costs less than a generator."""
+
+    def __init__(self, *pairs: tuple[ContextVar[Any], Any]) -> None:
+        self._pairs = pairs
+
+    def __enter__(self) -> None:
+        self._tokens = [variable.set(value) for variable, value in self._pairs]
+
+    def __exit__(self, *error: object) -> None:
+        for token in self._tokens:
+            token.var.reset(token)
 
 
-@contextmanager
-def of_run(
-    columns: tuple[str, ...], rng: Callable[[], np.random.Generator] | None
-) -> Iterator[None]:
-    with setting(column_names, columns), setting(chunk_rng, rng):
-        yield
+def of_run(columns: tuple[str, ...], rng: Callable[[], np.random.Generator] | None) -> Setting:
+    return Setting((column_names, columns), (chunk_rng, rng))
 
 
 def describe_column(series: Floats, index: int) -> str:

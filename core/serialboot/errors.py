@@ -3,7 +3,7 @@
 import inspect
 import warnings
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from contextvars import ContextVar
 
 
@@ -85,22 +85,27 @@ def warn(message: str | SerialbootWarning, code: str = "other") -> None:
 _OUR_FRAMES = ("serialboot", "pluggy", "contextlib", "functools")
 
 
+class Listening:
+    """Collect what `warn` is given in a block. Other threads' calls are not affected."""
+
+    def __init__(self, *, passes_on: bool) -> None:
+        self._passes_on = passes_on
+
+    def __enter__(self) -> list[SerialbootWarning]:
+        heard: list[SerialbootWarning] = []
+        self._token = _listeners.set((*_listeners.get(), (heard, self._passes_on)))
+        return heard
+
+    def __exit__(self, *error: object) -> None:
+        _listeners.reset(self._token)
+
+
 @contextmanager
-def listening(*, passes_on: bool) -> Iterator[list[SerialbootWarning]]:
-    """Collect what `warn` is given. Other threads' calls are not affected."""
-    heard: list[SerialbootWarning] = []
-    token = _listeners.set((*_listeners.get(), (heard, passes_on)))
-    try:
-        yield heard
-    finally:
-        _listeners.reset(token)
-
-
-def muted() -> AbstractContextManager[list[SerialbootWarning]]:
+def muted() -> Iterator[list[SerialbootWarning]]:
     """Silence `warn` in this thread alone, for the pilot runs of a selector or a study.
 
-    Returns:
-        A context that gives the list of the warnings that it holds back.
+    Yields:
+        The list of the warnings that it holds back.
 
     Examples:
         >>> import serialboot as sb
@@ -109,4 +114,5 @@ def muted() -> AbstractContextManager[list[SerialbootWarning]]:
         >>> [warning.code for warning in heard]
         ['constant_data']
     """
-    return listening(passes_on=False)
+    with Listening(passes_on=False) as heard:
+        yield heard

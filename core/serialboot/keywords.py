@@ -28,15 +28,16 @@ _OF_INTERVALS = ("level", "confidence_level", "conf", "alpha", "alternative", "m
 def explain_keywords(function: Callable[P, T]) -> Callable[P, T]:
     """Decorate an entry point, so that its error for an unknown keyword is ours."""
     signature = inspect.signature(function)
+    known = frozenset(signature.parameters)
 
     @functools.wraps(function)
     def checked(*args: P.args, **kwargs: P.kwargs) -> T:
-        for keyword in kwargs:
-            if keyword not in signature.parameters:
-                given = dict(zip(signature.parameters, args, strict=False)) | kwargs
-                advice = _advice(keyword, given, list(signature.parameters))
-                raise InputTypeError(f"{function.__name__} has no argument {keyword!r}. {advice}")
-        return function(*args, **kwargs)
+        if known.issuperset(kwargs):
+            return function(*args, **kwargs)
+        keyword = next(each for each in kwargs if each not in known)
+        given = dict(zip(signature.parameters, args, strict=False)) | kwargs
+        advice = _advice(keyword, given, list(signature.parameters))
+        raise InputTypeError(f"{function.__name__} has no argument {keyword!r}. {advice}")
 
     return checked
 

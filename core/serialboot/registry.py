@@ -151,31 +151,37 @@ def available() -> Available:
     return Available(described(Resampler), described(Statistic), described(Selector))
 
 
+@functools.lru_cache(maxsize=256)
+def _options_of(cls: type) -> tuple[list[str], list[str]]:
+    """The names of a class's options, and of those that have no default."""
+    fields = [f for f in dataclasses.fields(cls) if f.init] if dataclasses.is_dataclass(cls) else []
+    required = [f.name for f in fields if f.default is f.default_factory is dataclasses.MISSING]
+    return [f.name for f in fields], required
+
+
 def _build(base: type[T], name: object, options: dict[str, Any]) -> T:
     kind, known = base.__name__.lower(), registered(base)
-    if isinstance(name, str) and name not in known:
+    if not (isinstance(name, str) and name in known):
         manager.require_installation()
-    cls, *rivals = known[checks.choice(kind, name, known)]
+        name = checks.choice(kind, name, known)
+    cls, *rivals = known[name]
     if rivals:
         owners = " and ".join(f"{c.__module__}.{c.__qualname__}" for c in (cls, *rivals))
         raise PluginError(
             f"the {kind} name {name!r} is claimed by both {owners}. "
             "Remove one plugin, or pass an instance of the class you mean."
         )
-    declared = dataclasses.fields(cls) if dataclasses.is_dataclass(cls) else ()
-    fields = [field for field in declared if field.init]
-    names = [field.name for field in fields]
+    names, required = _options_of(cls)
     for option in options:
         if option not in names:
             raise InputError(
                 f"{kind} {name!r} has no option {option!r}. {checks.suggestion(option, names)}"
             )
-    for field in fields:
-        required = field.default is field.default_factory is dataclasses.MISSING
-        if required and field.name not in options:
+    for option in required:
+        if option not in options:
             raise InputError(
-                f"{kind} {name!r} needs the option {field.name!r}: "
-                f"use sb.get_{kind}({name!r}, {field.name}=...)"
+                f"{kind} {name!r} needs the option {option!r}: "
+                f"use sb.get_{kind}({name!r}, {option}=...)"
             )
     built: T = cls(**options)
     return built

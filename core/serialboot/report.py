@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, ParamSpec, TypeVar
 
-from serialboot.errors import SerialbootWarning, listening, muted
+from serialboot.errors import Listening, SerialbootWarning, muted
 from serialboot.stored import Storable
 from serialboot.summary import Summary
 from serialboot.version import __version__
@@ -40,7 +40,7 @@ class Report(Storable):
 
         @functools.wraps(analysis)
         def recorded(*args: P.args, **kwargs: P.kwargs) -> R:
-            with listening(passes_on=True) as heard:
+            with Listening(passes_on=True) as heard:
                 made = analysis(*args, **kwargs)
             kept = tuple(dict.fromkeys([*made.warnings, *heard]))
             vars(made).update(warnings=kept, version=__version__)

@@ -26,7 +26,7 @@ def diagnose(run: sb.Prepared, result: sb.Result) -> None:
         estimate, replicates = run.estimate, replicates.reshape(-1, *run.estimate.shape)
     else:
         estimate, replicates = estimate[~np.isnan(estimate)], replicates[:, ~np.isnan(estimate)]
-    _warn_if_degenerate(run.data.series, replicates, linear=run.statistic.traits.linear)
+    _warn_if_degenerate(run.data.series, replicates, linear=run.traits.linear)
     _warn_if_tied(result.statistic, estimate, replicates)
     if run.selector is None:
         _warn_if_too_wide(run.resampler, run.width, len(run.rows))
@@ -47,7 +47,9 @@ def _warn_if_degenerate(series: Floats, replicates: Floats, *, linear: bool) -> 
             "the data are constant, so the standard error is zero and every interval is a point",
             "constant_data",
         )
-    elif all((np.ptp(part, axis=0) <= tolerance).all() for part in (replicates[:8], replicates)):
+    elif (abs(replicates[1] - replicates[0]) <= tolerance).all() and (
+        np.ptp(replicates, axis=0) <= tolerance
+    ).all():
         warn(
             "every replicate is the same, so the standard error is zero and intervals are points. "
             "This scheme cannot vary this statistic on these data: try a smaller width, or "

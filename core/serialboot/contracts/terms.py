@@ -44,7 +44,7 @@ class Terms:
 
     def weighted(self, weights: Floats) -> Floats:
         """The statistic when each row has the given share."""
-        mean = self.values.mean(axis=0)
+        mean = np.add.reduce(self.values, axis=0, dtype=np.float64) / len(self.values)
         shift = np.einsum("t,td->d", weights, self.values - mean)
         return np.asarray(self.combine((mean + shift)[None])[0])
 

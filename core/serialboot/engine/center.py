@@ -36,7 +36,7 @@ def find_center(
     source, traits = job.source, statistic.traits
     # An opaque statistic, such as a sum or a maximum, may mean something else on a longer series.
     stretchable = source.sampler.extendable and not (traits.opaque or traits.fixed_length)
-    if job.statistic.traits.linear or not stretchable or source.size > _LONGEST_STRETCHED:
+    if job.traits.linear or not stretchable or source.size > _LONGEST_STRETCHED:
         return average, "average"
     count = math.ceil(source.count * _WORK_SHARE / _STRETCH) + 1
     needed = resample_bytes(source.size * _STRETCH, source.series)
@@ -80,7 +80,9 @@ def known(
     with np.errstate(all="ignore"):
         found = source.sampler.center(statistic, estimate)
         if found is None and (weights := source.sampler.weights(source.size)) is not None:
-            even = bool(np.ptp(weights) <= 1e-12 * weights[0]) and math.isclose(weights.sum(), 1)
+            even = weights.max() - weights.min() <= 1e-12 * weights[0]
+            if (even := even and math.isclose(weights.sum(), 1)) and job.sums_terms:
+                return estimate
             found = job.statistic.weighted(source.series, weights)
             if even and found is None and statistic.traits.opaque and replicates is not None:
                 unordered = ignores_order(
@@ -88,9 +90,10 @@ def known(
                 )
                 found = estimate if unordered else None
             found = estimate if even and found is not None else found
-    if found is None or not (np.isfinite(found).ravel() | np.isnan(estimate).ravel()).all():
+    if found is None:
         return None
-    return np.asarray(found, dtype=np.float64).reshape(estimate.shape)
+    found = np.asarray(found, dtype=np.float64).reshape(estimate.shape)
+    return found if (np.isfinite(found) | np.isnan(estimate)).all() else None
 
 
 def ignores_order(
@@ -121,5 +124,7 @@ def _outside(center: Floats, replicates: Floats) -> bool:
     if len(replicates) < _MIN_REPLICATES_FOR_A_RANGE:
         return False
     low, high = replicates.min(axis=0), replicates.max(axis=0)
+    if ((low <= center) & (center <= high)).all():
+        return False
     margin = 0.05 * (high - low) + 1e-9 * np.abs(center)
     return bool(((high > low) & ((center < low - margin) | (center > high + margin))).any())

@@ -49,7 +49,7 @@ def require_match(resampler: Resampler, statistic: Statistic) -> None:
 
 def require_length(resampler: Resampler, statistic: Statistic, series: Floats, size: int) -> None:
     """Refuse resamples that are shorter than the statistic needs, such as for its lags."""
-    if resampler.produces != "series" or statistic.traits.calls_user_code or size >= len(series):
+    if size >= len(series) or resampler.produces != "series" or statistic.traits.calls_user_code:
         return
     # Try two stretches, since the statistic may fail on one for its values, not its length.
     for stretch in (series[:size], series[-size:]):

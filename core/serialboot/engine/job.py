@@ -11,7 +11,7 @@ from serialboot import context
 from serialboot.arrays import Floats
 from serialboot.contracts.attempts import Causes, shaped
 from serialboot.contracts.batch import Batch
-from serialboot.contracts.statistic import Statistic
+from serialboot.contracts.statistic import Statistic, StatisticTraits
 from serialboot.contracts.studentizer import Studentizer
 from serialboot.contracts.terms import FromSums
 from serialboot.engine.progress import Tick
@@ -40,6 +40,7 @@ class Job:
 
     source: Source
     statistic: Statistic
+    traits: StatisticTraits
     shape: tuple[int, ...]
     studentizer: Studentizer | None = None
     on_failure: str = "raise"
@@ -50,6 +51,9 @@ class Job:
     @property
     def n_chunks(self) -> int:
         return -(-self.source.n_chunks // self.span)
+
+    def with_span(self, span: int) -> "Job":
+        return Job(**vars(self) | {"span": span})
 
     @property
     def stop_early(self) -> bool:
@@ -111,12 +115,12 @@ class Job:
             rows = slice(first, first + len(part))
             causes: Causes = {}
             if std_errors is not None and self.studentizer is not None:
-                with context.setting(context.chunk_rng, for_std_errors):
+                with context.Setting((context.chunk_rng, for_std_errors)):
                     std_errors[rows], causes = self.studentizer._engine_attempt(
                         statistic, part, self.shape, self.stop_early
                     )
             # Last, because the user's function may overwrite the resamples.
-            with context.setting(context.chunk_rng, for_values):
+            with context.Setting((context.chunk_rng, for_values)):
                 values[rows], more = statistic._engine_attempt(part, self.shape, self.stop_early)
             causes |= more
             if causes and not outcome.causes:
@@ -130,7 +134,7 @@ class Job:
     @property
     def calls_user_code(self) -> bool:
         own = self.studentizer is not None and self.studentizer._engine_user_code
-        return own or self.statistic.traits.calls_user_code
+        return own or self.traits.calls_user_code
 
     def _parts(self, batch: Batch) -> Iterator[Batch]:
         # The user's code gains from a part that stays in the cache, and a statistic of many

@@ -10,9 +10,9 @@ from serialboot._internal.limits import require_room_for_data
 from serialboot.contracts.function import as_statistic, is_function
 from serialboot.contracts.resampler import COUNTS_OF_OBSERVATIONS, Plan, Resampler
 from serialboot.contracts.selector import Selector, Width
-from serialboot.contracts.statistic import Statistic
+from serialboot.contracts.statistic import Statistic, StatisticTraits
 from serialboot.engine.widths import is_auto
-from serialboot.errors import InputError, SerialbootWarning, listening, muted, warn
+from serialboot.errors import InputError, Listening, SerialbootWarning, muted, warn
 from serialboot.inputs.data import Data
 
 
@@ -21,6 +21,7 @@ class Planned:
     """The statistic as bound to the data, the scheme that the caller named, and its plan."""
 
     statistic: Statistic
+    traits: StatisticTraits
     asked: Resampler
     plan: Plan
     uses_times: bool
@@ -49,7 +50,7 @@ def plan_run(
     width = _in_rows(width, data, asked)
     scheme = asked if steps is None else asked.at_times(steps)
     timed = bound if steps is None else bound.at_times(steps)
-    with listening(passes_on=True) as heard:
+    with Listening(passes_on=True) as heard:
         scheme.check(series)
         plan = scheme.plan(series, timed, width)
     # The scheme that draws decides. One that only plans may want the times for its checks.
@@ -63,7 +64,7 @@ def plan_run(
     uses_times |= timed is not bound
     if not uses_times and data.times is not None:
         data.times.warn_if_uneven()
-    return Planned(timed, scheme, plan, uses_times)
+    return Planned(timed, timed.traits, scheme, plan, uses_times)
 
 
 def _in_rows(width: object, data: Data, scheme: Resampler) -> object:

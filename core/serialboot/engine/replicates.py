@@ -1,7 +1,6 @@
 """Gather a job's chunks into the replicates, and deal with those that failed."""
 
 import contextlib
-import dataclasses
 import functools
 import math
 from dataclasses import dataclass
@@ -41,7 +40,7 @@ def compute_replicates(job: Job, workers: Workers) -> Replicates:
     workers = Workers(threads, workers.executor, workers.progress)
     # Chunks are merged only for sums, which are cheap. Other work is shared among the workers.
     if job.sums_terms and workers.executor is None:
-        job = dataclasses.replace(job, span=source.span)
+        job = job.with_span(source.span)
     _let_buffers_be_reused()
     values = np.empty(shape)
     std_errors = None if job.studentizer is None else np.empty(shape)
@@ -89,7 +88,7 @@ def compute_replicates(job: Job, workers: Workers) -> Replicates:
 def by_column(job: Job, seeds: Integers) -> Floats | None:
     """The replicates of a columnwise statistic, with column j drawn from `seeds[j]`."""
     source, path, many = job.source, job.fast_path, len(seeds)
-    if not (isinstance(path, FromSums) and source.merges and job.statistic.traits.columnwise):
+    if not (isinstance(path, FromSums) and source.merges and job.traits.columnwise):
         return None
     terms, progress = np.arange(path.n_terms).reshape(-1, many), Progress(0, False)
     means, span = np.empty((path.n_terms, source.count)), source.span

@@ -1,5 +1,6 @@
 """The resamples of one run, as numbered chunks that can be drawn anywhere, in any order."""
 
+import functools
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -100,6 +101,7 @@ def widening(seed: int, degrees_of_freedom: float | None, count: int) -> Floats 
     return (degrees_of_freedom / draws) ** 0.5
 
 
+@functools.lru_cache(maxsize=256)
 def _draws_chunks(kind: type) -> bool:
     """Whether the class has a `draw_chunks` that no later `draw` has overridden."""
     owner = next(cls for cls in kind.__mro__ if {"draw", "draw_chunks"} & vars(cls).keys())

@@ -39,6 +39,10 @@ if hasattr(os, "register_at_fork"):  # A child inherits the pool, but none of it
 
 def run_on_threads(task: Callable[[int], None], n_tasks: int, workers: int) -> None:
     """Call `task(0)` to `task(n_tasks - 1)`, and raise the error of the first that fails."""
+    if min(workers, n_tasks) == 1:
+        for index in range(n_tasks):
+            task(index)
+        return
     pending, changed = iter(range(n_tasks)), threading.Condition()
     running: set[int] = set()
     failures: dict[int, BaseException] = {}

@@ -36,7 +36,7 @@ class Workers:
         self, job: Work, keep: Callable[[int, Any], None], total: int, unit: str = "resamples"
     ) -> None:
         """Hand each chunk's outcome to `keep` once, and raise the error of the first that fails."""
-        job, done = _Stoppable(job), set[int]()
+        n_chunks, job, done = job.n_chunks, _Stoppable(job), set[int]()
         with contextlib.closing(Progress(total, self.progress, unit)) as progress:
 
             def receive(index: int, outcome: Any) -> None:
@@ -53,8 +53,8 @@ class Workers:
                 wanted = f"run on the executor {self.executor!r}"
                 arguments = {"executor": self.executor, "job": job, "keep": receive}
                 manager.ask("serialboot_executor", wanted, **arguments)
-            if len(done) < job.n_chunks:
-                run_on_threads(run_here, job.n_chunks, self.threads)
+            if len(done) < n_chunks:
+                run_on_threads(run_here, n_chunks, self.threads)
 
 
 @dataclass(frozen=True)
@@ -68,5 +68,5 @@ class _Stoppable:
         return self.job.n_chunks
 
     def run(self, index: int, tick: Tick = lambda done: None) -> Any:
-        with context.setting(outer_tick, tick):
+        with context.Setting((outer_tick, tick)):
             return self.job.run(index, tick)

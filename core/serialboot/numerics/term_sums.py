@@ -13,7 +13,7 @@ class TermSums:
         columns = np.ascontiguousarray(values.T, dtype=np.float64).view()
         columns.flags.writeable = False
         # Centred terms keep the running sums small, so that their differences lose no digits.
-        self._offsets = columns.mean(axis=1)
+        self._offsets = np.add.reduce(columns, axis=1) / columns.shape[1]
         self._running = _running_sums(columns, self._offsets)
         self._all = np.arange(len(columns))
         self._windows: dict[int, Floats] = {}

@@ -86,7 +86,7 @@ def rounding(run: Distribution) -> Floats:
 def roots_of(run: Distribution, method: str) -> tuple[Floats, Floats]:
     if method.endswith("studentized") or (method == "shortest" and run.std_error is not None):
         return run.pivots()
-    return run.deviations, np.ones_like(run.estimate)
+    return run.deviations, np.ones(run.estimate.shape)
 
 
 def _corrected(

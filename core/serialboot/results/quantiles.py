@@ -1,5 +1,6 @@
 """Quantiles of replicates, by our rule and by the peers'."""
 
+import math
 import statistics
 
 import numpy as np
@@ -31,12 +32,16 @@ def quantile(values: Floats, probability: Floats | float, convention: str | None
     interpolates on the normal scale, and arch takes order statistic (R - 1)p + 1.
     """
     count, ordered = len(values), np.sort(values, axis=0)
-    p = np.atleast_2d(probability) * np.ones(values.shape[1])
-    rank = np.clip((count - 1) * p + 1 if convention == "arch" else (count + 1) * p, 1, count)
-    rank = np.where(np.abs(rank - rank.round()) < 1e-9, rank.round(), rank)
-    below = np.floor(rank).astype(np.intp)
-    above, share = np.ceil(rank).astype(np.intp), rank - below
-    low, high = (np.take_along_axis(ordered, k - 1, axis=0) for k in (below, above))
+    p, columns = np.array(probability, ndmin=2), np.arange(values.shape[1])
+    rank = (count - 1) * p + 1 if convention == "arch" else (count + 1) * p
+    rank = np.minimum(np.maximum(rank, 1), count)
+    rank = np.where(np.abs(rank - (nearest := np.rint(rank))) < 1e-9, nearest, rank)
+    below = rank.astype(np.intp)
+    share, low = rank - below, ordered[below - 1, columns]
+    if not share.any():
+        return np.asarray(low)
+    above = np.ceil(rank).astype(np.intp)
+    high = ordered[above - 1, columns]
     with np.errstate(invalid="ignore"):
         if convention == "boot":
             z_low, z, z_high = (normal_quantile(k / (count + 1)) for k in (below, rank, above))
@@ -46,7 +51,7 @@ def quantile(values: Floats, probability: Floats | float, convention: str | None
 
 def warn_if_too_few(count: int, level: float, tail: float, *, exhaustive: bool) -> None:
     """Warn where the limits are the extreme replicates and still fall short of the level."""
-    needed = int(np.ceil(1 / tail - 1 - 1e-9))
+    needed = math.ceil(1 / tail - 1 - 1e-9)
     if count < needed:
         # The data set the count of an exhaustive scheme, so n_resamples would not help.
         remedy = "a smaller width or step" if exhaustive else 25 * (needed + 1) - 1

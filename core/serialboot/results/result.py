@@ -370,7 +370,7 @@ class Result(Report):
         Returns:
             The limits. They stay inside the statistic's range, except under a convention.
         """
-        if np.ndim(level) == 1 and np.size(level):
+        if type(level) is not float and np.ndim(level) == 1 and np.size(level):
             options = {"alternative": alternative, "convention": convention, "transform": transform}
             each = [self.interval(one, method=method, **options) for one in np.ravel(level)]  # type: ignore[arg-type]
             return np.array([low for low, _ in each]), np.array([high for _, high in each])

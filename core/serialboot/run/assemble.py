@@ -29,16 +29,16 @@ def assemble(run: "Prepared", job: Job, found: Replicates) -> Result:
     span = scheme.dependence_span(len(data.series), run.width)
     studentized = job.studentizer is not None
     usual = "studentized" if studentized else "basic"
-    failures = _failures(run, found) if job.on_failure == "component" else np.zeros(job.shape, int)
-    estimate = np.where(failures, np.nan, run.estimate)
-    with np.errstate(invalid="ignore"):
-        center, method = find_center(job, statistic, estimate, found.values, run._workers.threads)
+    partial, estimate = job.on_failure == "component", run.estimate
+    failures = _failures(run, found) if partial else np.zeros(job.shape, int)
+    estimate = np.where(failures, np.nan, estimate) if partial else estimate
+    center, method = find_center(job, statistic, estimate, found.values, run._workers.threads)
     known, timed = plan.independent_error, type(statistic).at_times is not Statistic.at_times
     result = Result(
         _corrected(run, job, _distribution(run, job, found, center, estimate)),
         Jackknife(statistic, data.series, span),
         job.shape,
-        _bias_from_center=method != "average" or job.statistic.traits.linear,
+        _bias_from_center=method != "average" or job.traits.linear,
         _exhaustive=isinstance(run.sampler, ExhaustiveSampler) and run.sampler.complete,
         _subject=describe_subject(statistic, data.name, data.columns),
         _blocks_of_terms=len(run.rows) / span if on_terms(scheme) else None,
@@ -65,7 +65,7 @@ def assemble(run: "Prepared", job: Job, found: Replicates) -> Result:
         time_step=getattr(data.times, "unit", None) if timed else None,
         warnings=run.warnings,
     )
-    return _laid_out(run, result, failures)
+    return _laid_out(run, result, failures) if partial or data.container.layout else result
 
 
 def _failures(run: "Prepared", found: Replicates) -> Integers:
@@ -80,7 +80,7 @@ def _distribution(
     source, sampler, n = job.source, job.source.sampler, len(job.source.series)
     replicates = found.values.reshape(len(found.values), -1)
     replicates.flags.writeable = False
-    size = n if run.statistic.traits.fixed_length else source.size
+    size = n if run.traits.fixed_length else source.size
     bounds = np.empty((2, *job.shape))
     bounds[0], bounds[1] = run.statistic.parameter_range(run.data.series)
     plain = Distribution(
@@ -145,7 +145,7 @@ def _laid_out(run: "Prepared", result: Result, failures: Integers) -> Result:
     cells = tuple(len(axis.values) for axis in grid)
     if grid and failures.shape == cells and not run.statistic.axes(data.columns):
         axes = grid  # A function that gives one number for each cell.
-    if empty and chosen.size == failures.size and not run.statistic.traits.opaque:
+    if empty and chosen.size == failures.size and not run.traits.opaque:
         raise InputError(
             f"column {columns[empty[0]]!r} is empty, and {result.statistic!r} has no component of "
             "its own for each column. Leave that column out."

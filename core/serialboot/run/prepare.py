@@ -122,8 +122,9 @@ def prepare(
         )
         if studentizer is not None:
             std_error = std_error_on_data(studentizer, computed, rows, estimate, partial)
-    job = Job(source, computed, estimate.shape, studentizer, on_failure)
-    user_code = job.calls_user_code or bound.traits.calls_user_code or scheme.calls_user_code
+    traits = planned.traits if computed is bound else computed.traits
+    job = Job(source, computed, traits, estimate.shape, studentizer, on_failure)
+    user_code = job.calls_user_code or planned.traits.calls_user_code or scheme.calls_user_code
     return Prepared(
         data=data,
         estimate=estimate,

@@ -1,6 +1,5 @@
 """A run that is ready to draw."""
 
-import dataclasses
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -11,7 +10,7 @@ from serialboot import checks, context, manager
 from serialboot.arrays import Floats, Integers
 from serialboot.contracts.batch import Batch
 from serialboot.contracts.resampler import Forecaster, Plan, Resampler, Sampler
-from serialboot.contracts.statistic import Statistic
+from serialboot.contracts.statistic import Statistic, StatisticTraits
 from serialboot.contracts.studentizer import Studentizer
 from serialboot.engine import center
 from serialboot.engine.job import Job, Mapped
@@ -19,7 +18,7 @@ from serialboot.engine.planning import Planned, warn_of_new
 from serialboot.engine.replicates import Replicates, by_column, compute_replicates
 from serialboot.engine.widths import Settled
 from serialboot.engine.workers import Workers
-from serialboot.errors import InputError, listening
+from serialboot.errors import InputError, Listening
 from serialboot.inputs.data import Data
 from serialboot.report import Report
 from serialboot.results.display import describe_scheme
@@ -61,6 +60,11 @@ class Prepared(Report):
     def statistic(self) -> Statistic:
         """The statistic, bound to the data."""
         return self._planned.statistic
+
+    @property
+    def traits(self) -> StatisticTraits:
+        """What it declares."""
+        return self._planned.traits
 
     @property
     def plan(self) -> Plan:
@@ -176,7 +180,7 @@ class Prepared(Report):
             else:
                 found = Replicates(np.array(replicates, np.float64).reshape(-1, *job.shape))
             result = assemble(self, job, found)
-            with listening(passes_on=True) as heard:
+            with Listening(passes_on=True) as heard:
                 manager.call("serialboot_diagnose", run=self, result=result)
                 if all(each.code != "tied_to_length" for each in heard):
                     center.warn_if_outside(result.center, result.replicates, result.statistic)
@@ -189,7 +193,7 @@ class Prepared(Report):
         job = self._job
         if job.studentizer is not None:
             return job
-        return dataclasses.replace(job, fast_path=job.statistic.fast_path(self.rows))
+        return Job(**vars(job) | {"fast_path": job.statistic.fast_path(self.rows)})
 
     def glance(self) -> Summary:
         notes = {"resampler": describe_scheme(self.resampler.name, self.width)}
