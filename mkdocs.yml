@@ -50,6 +50,7 @@ nav:
       - Plugins: plugins.md
       - Toolkit for plugins: toolkit.md
       - Checking a plugin: checking-plugins.md
+      - Publishing a plugin: publishing.md
       - Architecture: architecture.md
       - Contributing: contributing.md
   - Reference:

@@ -185,6 +185,7 @@ class Plan(Storable):
         convention: "boot" or "arch", if the result's intervals are to be that library's.
         band: "holds_intervals" widens `Result.band` where a component's interval is wider.
             "each_scale" does too, and gives each component of a symmetric band its own scale.
+        statistic: What is computed on the resamples, if not the statistic itself.
         widening: Equally likely factors `(draws, components)` for deviations whose spread is itself
             uncertain. They replace the sampler's `rescale` and `degrees_of_freedom`.
         independent_error: The standard error that the estimate would have on independent rows,
@@ -210,6 +211,7 @@ class Plan(Storable):
     checked: bool = False
     independent_error: Any = None
     widening: Floats | None = None
+    statistic: Statistic | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

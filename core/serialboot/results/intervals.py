@@ -86,7 +86,10 @@ def rounding(run: Distribution) -> Floats:
 def roots_of(run: Distribution, method: str) -> tuple[Floats, Floats]:
     if method.endswith("studentized") or (method == "shortest" and run.std_error is not None):
         return run.pivots()
-    return run.deviations, np.ones(run.estimate.shape)
+    # A percentile interval lays the deviations off from the estimate as they are, not mirrored.
+    return -run.deviations if method == "percentile" else run.deviations, np.ones(
+        run.estimate.shape
+    )
 
 
 def _corrected(

@@ -105,7 +105,7 @@ def prepare(
             estimate = bound._engine_estimate(series)
             if not partial:
                 _require_finite(estimate, bound, data)
-            rows, computed = adapt(scheme, bound, series)
+            rows, computed = adapt(scheme, planned.plan.statistic or bound, series)
         # Select and fit
         settled = settle_width(planned.plan.width, scheme, series, planned.judged, seed)
         forecaster, studentizer, std_error = None, None, None

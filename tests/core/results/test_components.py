@@ -215,3 +215,15 @@ def test_a_plan_may_widen_each_component_by_its_own_factors():
     np.testing.assert_allclose(result.bias, MEANS.bias)
     for part in result["b"], result.apply(lambda means: means[1]):
         np.testing.assert_allclose(part.interval(), np.array(result.interval())[:, 1])
+
+
+class ByPercentiles(sb.Resampler):
+    def plan(self, series, statistic, width):
+        return sb.Plan(sb.get_resampler("circular_block"), width, interval="percentile")
+
+
+def test_the_pvalue_of_a_percentile_plan_agrees_with_its_interval():
+    result = sb.bootstrap(np.exp(2 * ar1(80)), **BLOCKS | {"resampler": ByPercentiles()})
+    assert [result.pvalue(limit) for limit in result.interval(0.9)] == pytest.approx(
+        [0.1, 0.1], abs=0.0021
+    )
