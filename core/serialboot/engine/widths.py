@@ -11,7 +11,7 @@ from serialboot.arrays import Floats
 from serialboot.contracts.resampler import COUNTS_OF_OBSERVATIONS, Resampler
 from serialboot.contracts.selector import Selection, Selector, Width
 from serialboot.contracts.statistic import Statistic
-from serialboot.engine.forms import influence_terms, on_terms
+from serialboot.engine.forms import influence_terms, on_terms, rows_fitted
 from serialboot.engine.seeding import Purpose, stream
 from serialboot.errors import InputError, PluginError
 
@@ -42,7 +42,7 @@ def settle_width(
         return Settled(None, None)
     if isinstance(given, str | Selector) or inspect.isclass(given):
         given = choose_width(given, resampler, series, statistic, seed)
-    fitted_to = _fitted_to(resampler, series, statistic)
+    fitted_to = rows_fitted(resampler, statistic, series)
     if isinstance(given, Width):
         _require_kind(given, resampler)
         value = resampler.check_width(fitted_to, given.value)
@@ -70,7 +70,7 @@ def choose_width(
     """Run a selector, then round and clip its answer."""
     # A plan may have replaced "auto" by a number of its own.
     selector = _Planned(given) if isinstance(given, int | float) else _selector(given, resampler)
-    allowed = resampler.width_range(_fitted_to(resampler, series, statistic))
+    allowed = resampler.width_range(rows_fitted(resampler, statistic, series))
     if allowed.high < allowed.low:
         raise InputError(f"a series of length {len(series)} is too short for {resampler.name!r}")
     seen, judged = series, statistic
@@ -94,11 +94,6 @@ def choose_width(
     value = math.floor(value + 0.5) if allowed.whole else float(value)
     selection = dataclasses.replace(selection, width=float(raw))
     return Width(value, float(raw), selector.name, selection, (series, resampler, statistic))
-
-
-def _fitted_to(resampler: Resampler, series: Floats, statistic: Statistic) -> Floats:
-    terms = statistic.terms(series) if on_terms(resampler) else None
-    return series if terms is None else terms.values
 
 
 def _selector(given: object, resampler: Resampler) -> Selector:
