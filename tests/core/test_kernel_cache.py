@@ -121,6 +121,54 @@ def test_what_numba_itself_compiled_does_not_poison_the_cache(install, decorator
     assert install(settings=source.format(3), user=caller("g(x)")).f(10) == 30
 
 
+OVERLOADS = {
+    "def g(x): pass\n@numba.extending.overload(g)": "g(x)",
+    "def h(x): pass\nalias = h\n@numba.extending.overload(h)": "settings.alias(x)",
+    "@numba.extending.overload_method(numba.types.Integer, 'scaled')": "x.scaled()",
+}
+
+
+def test_an_edited_overload_is_never_stale(install, tmp_path):
+    # Numba never forgets an overload, so each version needs a process of its own.
+    for factor in 2, 3:
+        body = f"\ndef _(x):\n    return lambda x: {factor} * x\n"
+        (tmp_path / "settings.py").write_text(HEADER + body.join([*OVERLOADS, ""]))
+        for k, use in enumerate(OVERLOADS.values()):
+            (tmp_path / f"user{k}.py").write_text(HEADER + textwrap.dedent(caller(use)))
+        code = "import user0, user1, user2; print(user0.f(10), user1.f(10), user2.f(10))"
+        printed = run_script(code, cwd=tmp_path, PYTHONDONTWRITEBYTECODE=1)
+        assert printed.split() == [str(10 * factor)] * 3
+
+
+def test_a_folder_that_cannot_be_written_gives_way_to_the_next(install, tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "file/cache"))
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "file/cache"))
+    for cached in False, True:
+        f = install(settings="", user=caller("2 * x")).f
+        assert (f(10), was_loaded(f)) == (20, cached)
+    assert len(list(tmp_path.glob("__pycache__/*.nbc"))) == 1
+
+
+@pytest.mark.parametrize(
+    ("target", "replacement"),
+    [
+        ("numba.core.dispatcher.Dispatcher.enable_caching", None),
+        ("numba.core.caching.Cache.cache_path", None),
+        ("numba.core.caching.Cache._index_key", lambda *_: 1),
+        ("numba.core.caching.Cache.save_overload", lambda *_, new: None),
+        ("numba.core.caching.Cache.load_overload", lambda *_, new: None),
+    ],
+)
+def test_a_change_in_numbas_private_classes_loses_only_the_cache(
+    install, monkeypatch, target, replacement
+):
+    monkeypatch.setattr(target, replacement)
+    for factor in 2, 3:
+        settings = f"@sb.kernel\n{CALLEE.format(factor)}"
+        assert install(settings=settings, user=caller("g(x)")).f(10) == 10 * factor
+
+
 def test_each_signature_has_its_own_code(install):
     for cached in False, True:
         f = install(settings="", user=caller("x // 2")).f

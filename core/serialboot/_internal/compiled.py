@@ -2,7 +2,6 @@
 
 import contextlib
 import functools
-import re
 import sys
 import threading
 import types
@@ -11,7 +10,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from serialboot._internal.kernel_cache import Files, Fingerprint
+from serialboot._internal.kernel_cache import Fingerprint, keep_on_disk
 from serialboot._internal.locks import hold_across_fork
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -28,9 +27,12 @@ class _Compiler:
         """Numba's own lock. A second one around it could deadlock when kernels call kernels."""
         if self._compiling is None:
             with self._importing:
-                from numba.core.compiler_lock import global_compiler_lock
+                import numba
 
-                self._compiling = global_compiler_lock
+                try:
+                    self._compiling = numba.core.compiler_lock.global_compiler_lock
+                except AttributeError:  # Its place is private, and may change.
+                    self._compiling = self._compiling or threading.RLock()
         return self._compiling
 
     def pause(self) -> None:
@@ -80,12 +82,15 @@ class LazyKernel:
         function.__module__ = given.__module__
         function.__qualname__ = f"{given.__qualname__}_{fingerprint.digest}"
         options = {"nogil": True, "error_model": "numpy", "fastmath": self._fastmath}
-        dispatcher = numba.njit(**options)(function)
+        if numba.config.DISABLE_JIT:
+            # Compiled code overflows and divides by zero in silence.
+            return fingerprint, np.errstate(all="ignore")(function)
+        compiled = numba.njit(**options)
         if self._cache and fingerprint.complete:
-            with contextlib.suppress(RuntimeError):  # No folder can hold the cache.
-                dispatcher.enable_caching()
-                _keep_in_files(dispatcher._cache, given, fingerprint.digest, numba.config.CACHE_DIR)
-        return fingerprint, dispatcher
+            # No folder can hold the cache, or numba's private classes have changed.
+            with contextlib.suppress(Exception):
+                return fingerprint, keep_on_disk(compiled(function), given, fingerprint.digest)
+        return fingerprint, compiled(function)
 
     def __call__(self, *args: Any) -> Any:
         try:
@@ -102,7 +107,9 @@ class LazyKernel:
     @property
     def _numba_type_(self) -> Any:
         # Numba reads this when one kernel calls another.
-        return self._dispatcher()._numba_type_
+        import numba
+
+        return numba.typeof(self._dispatcher())
 
     def __reduce__(self) -> str:
         return self.__qualname__
@@ -110,19 +117,6 @@ class LazyKernel:
     def by_value(self) -> tuple[Any, ...]:
         """Like `__reduce__`, for cloudpickle and a process that cannot import the kernel."""
         return _rebuild, (self.py_func, self._fastmath)
-
-
-def _keep_in_files(cache: Any, function: Any, digest: str, chosen_folder: str) -> None:
-    # Numba has no public way to replace its index, or to survive a full disk.
-    name = re.sub(r"[^\w.]", "_", f"{function.__module__}.{function.__name__}")
-    cache._cache_file = Files(chosen_folder or cache.cache_path, name, digest)
-    save = cache.save_overload
-
-    def try_to_save(*args: Any) -> None:
-        with contextlib.suppress(OSError):
-            save(*args)
-
-    cache.save_overload = try_to_save
 
 
 def _rebuild(function: types.FunctionType, fastmath: bool | set[str]) -> LazyKernel:

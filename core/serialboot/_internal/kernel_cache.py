@@ -5,10 +5,11 @@ import hashlib
 import inspect
 import os
 import pickle
+import re
 import tempfile
 import time
 import types
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -24,8 +25,8 @@ class Fingerprint:
     """A function's code, and every global, default and other kernel that numba would freeze.
 
     Attributes:
-        complete: False if it calls what the user compiled with numba itself. Such code may be older
-            than its source, so it must not reach the disk.
+        complete: False if it calls what the user compiled or overloaded with numba itself. The
+            digest does not follow such code, so it must not reach the disk.
     """
 
     def __init__(self, function: Any, *settings: object) -> None:
@@ -34,8 +35,13 @@ class Fingerprint:
         self._names: list[tuple[Mapping[str, Any], str, object]] = []
         self._arrays: list[tuple[Any, bytes]] = []
         self._cells: list[tuple[types.CellType, object]] = []
+        self._mentioned: set[str] = set()
         self.complete = True
         self._add((function, settings), ())
+        try:
+            self.complete &= self._mentioned.isdisjoint(_overloaded_names())
+        except (ImportError, AttributeError):
+            self.complete = False
         self.digest = self._hash.hexdigest()[:20]
 
     def holds(self) -> bool:
@@ -57,6 +63,7 @@ class Fingerprint:
             maker = type(value).__module__
             self.complete &= not maker.startswith("numba.") or maker.startswith("numba.core.types")
             value = getattr(value, "py_func", value)
+            self._mentioned.add(getattr(value, "__name__", ""))
         if isinstance(value, types.ModuleType):
             self._write(value.__name__)
             if value.__name__.partition(".")[0] not in _LIBRARIES:
@@ -88,6 +95,7 @@ class Fingerprint:
 
     def _add_function(self, function: types.FunctionType) -> None:
         names = tuple(dict.fromkeys(_names_in(function.__code__)))
+        self._mentioned.update(names)
         cells = tuple(cell.cell_contents for cell in function.__closure__ or ())
         self._cells += zip(function.__closure__ or (), cells, strict=True)
         self._add((function.__code__, function.__defaults__, cells), names)
@@ -109,37 +117,76 @@ def _names_in(code: types.CodeType) -> Iterator[str]:
             yield from _names_in(constant)
 
 
+def _overloaded_names() -> Iterator[str]:
+    """The functions, methods and attributes that have an `overload` from outside numba."""
+    from numba.core.typing.templates import builtin_registry
+
+    for template in (*builtin_registry.functions, *builtin_registry.attributes):
+        source = getattr(getattr(template, "_overload_func", None), "__module__", "numba")
+        if str(source).partition(".")[0] != "numba":
+            yield getattr(template, "_attr", None) or getattr(template.key, "__name__", "")
+
+
+def keep_on_disk(dispatcher: Any, function: Any, digest: str) -> Any:
+    """Give a dispatcher our files. Numba has no public way to replace its index."""
+    import numba
+
+    dispatcher.enable_caching()
+    cache = dispatcher._cache
+    # Numba has found the first folder that it can write to, with a subfolder for each source.
+    writable, chosen = Path(cache.cache_path), numba.config.CACHE_DIR
+    folders = [writable, Path(chosen)] if chosen else [writable]
+    if chosen and writable.parent == Path(chosen):
+        del folders[0]
+    name = re.sub(r"[^\w.]", "_", f"{function.__module__}.{function.__name__}")
+    cache._cache_file = Files(folders, name, digest)
+    cache.load_overload = _or_nothing(cache.load_overload)
+    cache.save_overload = _or_nothing(cache.save_overload)
+    return dispatcher
+
+
+def _or_nothing(step: Callable[..., Any]) -> Callable[..., Any]:
+    """A full disk, or a change in numba, loses only the cache."""
+
+    def attempt(*args: Any, **options: Any) -> Any:
+        with contextlib.suppress(Exception):
+            return step(*args, **options)
+
+    return attempt
+
+
 class Files:
     """Stands in for numba's index: one checked file for each digest and signature.
 
-    A damaged or missing file is compiled again, and a full disk only loses the cache.
+    It reads from every folder, and writes to the first. A damaged file is compiled again.
     """
 
-    def __init__(self, folder: str, name: str, digest: str) -> None:
-        self._folder, self._name, self._digest = Path(folder), name, digest
+    def __init__(self, folders: list[Path], name: str, digest: str) -> None:
+        self._folders, self._name, self._digest = folders, name, digest
 
-    def _path(self, key: Any) -> Path:
+    def _file_name(self, key: Any) -> str:
         signature, machine = key[:2]
         fields = [getattr(argument, "fields", None) for argument in signature]
         variant = hashlib.sha256(repr((signature, fields, machine)).encode()).hexdigest()[:12]
-        return self._folder / f"{self._name}-{self._digest}-{variant}.nbc"
+        return f"{self._name}-{self._digest}-{variant}.nbc"
 
     def load(self, key: Any) -> Any:
-        with contextlib.suppress(Exception):
-            stored = self._path(key).read_bytes()
-            if hashlib.sha256(stored[32:]).digest() == stored[:32]:
-                return pickle.loads(stored[32:])
+        for folder in self._folders:
+            with contextlib.suppress(OSError):
+                stored = (folder / self._file_name(key)).read_bytes()
+                if hashlib.sha256(stored[32:]).digest() == stored[:32]:
+                    return pickle.loads(stored[32:])
         return None
 
     def save(self, key: Any, compiled: Any) -> None:
         from numba.core.serialize import dumps
 
-        data = dumps(compiled)
-        self._folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=self._folder) as scratch:
+        data, folder = dumps(compiled), self._folders[0]
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=folder) as scratch:
             (draft := Path(scratch, "kernel")).write_bytes(hashlib.sha256(data).digest() + data)
-            os.replace(draft, self._path(key))
-        for other in self._folder.glob(f"{self._name}-*.nbc"):
+            os.replace(draft, folder / self._file_name(key))
+        for other in folder.glob(f"{self._name}-*.nbc"):
             if (
                 self._digest not in other.name
                 and time.time() - other.stat().st_mtime > _UNUSED_SECONDS

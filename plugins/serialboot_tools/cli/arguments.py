@@ -97,7 +97,8 @@ def _add_shared(parser: argparse.ArgumentParser, command: str) -> None:
 def _add_run(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("running").add_argument
     add("--studentize", action=_SWITCH, help="compute a standard error for each resample")
-    add("--on-failure", choices=("raise", "omit"), default="raise", help="if a replicate fails")
+    choices = ("raise", "omit", "component")
+    add("--on-failure", choices=choices, default="raise", help="if a replicate fails")
     add("--workers", type=int, metavar="N", help="threads (default: all cores)")
     add("--by", metavar="C", help="run each series of a long file; this column names them")
     add("--r-seed", type=int, metavar="N", help="the numbers of R's tsboot after set.seed(N)")
