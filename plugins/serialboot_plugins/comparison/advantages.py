@@ -9,9 +9,9 @@ import numpy as np
 import serialboot as sb
 from serialboot import Floats
 from serialboot_plugins.blocks.long_blocks import LongBlocks
-from serialboot_plugins.comparison.block_variance import read_blocks
+from serialboot_plugins.comparison.block_variance import moments_of_blocks
 from serialboot_plugins.comparison.losses import read_losses, read_series, require_same_periods
-from serialboot_plugins.comparison.resampling import NEGLIGIBLE, Options, Resampling, describe_run
+from serialboot_plugins.comparison.resampling import NEGLIGIBLE, Options, Resampling
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ def advantages(benchmark: Any, models: Any, studentize: bool, options: Options) 
     resampling = Resampling(
         differences * varies, labels, options, LongBlocks(volatility=False), studentize
     )
-    result, deviations, std_errors, replicate_std_errors = _resampled(resampling, studentize)
+    deviations, std_errors, replicate_std_errors = _resampled(resampling, studentize)
     std_errors, replicate_std_errors = (
         np.maximum(std_errors, NEGLIGIBLE),
         np.maximum(replicate_std_errors, NEGLIGIBLE),
@@ -94,7 +94,7 @@ def advantages(benchmark: Any, models: Any, studentize: bool, options: Options) 
         "models": rivals.names,
         "mean_losses": rivals.values.mean(axis=0),
         "benchmark_loss": float(base.values.mean()),
-        **describe_run(result),
+        **resampling.fields(),
     }
     weights = None if studentize else units / unit
     periods = len(differences)
@@ -111,25 +111,21 @@ def advantages(benchmark: Any, models: Any, studentize: bool, options: Options) 
     )
 
 
-def _resampled(
-    resampling: Resampling, studentize: bool
-) -> tuple[sb.Result, Floats, Floats, Floats]:
-    """The run, its deviations, and the standard errors on the data and in each resample."""
+def _resampled(resampling: Resampling, studentize: bool) -> tuple[Floats, Floats, Floats]:
+    """The deviations, and the standard errors on the data and in each resample."""
     n = len(resampling.scores)
-    if resampling.indices is None:
-        result = resampling.run("mean")
-        return result, result.deviations, result.standard_error, result.standard_error
-    moments = read_blocks(resampling.indices, resampling.block_length)
-    std_errors = np.sqrt(moments.compute(resampling.scores[None])[0, 1] / n)
+    if not resampling.full_length:
+        result = resampling.means()
+        return result.deviations, result.standard_error, result.standard_error
+    moments = moments_of_blocks(resampling.run, resampling.block_length)
+    std_errors = np.sqrt(moments(resampling.scores, np.arange(n)[None])[0, 1] / n)
     if not studentize:
-        result = resampling.run("mean")
-        return result, resampling.deviations(result), std_errors, std_errors
-    result = resampling.run(moments)
-    deviations = result.replicates[:, 0] - resampling.center(result.replicates[:, 0])
-    replicate_std_errors = np.sqrt(result.replicates[:, 1] / n)
+        return resampling.deviations(resampling.means()), std_errors, std_errors
+    means, variances = resampling.map(moments).swapaxes(0, 1)
+    deviations = means - resampling.center(resampling.means(means))
+    replicate_std_errors = np.sqrt(variances / n)
     # A model that differs from the benchmark in few periods can be the same in a whole resample.
     return (
-        result,
         deviations,
         std_errors,
         np.where(replicate_std_errors > NEGLIGIBLE * std_errors, replicate_std_errors, std_errors),

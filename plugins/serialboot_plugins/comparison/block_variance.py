@@ -5,7 +5,6 @@ It is a weighted sum of autocovariances. Recursions find it in one pass over eac
 
 import functools
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,9 +12,12 @@ import numpy as np
 import serialboot as sb
 from serialboot import Floats, Integers
 
+# The first resamples show how long the runs of consecutive positions are.
+_MEASURED_POSITIONS = 2**18
+
 
 @dataclass(frozen=True)
-class BlockMoments(sb.Statistic):
+class BlockMoments:
     """Each column's mean, and n times that mean's variance under a block bootstrap.
 
     Attributes:
@@ -24,24 +26,11 @@ class BlockMoments(sb.Statistic):
             for Bartlett's weights.
     """
 
-    linear = True  # Its centre is never used, so none need be simulated.
-    fixed_length = True
-
     length: float
     blocks: str
 
-    def compute(self, batch: Floats) -> Floats:
-        count, size, columns = batch.shape
-        positions = np.arange(count * size).reshape(count, size)
-        return self._at(batch.reshape(-1, columns), positions)
-
-    def fast_path(self, series: Floats) -> Callable[[sb.Batch], Floats]:
-        return functools.partial(self._of_batch, series)
-
-    def _of_batch(self, series: Floats, batch: sb.Batch) -> Floats:
-        return self._at(series, np.asarray(batch.indices))
-
-    def _at(self, rows: Floats, positions: Integers) -> Floats:
+    def __call__(self, rows: Floats, positions: Integers) -> Floats:
+        """The means and variances `(resamples, 2, columns)` of the rows at these positions."""
         (rows, positions), n = _uniform_types(rows, positions), positions.shape[1]
         means = stretch_sums(rows, positions, np.array([0, n]))[:, 0] / n
         if self.blocks == "geometric":
@@ -56,24 +45,31 @@ class BlockMoments(sb.Statistic):
         return np.stack([means, np.maximum(variances, 0)], axis=1)
 
 
-def read_blocks(indices: Integers, length: float | None) -> BlockMoments:
-    """Tell the kind of blocks from resamples of the data's length, and their length if unknown.
+def moments_of_blocks(run: sb.Prepared, length: float | None) -> BlockMoments:
+    """The moments under a run's blocks. Any that are not drawn at one length count as geometric."""
+    draw = run.chunk().draw
+    if (
+        isinstance(draw, sb.Blocks)
+        and isinstance(draw.lengths, int)
+        and length in (None, draw.lengths)
+    ):
+        return BlockMoments(draw.lengths, "circular" if draw.wrap else "moving")
+    return BlockMoments(length or _mean_run_length(run), "geometric")
 
-    Blocks have one length if all joins lie at its multiples. Any others count as geometric.
-    """
-    n = indices.shape[1]
-    steps = np.diff(indices, axis=1)
-    joins = (steps != 1) & (steps != 1 - n)
-    spacing = int(np.gcd.reduce(np.flatnonzero(joins.any(axis=0)) + 1, initial=0)) or n
-    if spacing > 1 and length in (None, spacing):
-        inside = np.arange(1, n) % spacing > 0
-        return BlockMoments(spacing, "circular" if (steps[:, inside] < 0).any() else "moving")
-    if length is None:
-        # One new block in n goes on where the last ended, and shows no join.
-        length = max(1.0, (1 - 1 / n) / joins.mean())
-        if abs(length - round(length)) < 4 * length / math.sqrt(joins.sum()):
-            length = round(length)
-    return BlockMoments(length, "geometric")
+
+def _mean_run_length(run: sb.Prepared) -> float:
+    """The mean length of the runs of consecutive positions, whole if within its error of that."""
+    n, joins, rows = run.size, 0, 0
+    for index in range(-(-run.n_resamples // run.chunk_size)):
+        steps = np.diff(np.asarray(run.chunk(index).indices), axis=1)
+        joins += int(np.count_nonzero((steps != 1) & (steps != 1 - n)))
+        rows += len(steps)
+        if rows * n >= _MEASURED_POSITIONS:
+            break
+    # One new block in n goes on where the last ended, and shows no join.
+    length = min(max(1.0, (1 - 1 / n) * rows * (n - 1) / max(joins, 1)), n)
+    near = abs(length - round(length)) < 4 * length / math.sqrt(max(joins, 1))
+    return round(length) if near else length
 
 
 @functools.lru_cache(maxsize=1)

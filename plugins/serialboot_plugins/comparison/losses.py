@@ -33,7 +33,8 @@ def read_losses(argument: str, data: Any) -> Losses:
     if isinstance(data, Mapping):
         return _from_mapping(argument, data)
     try:
-        series = sb.as_series(data)
+        checked = sb.Data.of(data)
+        series = sb.as_series(checked)
     except (sb.InputError, sb.InputTypeError) as error:
         raise type(error)(f"{argument}: {error}") from None
     if len(getattr(data, "shape", ())) > 2:
@@ -46,16 +47,16 @@ def read_losses(argument: str, data: Any) -> Losses:
             f"more.{hint}"
         )
     index = data.index if hasattr(getattr(data, "index", None), "equals") else None
-    return Losses(values, _names(argument, data, values.shape[1]), index)
+    return Losses(values, _names(argument, data, checked), index)
 
 
-def _names(argument: str, data: Any, count: int) -> tuple[Hashable, ...]:
+def _names(argument: str, data: Any, checked: sb.Data) -> tuple[Hashable, ...]:
+    """The caller's own labels, which may be numbers or tuples, and not only their text."""
+    count = checked.series[0].size
     own = getattr(data, "name", None)
     names = tuple(getattr(data, "columns", ())) or ((own,) if own not in (None, "") else ())
     if len(names) > count:  # Columns of dates or text are not models.
-        with sb.muted():
-            numeric = sb.resample(data, "iid").data.columns
-        names = tuple(name for name in names if str(name) in numeric)
+        names = tuple(name for name in names if str(name) in checked.columns)
     if len(names) != count:
         return tuple(range(count))
     if len(set(names)) < count:

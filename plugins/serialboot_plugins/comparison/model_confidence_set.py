@@ -12,9 +12,8 @@ from serialboot_plugins.blocks.long_blocks import LongBlocks
 from serialboot_plugins.comparison.elimination import by_max, by_range
 from serialboot_plugins.comparison.losses import Losses, read_losses
 from serialboot_plugins.comparison.outcome import Comparison
-from serialboot_plugins.comparison.resampling import NEGLIGIBLE, Options, Resampling, describe_run
+from serialboot_plugins.comparison.resampling import NEGLIGIBLE, Options, Resampling
 from serialboot_plugins.comparison.studentized_steps import studentized_tests
-from serialboot_plugins.replay.replay import Replay
 
 _METHODS = {"range": by_range, "max": by_max}
 
@@ -58,11 +57,15 @@ class ConfidenceSetResult(Comparison):
             f"{len(self.included):,} of {len(self.models):,} models"
         )
 
+    def _findings(self) -> dict[str, Any]:
+        return {"level": self.level, "method": self.method}
+
     def _columns(self) -> dict[str, Any]:
         # In floating point, 1 - 0.95 is above 0.05.
         return {"pvalue": self.pvalues, "included": self.pvalues >= (1 - self.level) * (1 - 1e-9)}
 
 
+@sb.Report.keeps_warnings
 def model_confidence_set(
     losses: Any,
     *,
@@ -113,9 +116,8 @@ def model_confidence_set(
     level = sb.checks.number("level", level, 0, 1, exclusive=True)
     eliminate = _METHODS[sb.checks.choice("method", method, _METHODS)]
     options = Options(resampler, width, n_resamples, rng, workers, executor, progress)
-    given = isinstance(resampler, Replay)
     insisted = studentize is not None
-    studentize = sb.checks.flag("studentize", studentize if insisted else not given)
+    studentize = sb.checks.flag("studentize", studentize if insisted else True)
     table = read_losses("losses", losses)
     if len(table.names) < 2:
         raise sb.InputError("losses has one column, and a confidence set needs two models or more")
@@ -135,11 +137,10 @@ def model_confidence_set(
     means, scales = differences.mean(axis=0) / unit, resampling.sd / unit
     floor = max(NEGLIGIBLE * scales.min(where=scales > 0, initial=1.0), 1e-100)
     # Shorter resamples cannot be studentized, and their run warns of that.
-    if studentize and (insisted or resampling.indices is not None):
-        result, order, tests = studentized_tests(resampling, means, scales, method, floor)
+    if studentize and (insisted or (resampling.full_length and not resampling.given)):
+        order, tests = studentized_tests(resampling, means, scales, method, floor)
     else:
-        result = resampling.run("mean")
-        deviations = np.ascontiguousarray((resampling.deviations(result) * scales).T)
+        deviations = np.ascontiguousarray((resampling.deviations(resampling.means()) * scales).T)
         order, tests = eliminate(means, deviations, floor)
     pvalues = np.empty(len(leaders))
     pvalues[distinct[order]] = np.maximum.accumulate(tests)
@@ -149,7 +150,7 @@ def model_confidence_set(
         pvalues=np.where(worse, 0.0, pvalues[leaders]),
         level=level,
         method=method,
-        **describe_run(result),
+        **resampling.fields(),
     )
 
 

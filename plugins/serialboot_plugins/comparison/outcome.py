@@ -16,7 +16,7 @@ _MOST_ROWS = 20
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Comparison(sb.Storable):
+class Comparison(sb.Report):
     """The fields of every comparison's result. Arrays follow the order of the columns.
 
     Attributes:
@@ -51,6 +51,9 @@ class Comparison(sb.Storable):
     def _columns(self) -> dict[str, Any]:
         raise NotImplementedError
 
+    def _findings(self) -> dict[str, Any]:
+        raise NotImplementedError
+
     def _chosen(self, mask: Any) -> list[Hashable]:
         return [self.models[j] for j in np.flatnonzero(mask)]
 
@@ -65,21 +68,31 @@ class Comparison(sb.Storable):
         axes: Axes = sb.plot(self, ax)
         return axes
 
-    def __repr__(self) -> str:
+    def to_dict(self) -> dict[str, Any]:
+        """The findings, and a row for each model, in plain types that JSON can hold."""
+        columns = {"mean_loss": self.mean_losses, **self._columns()}
+        rows = [
+            {"model": model if isinstance(model, int) else str(model)}
+            | {name: values[j].item() for name, values in columns.items()}
+            for j, model in enumerate(self.models)
+        ]
+        run = {name: getattr(self, name) for name in ("resampler", "width", "n_resamples", "seed")}
+        return self._findings() | {"models": rows} | run | super().to_dict()
+
+    def glance(self) -> sb.Summary:
+        """The verdict, and the models with the lowest mean losses."""
         shown = np.argsort(self.mean_losses, kind="stable")[:_MOST_ROWS]
         columns = {"mean_loss": self.mean_losses, **self._columns()}
-        table = [["model", *(sb.checks.printable(str(self.models[j])) for j in shown)]]
-        table += [[name, *map(_cell, values[shown])] for name, values in columns.items()]
-        widths = [max(map(len, cells)) for cells in table]
-        lines = [
-            "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])])
-            for row in zip(*table, strict=True)
+        rows = [
+            [str(self.models[j]), *(_cell(each[j]) for each in columns.values())] for j in shown
         ]
-        if len(shown) < len(self.models):
-            lines.append(f"and {len(self.models) - len(shown):,} more: see to_frame()")
+        notes = {}
+        if rest := len(self.models) - len(shown):
+            notes["models"] = f"these and {rest:,} more: see to_frame()"
         width = "" if self.width is None else f", width {self.width:.3g}"
-        run = f"{self.resampler}{width}, {self.n_resamples:,} resamples, seed {self.seed}"
-        return "\n".join([self.verdict, run, *lines])
+        notes["resampler"] = f"{self.resampler}{width}"
+        notes |= {"resamples": f"{self.n_resamples:,}", "seed": str(self.seed)}
+        return sb.Summary(self.verdict, [["model", *columns], *rows], notes)
 
 
 def _cell(value: Any) -> str:

@@ -1,7 +1,8 @@
 """The one bootstrap run behind every comparison, on differences in loss."""
 
 import contextlib
-from collections.abc import Sequence
+import functools
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,9 +10,7 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats, Integers
-from serialboot_plugins.blocks.blocks_of_blocks import BlocksOfBlocks, scheme_of_terms
 from serialboot_plugins.blocks.fixed_blocks import CircularBlock
-from serialboot_plugins.replay.replay import Replay
 from serialboot_plugins.toolkit.moments import standardize
 from serialboot_plugins.toolkit.stationarity import unit_root_warning
 
@@ -19,8 +18,6 @@ from serialboot_plugins.toolkit.stationarity import unit_root_warning
 TIE = 1e-7
 # A standard error below this share of the differences' own deviation is rounding error.
 NEGLIGIBLE = 1e-8
-# The first resamples show whether the scheme draws by position, and in what kind of blocks.
-_PROBES, _PROBED_POSITIONS = 40, 2**21
 _FEWEST_RESAMPLES = 99
 
 
@@ -36,19 +33,9 @@ class Options:
     executor: Any
     progress: bool | None
 
-    @property
-    def automatic(self) -> bool:
-        """Whether the choice of the resampler is ours."""
-        name = (
-            self.resampler
-            if isinstance(self.resampler, str)
-            else getattr(self.resampler, "name", "")
-        )
-        return name == "auto"
-
 
 class Resampling:
-    """Differences in loss, with a scheme and width that are settled for them.
+    """A prepared run of the mean of differences in loss.
 
     Args:
         differences: Shape `(periods, columns)`.
@@ -61,7 +48,9 @@ class Resampling:
     Attributes:
         scores: The standardized differences, which are what is resampled.
         sd: Each column's standard deviation. A constant column has 0, and scores of 0.
-        indices: The positions of a few resamples; `None` if they lack the data's length.
+        run: The prepared run.
+        full_length: Whether the resamples have the data's length.
+        given: Whether they were listed in advance, as by `Replay`, so that their law is unknown.
         block_length: The length of the blocks, if the scheme or the user names one.
     """
 
@@ -74,95 +63,96 @@ class Resampling:
         studentized: bool,
     ) -> None:
         self.scores, _, self.sd = standardize(differences)
-        self._options, self._seed = options, sb.checks.seed(options.rng)
         scheme, width, n = options.resampler, options.width, len(differences)
-        if options.automatic:
-            scheme = CircularBlock(few_blocks=not studentized)
-            width = selector if isinstance(width, str) and width == "auto" else width
         scheme = sb.get_resampler(scheme) if isinstance(scheme, str) else scheme
-        # The terms of a mean are the data.
-        self._scheme = scheme = (
-            scheme_of_terms(scheme) if isinstance(scheme, BlocksOfBlocks) else scheme
-        )
-        self.block_length: float | None = None
-        if isinstance(scheme, Replay) and not (isinstance(width, str) or width is None):
-            self.block_length, width = sb.checks.number("width", width, 1, n), "auto"
-        probes = max(2, min(_PROBES, _PROBED_POSITIONS // n))
-        with sb.muted():
-            probe = sb.resample(
-                self.scores, scheme, width=width, n_resamples=probes, rng=self._seed
-            )
-        self._width = width if probe.width is None else probe.width
-        if getattr(scheme, "width_kind", None) == "block_length":
-            self.block_length = probe.width
-        self.indices: Integers | None = probe.indices if probe.size == n else None
-        if probe.produces != "series" or (probe.size == n and self.indices is None):
-            raise sb.InputError(
-                f"resampler {probe.resampler!r} does not draw whole periods by position, as a "
-                "comparison needs. Use one such as 'stationary' or 'circular_block'."
-            )
+        auto_width = isinstance(width, str) and width == "auto"
+        if scheme == sb.get_resampler("auto"):
+            scheme = CircularBlock(few_blocks=not studentized)
+            width = selector if auto_width else width
+        if getattr(scheme, "produces", None) in ("pairs", "periodogram"):
+            raise _not_by_position(scheme.name)
+        # Given resamples have no width to tune, so a number describes their blocks.
+        stated = not (auto_width or width is None or getattr(scheme, "width_kind", None))
         # The schemes' own warnings of these two cases would speak of intervals.
         self._muted = _warn_if_unit_root(self.scores, labels) or not self.sd.any()
-
-    def run(self, statistic: str | sb.Statistic) -> sb.Result:
-        """Bootstrap a statistic of the scores."""
-        options = self._options
-        with sb.muted() if self._muted else contextlib.nullcontext():
-            result = sb.bootstrap(
+        with self._scheme_warnings():
+            self.run = run = sb.prepare(
                 self.scores,
-                statistic,
-                resampler=self._scheme,
-                width=self._width,
+                resampler=scheme,
+                width="auto" if stated else width,
                 n_resamples=options.n_resamples,
-                rng=self._seed,
+                rng=options.rng,
                 studentize=False,
                 workers=options.workers,
                 executor=options.executor,
                 progress=options.progress,
             )
-        if result.n_resamples < _FEWEST_RESAMPLES:
+        name, self.full_length = run.resampler.name, run.size == n
+        listed = isinstance(run.sampler, sb.ExhaustiveSampler) and not run.sampler.complete
+        self.given = listed and self.full_length
+        if stated and not listed:
+            raise sb.InputError(f"width is {width!r}, but {name!r} has none. Leave it out.")
+        if self.full_length and not run.chunk().by_position:
+            raise _not_by_position(name)
+        self.block_length = run.width if run.resampler.width_kind == "block_length" else None
+        if stated:
+            self.block_length = sb.checks.number("width", width, 1, n)
+
+    def _scheme_warnings(self) -> contextlib.AbstractContextManager[Any]:
+        return sb.muted() if self._muted else contextlib.nullcontext()
+
+    def _warn_if_coarse(self) -> None:
+        run = self.run
+        if run.n_resamples < _FEWEST_RESAMPLES:
             sb.warn(
-                f"p-values from {result.n_resamples} resamples are coarse, and too often small. "
+                f"p-values from {run.n_resamples} resamples are coarse, and too often small. "
                 "Use 1,000 or more.",
                 "few_resamples",
             )
-        if self.indices is None:
+        if not self.full_length:
             sb.warn(
-                f"resamples of {result.resampler!r} have {result.size} of the {result.n} periods, "
-                "so standard errors cannot be found again in each, and with several models "
-                "p-values may be far too small. Use resampler='auto'.",
+                f"resamples of {run.resampler.name!r} have {run.size} of the {len(self.scores)} "
+                "periods, so standard errors cannot be found again in each, and with several "
+                "models p-values may be far too small. Use resampler='auto'.",
                 "short_resamples",
             )
-        return result
 
-    @property
-    def _from_estimate(self) -> bool:
-        """Whether to measure from the sample means, as the papers and arch do, not the centre."""
-        return isinstance(self._scheme, Replay) and self.indices is not None
+    def means(self, replicates: Floats | None = None) -> sb.Result:
+        """The bootstrap of the scores' means, from their replicates if those are at hand."""
+        self._warn_if_coarse()
+        with self._scheme_warnings():
+            return self.run.result(replicates)
 
-    def center(self, means: Floats) -> Floats:
-        """The expectation of these resampled means, exactly if the scheme knows it."""
-        if self._from_estimate:
-            return np.zeros(means.shape[1])
-        with sb.muted():
-            brief = sb.bootstrap(
-                self.scores,
-                resampler=self._scheme,
-                width=self._width,
-                n_resamples=2,
-                rng=0,
-                workers=1,
-            )
-        return np.asarray(brief.center if brief.center_method == "exact" else means.mean(axis=0))
+    def map(self, function: Callable[[Floats, Integers], Floats]) -> Floats:
+        """Apply a function of the scores and of positions `(resamples, periods)` to each chunk."""
+        return self.run.map(functools.partial(_at_positions, function, self.scores))
+
+    def center(self, means: sb.Result) -> Floats:
+        """Given resamples are measured from the scores' own means, 0, as in the papers and arch."""
+        return np.zeros_like(means.center) if self.given else np.asarray(means.center)
 
     def deviations(self, means: sb.Result) -> Floats:
-        """The deviations in a run of the mean. The scores' own means are 0."""
-        return means.replicates if self._from_estimate else means.deviations
+        """The resampled means less that centre, on the scale of the data's length."""
+        return means.replicates if self.given else means.deviations
+
+    def fields(self) -> dict[str, Any]:
+        """The fields of a `Comparison` that describe its run."""
+        run = self.run
+        described = {"resampler": run.resampler.name, "width": run.width}
+        return described | {"n_resamples": run.n_resamples, "seed": run.seed}
 
 
-def describe_run(result: sb.Result) -> dict[str, Any]:
-    """The fields of a `Comparison` that describe its run."""
-    return {name: getattr(result, name) for name in ("resampler", "width", "n_resamples", "seed")}
+def _not_by_position(name: str) -> sb.InputError:
+    return sb.InputError(
+        f"resampler {name!r} does not draw whole periods by position, as a comparison needs. Use "
+        "one such as 'stationary' or 'circular_block'."
+    )
+
+
+def _at_positions(
+    function: Callable[[Floats, Integers], Floats], scores: Floats, batch: sb.Batch
+) -> Floats:
+    return function(scores, np.asarray(batch.indices))
 
 
 def _warn_if_unit_root(scores: Floats, labels: Sequence[str]) -> bool:

@@ -84,10 +84,15 @@ class SPAResult(Comparison):
             f"(lower {lower:.3g}, upper {upper:.3g})"
         )
 
+    def _findings(self) -> dict[str, Any]:
+        found = {"pvalue": self.pvalue, "pvalues": self.pvalues._asdict()}
+        return found | {"benchmark_loss": self.benchmark_loss}
+
     def _columns(self) -> dict[str, Any]:
         return {"statistic": self.statistics}
 
 
+@sb.Report.keeps_warnings
 def spa_test(
     benchmark: Any,
     models: Any,

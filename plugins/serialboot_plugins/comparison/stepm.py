@@ -53,11 +53,15 @@ class StepMResult(Comparison):
             f"{len(self.superior):,} of {len(self.models):,} models"
         )
 
+    def _findings(self) -> dict[str, Any]:
+        return {"level": self.level, "benchmark_loss": self.benchmark_loss}
+
     def _columns(self) -> dict[str, Any]:
         superior = self.pvalues < 1 - self.level
         return {"statistic": self.statistics, "pvalue": self.pvalues, "superior": superior}
 
 
+@sb.Report.keeps_warnings
 def stepm(
     benchmark: Any,
     models: Any,

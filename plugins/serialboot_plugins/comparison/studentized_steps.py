@@ -4,9 +4,7 @@ A standard error comes from the sums over equal groups of consecutive periods (b
 noise then shows in the resamples, which matters when the largest of many ratios is taken.
 """
 
-import functools
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,9 +22,9 @@ _FEWEST_GROUPS, _MOST_GROUPS = 10, 48
 
 def studentized_tests(
     resampling: Resampling, means: Floats, scales: Floats, method: str, floor: float
-) -> tuple[sb.Result, Integers, Floats]:
-    """The run, the order of elimination and each test's p-value, for losses `scales * scores`."""
-    if resampling.indices is None:
+) -> tuple[Integers, Floats]:
+    """The order of elimination and each test's p-value, for losses `scales * scores`."""
+    if not resampling.full_length:
         raise sb.InputError(
             "studentize=True needs resamples of the data's length. Leave it out, or use "
             "resampler='auto'."
@@ -40,8 +38,10 @@ def studentized_tests(
         std_errors = std_errors[np.ix_(order, order)]
     else:
         order, statistics, std_errors = _order_by_max(means, parts, floor)
-    result = resampling.run(_StepMaxima(groups, order, scales, std_errors**2, method == "range"))
-    return result, order, (result.replicates >= statistics - TIE).mean(axis=0)
+    steps = _StepMaxima(groups, order, scales, std_errors**2, method == "range")
+    resampled_means, maxima = resampling.map(steps).swapaxes(0, 1)
+    resampling.means(resampled_means)  # For its warnings about the scheme and the width.
+    return order, (maxima >= statistics - TIE).mean(axis=0)
 
 
 def _order_by_max(means: Floats, parts: Floats, floor: float) -> tuple[Integers, Floats, Floats]:
@@ -59,15 +59,12 @@ def _order_by_max(means: Floats, parts: Floats, floor: float) -> tuple[Integers,
 
 
 @dataclass(frozen=True, eq=False)
-class _StepMaxima(sb.Statistic):
-    """The test statistic of every step, for losses whose means are 0 in the data.
+class _StepMaxima:
+    """The scores' means and the test statistic of every step: `(resamples, 2, models)`.
 
     Attributes:
         variances: Those of the data, for a difference that is constant in a resample.
     """
-
-    linear = True  # Its centre is never used, so none need be simulated.
-    fixed_length = True
 
     groups: int
     order: Integers
@@ -75,19 +72,11 @@ class _StepMaxima(sb.Statistic):
     variances: Floats
     pairwise: bool
 
-    def compute(self, batch: Floats) -> Floats:
-        count, size, columns = batch.shape
-        return self._at(batch.reshape(-1, columns), np.arange(count * size).reshape(count, size))
-
-    def fast_path(self, series: Floats) -> Callable[[sb.Batch], Floats]:
-        return functools.partial(self._of_batch, series)
-
-    def _of_batch(self, series: Floats, batch: sb.Batch) -> Floats:
-        return self._at(series, np.asarray(batch.indices))
-
-    def _at(self, rows: Floats, positions: Integers) -> Floats:
-        sums = (_group_sums(rows, positions, self.groups) * self.scales).take(self.order, axis=2)
-        return np.sqrt(_squared_maxima(sums, self.variances, self.pairwise))
+    def __call__(self, rows: Floats, positions: Integers) -> Floats:
+        sums = _group_sums(rows, positions, self.groups)
+        ordered = (sums * self.scales).take(self.order, axis=2)
+        maxima = np.sqrt(_squared_maxima(ordered, self.variances, self.pairwise))
+        return np.stack([sums[:, 0], maxima], axis=1)
 
 
 def _group_sums(rows: Floats, positions: Integers, groups: int) -> Floats:

@@ -7,7 +7,7 @@ import pytest
 
 import serialboot as sb
 from serialboot_plugins import Replay, arch_indices, model_confidence_set, spa_test, stepm
-from serialboot_plugins.comparison.block_variance import BlockMoments, read_blocks
+from serialboot_plugins.comparison.block_variance import BlockMoments, moments_of_blocks
 from support import ar1
 
 N = 83
@@ -35,7 +35,7 @@ def kernel_variance(x, blocks, length):
 @pytest.mark.parametrize("blocks", ["geometric", "circular", "moving"])
 @pytest.mark.parametrize("length", [1, 6, 50, N])
 def test_the_recursions_equal_the_weighted_autocovariances(blocks, length):
-    means, variances = BlockMoments(length, blocks).compute(LOSSES[None])[0]
+    means, variances = BlockMoments(length, blocks)(LOSSES, np.arange(N)[None])[0]
     np.testing.assert_allclose(means, LOSSES.mean(axis=0))
     np.testing.assert_allclose(variances, kernel_variance(LOSSES, blocks, length), atol=1e-12)
 
@@ -44,14 +44,15 @@ def test_the_circular_variance_is_that_of_the_enumerated_bootstrap():
     x = LOSSES[:7]
     starts = np.array(list(itertools.product(range(7), repeat=3)))
     rows = (starts[:, :, None] + np.arange(3)).reshape(-1, 9)[:, :7] % 7
-    found = BlockMoments(3, "circular").compute(x[None])[0, 1]
+    found = BlockMoments(3, "circular")(x, np.arange(7)[None])[0, 1]
     np.testing.assert_allclose(found, 7 * x[rows].mean(axis=1).var(axis=0))
 
 
 @pytest.mark.parametrize("kind", ["stationary", "circular", "moving", "iid"])
 def test_the_blocks_are_read_from_the_positions(kind):
     size = None if kind == "iid" else 9
-    found = read_blocks(arch_indices(300, 300, kind=kind, block_size=size, seed=0), None)
+    drawn = Replay(arch_indices(300, 300, kind=kind, block_size=size, seed=0))
+    found = moments_of_blocks(sb.prepare(ar1(300), resampler=drawn), None)
     assert found == BlockMoments(size or 1, kind if kind in ("circular", "moving") else "geometric")
 
 

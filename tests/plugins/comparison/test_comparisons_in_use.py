@@ -1,5 +1,6 @@
 """Labels, ties, bad input, size and the engine's services."""
 
+import json
 import pickle
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
@@ -152,6 +153,18 @@ def test_running_totals_and_few_resamples_draw_a_warning():
         spa_test(BENCHMARK.cumsum(), totals, **RUN)
     with warns("few_resamples", mentions="20 resamples are coarse"):
         model_confidence_set(LOSSES, n_resamples=20)
+
+
+def test_warnings_stay_with_every_form_of_the_result():
+    with warns("few_resamples", "width_too_large"):
+        results = all_three(LOSSES, n_resamples=20, resampler="moving_block", width=150)
+    for result in results:
+        stored = pickle.loads(pickle.dumps(result))
+        plain = json.loads(json.dumps(stored.to_dict()))
+        assert [each["code"] for each in plain["warnings"]] == ["few_resamples", "width_too_large"]
+        assert [row["mean_loss"] for row in plain["models"]] == list(result.mean_losses)
+        assert "[few_resamples]" in repr(stored)
+        assert "[few_resamples]" in stored._repr_html_()
 
 
 def test_a_thousand_models_take_little_memory():
