@@ -117,6 +117,62 @@ def test_the_pvalue_is_the_rank_of_the_data_among_its_surrogates():
     assert "not a confidence interval" in result.reason
 
 
+def test_a_pvalue_of_zero_points_to_null_test():
+    result = sb.bootstrap(ar1(80), "lag_reversibility", resampler="phase_scramble", n_resamples=99)
+    with warns("null_scheme", mentions="null_test"):
+        result.pvalue(0)
+
+
+def test_a_second_order_statistic_is_told_by_what_it_does_and_not_by_its_name():
+    class Roughness(sb.Statistic):
+        def compute(self, batch):
+            return np.diff(batch).var(axis=1)
+
+    class Skew(sb.Statistic):
+        name = "variance"
+
+        def compute(self, batch):
+            return (np.diff(batch) ** 3).mean(axis=1)
+
+    for statistic in Roughness(), "ar_coefficients":
+        with pytest.raises(sb.InputError, match=r"holds .* fixed"):
+            sb.prepare(ar1(200), statistic, resampler="phase_scramble")
+    assert not sb.bootstrap(ar1(200), Skew(), resampler="phase_scramble", n_resamples=99).warnings
+
+
+def test_independent_columns_keep_their_periodograms_and_lose_their_correlation():
+    x = ar1(41, columns=2) @ [[1, 1], [0, 0.3]]
+    values = surrogates(x, independent=True).values
+    assert np.allclose(abs(np.fft.rfft(values, axis=1)), abs(np.fft.rfft(x, axis=0)))
+    covariances = ((values - x.mean(axis=0)).prod(axis=2)).mean(axis=1)
+    assert_mean(covariances, 0)
+    # Each frequency adds a cosine of a uniform phase (Ebisuzaki 1997).
+    sizes = 2 * abs(np.fft.rfft(x, axis=0)[1:]).prod(axis=1) / 41**2
+    assert_mean(covariances**2, sizes @ sizes / 2)
+
+
+@given(st.integers(3, 40), st.integers(1, 2))
+def test_iterated_surrogates_are_fixed_points_of_the_two_steps(n, columns):
+    x = np.exp(ar1(n, 0.7, columns=columns))
+    for each in surrogates(x, 3, iterate=True, independent=True).values.reshape(3, n, columns):
+        assert np.array_equal(np.sort(each, axis=0), np.sort(x, axis=0))
+        phases = np.exp(1j * np.angle(np.fft.rfft(each, axis=0)))
+        smooth = np.fft.irfft(abs(np.fft.rfft(x, axis=0)) * phases, n, axis=0)
+        assert (np.diff(np.take_along_axis(smooth, each.argsort(axis=0), 0), axis=0) > -1e-9).all()
+
+
+def test_iterating_brings_the_covariances_nearer_also_between_columns():
+    # No monotone transformation makes these Gaussian, so normal scores distort their spectrum.
+    x = np.abs(ar1(256, 0.8, columns=2) @ [[1, 1], [0, 0.5]])
+
+    def error(**options):
+        drawn = surrogates(x, 20, **options).values
+        found = [np.corrcoef([*y.T, *np.roll(y, 1, axis=0).T]) for y in (x, *drawn)]
+        return abs(found[1:] - found[0]).mean()
+
+    assert error(iterate=True) < error(keep_values=True) / 2
+
+
 def test_a_failing_function_is_reported_by_the_run():
     x = ar1(30)
     with pytest.raises(sb.ReplicateError):
@@ -126,6 +182,8 @@ def test_a_failing_function_is_reported_by_the_run():
 def test_bad_arguments_are_refused():
     with pytest.raises(sb.InputTypeError, match="exact"):
         PhaseScramble(exact="no")
+    with pytest.raises(sb.InputError, match="Leave exact out"):
+        PhaseScramble(exact=False, iterate=True)
     with pytest.raises(sb.InputError, match="at least 3"):
         sb.resample([1, 2], "phase_scramble")
     with pytest.raises(sb.InputError, match="fixes the length"):
