@@ -43,6 +43,7 @@ from serialboot_plugins.linear.ar_coefficients import ARCoefficients
 from serialboot_plugins.linear.arma_residual import ARMAResidual
 from serialboot_plugins.linear.autoregressive import ARResidual, ARSieve
 from serialboot_plugins.linear.gaussian import Gaussian
+from serialboot_plugins.linear.impulse_response import ImpulseResponse
 from serialboot_plugins.linear.information_criteria import AIC, BIC
 from serialboot_plugins.linear.linear_process import LinearProcess
 from serialboot_plugins.long_memory.fractional_sieve import FractionalBIC, FractionalSieve
@@ -68,9 +69,12 @@ from serialboot_plugins.regression.trend import SmoothTrend, Trend
 from serialboot_plugins.regression.trend_residual import TrendResidual
 from serialboot_plugins.regression.wild import Wild
 from serialboot_plugins.replay.arch_indices import arch_indices
+from serialboot_plugins.replay.r_stream import RStream
 from serialboot_plugins.replay.replay import Replay
 from serialboot_plugins.replay.tsboot import tsboot
 from serialboot_plugins.replay.tsboot_blocks import tsboot_indices
+from serialboot_plugins.significance.break_test import BreakTest, break_test
+from serialboot_plugins.significance.null_test import NullTest, null_test
 from serialboot_plugins.spectral.periodogram_local import PeriodogramLocal
 from serialboot_plugins.spectral.periodogram_residual import PeriodogramResidual
 from serialboot_plugins.spectral.phase_scramble import PhaseScramble
@@ -78,6 +82,7 @@ from serialboot_plugins.spectral.spectra import CrossSpectrum, SpectralDensity
 from serialboot_plugins.spectral.whittle import Whittle
 from serialboot_plugins.statistics.autocovariance import Autocorrelation, Autocovariance
 from serialboot_plugins.statistics.correlation import Correlation
+from serialboot_plugins.statistics.cross_correlation import CrossCorrelation
 from serialboot_plugins.statistics.drawdown import MaxDrawdown
 from serialboot_plugins.statistics.expected_shortfall import ExpectedShortfall
 from serialboot_plugins.statistics.lag_reversibility import LagReversibility
@@ -104,12 +109,14 @@ __all__ = [
     "BickelSakov",
     "BlockJackknife",
     "BlocksOfBlocks",
+    "BreakTest",
     "CappedReference",
     "CircularBlock",
     "Comparison",
     "ConfidenceSetResult",
     "ContinuousPath",
     "Correlation",
+    "CrossCorrelation",
     "CrossSpectrum",
     "CrossValidation",
     "DeleteDJackknife",
@@ -124,6 +131,7 @@ __all__ = [
     "GarchResidual",
     "Gaussian",
     "HallHorowitzJing",
+    "ImpulseResponse",
     "KernelRegression",
     "LagReversibility",
     "LinearProcess",
@@ -146,6 +154,7 @@ __all__ = [
     "NonoverlappingBlock",
     "NonparametricAR",
     "NormalReference",
+    "NullTest",
     "PValues",
     "PeriodogramLocal",
     "PeriodogramResidual",
@@ -153,6 +162,7 @@ __all__ = [
     "PilotPlugin",
     "PolitisWhite",
     "Quantile",
+    "RStream",
     "RegressionResidual",
     "Replay",
     "SPAResult",
@@ -179,10 +189,12 @@ __all__ = [
     "WildRegression",
     "WindowMean",
     "arch_indices",
+    "break_test",
     "forecast",
     "long_run_variance",
     "marginal_density",
     "model_confidence_set",
+    "null_test",
     "spa_test",
     "stepm",
     "supremum_test",

@@ -1,7 +1,6 @@
 """The kernel-weighted sums of `supremum_test`, and two bootstraps of their largest value."""
 
-import itertools
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 import numpy as np
 
@@ -85,17 +84,16 @@ def _undo_leverage(basis: Floats, residuals: Floats) -> Floats:
 
 
 def chain_replicates(
-    paths: Iterable[Floats],
+    paths: sb.Batch,
     lags: Integers,
     conditional_mean: Callable[[Floats], Floats],
     gradient: Callable[[Floats], Floats],
     bandwidth: float,
 ) -> Floats:
     """The statistic on each path of a Markov chain, about the chain's own conditional mean."""
-    found, remaining = [], iter(paths)
-    for first in remaining:
-        rest = itertools.islice(remaining, _BATCH_NUMBERS // (len(first) * len(lags)))
-        responses, states = responses_and_states(np.array([first, *rest]), lags)
+    found = []
+    for part in paths.parts(8 * paths.size * len(lags)):
+        responses, states = responses_and_states(part.values, lags)
         means = conditional_mean(states.reshape(-1, len(lags))).reshape(responses.shape)
         # Fitting the null projects its gradient out of the data's residuals, so do the same here.
         errors = project_out(column_basis(gradient(states)), responses - means)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from serialboot_plugins.nonlinear.supremum_statistic import (
     responses_and_states,
     wild_replicates,
 )
+from serialboot_plugins.significance.null_law import NullLaw, tail_share
 from serialboot_plugins.toolkit.lagged import require_pairs, single_series
 from serialboot_plugins.toolkit.moments import autocovariances, standardize
 from serialboot_plugins.toolkit.options import check_lags, lag_array
@@ -35,8 +36,8 @@ _STRONG_CORRELATION = 0.4
 _PORTMANTEAU_LAGS, _PORTMANTEAU_CRITICAL_VALUE = 5, 20.52
 
 
-@dataclass(frozen=True)
-class SupremumTest(sb.Storable):
+@dataclass(frozen=True, repr=False)
+class SupremumTest(NullLaw):
     """The outcome of `supremum_test`.
 
     Attributes:
@@ -67,7 +68,22 @@ class SupremumTest(sb.Storable):
     replicates: Floats = field(repr=False)
     resampler: str = "markov_neighbors"
 
+    @property
+    def title(self) -> str:
+        """What was tested."""
+        return "Supremum test of the conditional mean"
 
+    def _notes(self) -> dict[str, str]:
+        return {
+            "parameters": ", ".join(f"{value:.5g}" for value in self.parameters),
+            "worst fit at": ", ".join(f"{value:.5g}" for value in self.location),
+            "bandwidth": f"{self.bandwidth:.4g}",
+            "resampler": f"{self.resampler}, width {self.width}",
+            "seed": str(self.seed),
+        }
+
+
+@sb.Report.keeps_warnings
 def supremum_test(
     data: Any,
     null: str | Callable[..., Any] = "linear",
@@ -138,22 +154,31 @@ def supremum_test(
             states, residuals, gradient, bandwidth, width, count, generator
         )
     else:
-        scheme, centred = MarkovNeighbors(lags=chosen.tolist()), values - origin
-        paths = sb.resample(centred, scheme, width=width, n_resamples=count, rng=seed)
-        width = sb.checks.integer("width", paths.width, 2)
-        chain = scheme.fit(centred, width)
-        _warn_if_dependent(responses - origin - chain.conditional_mean(states - origin), unit)
-        replicates = chain_replicates(
-            paths, chosen, chain.conditional_mean, lambda x: fitted.gradient(x + origin), bandwidth
+        scheme = MarkovNeighbors(lags=chosen.tolist())
+        run = sb.prepare(
+            values - origin,
+            None,
+            resampler=scheme,
+            width=width,
+            n_resamples=count,
+            rng=seed,
+            workers=1,
         )
-    if count < 19:
-        sb.warn(
-            f"with n_resamples={count}, no p-value reaches 0.05. Use 999 or more.", "few_resamples"
+        width, chain = sb.checks.integer("width", run.width, 2), cast("Any", run.sampler)
+        _warn_if_dependent(responses - origin - chain.conditional_mean(states - origin), unit)
+        replicates = run.map(
+            lambda batch: chain_replicates(
+                batch,
+                chosen,
+                chain.conditional_mean,
+                lambda x: fitted.gradient(x + origin),
+                bandwidth,
+            )
         )
 
     statistic, location = float(sums.max()), centers[sums.argmax()]
     # The margin keeps the rounding of an exact fit from counting against the null.
-    pvalue = (1 + int((replicates >= statistic - 1e-9 * unit).sum())) / (1 + count)
+    pvalue = tail_share(statistic, replicates, "greater", tie=1e-9 * unit)
     return SupremumTest(
         statistic,
         pvalue,
@@ -174,9 +199,9 @@ def _block_length(width: int | str | sb.Selector | sb.Width, residuals: Floats, 
         return min(round(math.sqrt(n)), longest)
     if isinstance(width, str | sb.Selector):
         return min(int(sb.select_width(residuals, "moving_block", width, rng=seed).value), longest)
-    name = f"width, which must leave {_FEWEST_BLOCKS} blocks of signs,"
+    given = width.value if isinstance(width, sb.Width) else width
     return sb.checks.integer(
-        name, width.value if isinstance(width, sb.Width) else width, 1, longest
+        f"width, which must leave {_FEWEST_BLOCKS} blocks of signs,", given, 1, longest
     )
 
 

@@ -1,7 +1,6 @@
 """A bootstrap test of a unit root."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,6 +12,8 @@ from serialboot_plugins.blocks.fixed_blocks import CircularBlock
 from serialboot_plugins.linear.autoregressive import ARSieve
 from serialboot_plugins.nonstationary.dickey_fuller import dickey_fuller
 from serialboot_plugins.nonstationary.residual_unit_root import first_order_fit
+from serialboot_plugins.significance.null_law import NullLaw
+from serialboot_plugins.significance.null_test import null_test
 from serialboot_plugins.toolkit.autoregression import fit_stable
 from serialboot_plugins.toolkit.moments import autocovariances, standardize
 
@@ -20,10 +21,11 @@ _TERMS = {"n": 0, "c": 1, "ct": 2}
 _FEWEST_OBSERVATIONS = 10
 # The residual method warns when a p-value this small may be due to differences this correlated.
 _REJECTION, _NEGATIVE_CORRELATION = 0.1, -0.15
+_FEWEST_CHANGES = 5
 
 
-@dataclass(frozen=True)
-class UnitRootResult(sb.Storable):
+@dataclass(frozen=True, repr=False)
+class UnitRootResult(NullLaw):
     """The outcome of `unit_root_test`.
 
     Attributes:
@@ -51,7 +53,21 @@ class UnitRootResult(sb.Storable):
     replicates: Floats = field(repr=False, compare=False)
     method: str = "differences"
 
+    @property
+    def title(self) -> str:
+        """What was tested."""
+        return "Test of a unit root: a small p-value is evidence of a stationary series"
 
+    @property
+    def tail(self) -> str:
+        """Small values of the statistic count against a unit root."""
+        return "less"
+
+    def _notes(self) -> dict[str, str]:
+        return {name: str(getattr(self, name)) for name in ("method", "lags", "width", "seed")}
+
+
+@sb.Report.keeps_warnings
 def unit_root_test(
     data: Any,
     *,
@@ -96,67 +112,94 @@ def unit_root_test(
     """
     terms = _TERMS[sb.checks.choice("trend", trend, _TERMS)]
     path = _scaled(sb.as_series(data), terms)
-    prepare = _METHODS[sb.checks.choice("method", method, _METHODS)]
+    design = _METHODS[sb.checks.choice("method", method, _METHODS)]
     with sb.muted():  # The schemes' warnings would describe the differences as the user's data.
-        design = prepare(path, terms, lags, width)
-
-        def on_paths(steps: Floats) -> Floats:
-            return design.compute(path[0] + np.cumsum(np.insert(steps, 0, 0, axis=1), axis=1))
-
-        run = sb.bootstrap(
-            design.steps,
-            on_paths,
-            resampler=design.resampler,
-            width=design.lags if method == "differences" else design.block_length,
-            n_resamples=n_resamples,
-            rng=rng,
-            vectorized=True,
-        )
-    statistic, count = float(design.compute(path[None])[0]), len(run.replicates)
-    if count < 19:
-        sb.warn(
-            f"with n_resamples={count}, no p-value can reach 0.05. Use 199 or more.",
-            "few_resamples",
-        )
-    pvalue = (1 + int(np.count_nonzero(run.replicates <= statistic))) / (1 + count)
-    if method == "residual" and pvalue <= _REJECTION:
+        statistic, steps, order, length = design(path, terms, lags, width)
+    _warn_if_deterministic(path)
+    test = null_test(
+        path, statistic, _Paths(steps), alternative="less", n_resamples=n_resamples, rng=rng
+    )
+    if method == "residual" and test.pvalue <= _REJECTION:
         _warn_of_negative_correlation(path)
     return UnitRootResult(
-        statistic, pvalue, design.lags, design.block_length, run.seed, run.replicates, method
+        test.statistic, test.pvalue, order, length, test.seed, test.replicates, method
     )
 
 
 @dataclass(frozen=True)
-class _Design:
-    """A statistic of paths `(count, time)`, and the steps whose resamples add up to paths.
+class _DickeyFuller(sb.Statistic):
+    trend_terms: int
+    most: int
+    criterion: str | None
+
+    def compute(self, batch: Floats) -> Floats:
+        return dickey_fuller(batch, self.trend_terms, self.most, self.criterion)[:, 0]
+
+
+@dataclass(frozen=True)
+class _Coefficient(sb.Statistic):
+    trend_terms: int
+
+    def compute(self, batch: Floats) -> Floats:
+        return first_order_fit(batch, self.trend_terms)[0]
+
+
+@dataclass(frozen=True)
+class _Paths(sb.Resampler):
+    """Add the resamples of a prepared run of steps to the first value.
 
     Both methods draw circular blocks, whose mean is exactly zero, so that paths do not drift.
     """
 
-    compute: Callable[[Floats], Floats]
+    steps: sb.Prepared
+
+    def fit(self, series: Floats, width: None) -> sb.Sampler:
+        return _Sums(float(series[0]), self.steps.rows, self.steps.sampler)
+
+
+@dataclass(frozen=True)
+class _Sums(sb.Sampler):
+    origin: float
     steps: Floats
-    resampler: sb.Resampler
-    block_length: int
-    lags: int = 0
+    sampler: sb.Sampler
+
+    @property
+    def size(self) -> int:
+        return len(self.steps) + 1
+
+    def footprint(self, size: int) -> int:
+        return self.sampler.footprint(size - 1)
+
+    def draw(self, *, count: int, size: int, rng: np.random.Generator) -> sb.Values:
+        drawn = self.sampler.draw(count=count, size=size - 1, rng=rng)
+        paths, first = np.zeros((count, size)), 0
+        for part in sb.Batch(drawn, self.steps, count=count, size=size - 1).parts():
+            np.cumsum(part.values, axis=1, out=paths[first : first + len(part), 1:])
+            first += len(part)
+        paths += self.origin
+        return sb.Values(paths)
 
 
-def _from_differences(path: Floats, terms: int, lags: int | str, width: object) -> _Design:
+# The statistic, the run of the steps, the number of lags and the block length.
+_Design = tuple[sb.Statistic, sb.Prepared, int, int]
+
+
+def _from_differences(path: Floats, terms: int, lags: int | str, width: Any) -> _Design:
     most, criterion = _lag_rule(lags, len(path), terms)
     order = int(dickey_fuller(path[None], terms, most, criterion)[0, 1])
     steps = np.diff(path)
     steps -= steps.mean()
-    length = _block_length(width, fit_stable(steps, order).residuals)
+    residuals = fit_stable(steps, order).residuals
+    length = int(_circular_blocks(residuals, width).width or 1)
+    if isinstance(width, str) and width == "auto":
+        # Long blocks of a stationary series' differences add up to paths that look stationary.
+        length = min(length, round(2 * len(residuals) ** (1 / 3)))
     scheme = ARSieve(residuals=CircularBlock(), residual_width=length)
-    return _Design(
-        lambda paths: dickey_fuller(paths, terms, most, criterion)[:, 0],
-        steps,
-        scheme,
-        length,
-        order,
-    )
+    run = sb.prepare(steps, None, resampler=scheme, width=order)
+    return _DickeyFuller(terms, most, criterion), run, order, length
 
 
-def _from_residuals(path: Floats, terms: int, lags: int | str, width: object) -> _Design:
+def _from_residuals(path: Floats, terms: int, lags: int | str, width: Any) -> _Design:
     if lags not in ("auto", 0):
         raise sb.InputError(
             f"lags is {lags!r}, but method='residual' has none: its blocks carry the dependence. "
@@ -171,10 +214,12 @@ def _from_residuals(path: Floats, terms: int, lags: int | str, width: object) ->
         )
     if isinstance(width, str) and width == "auto":
         width = round(1.75 * len(path) ** (1 / 3))
-    length = _block_length(width, residuals)
-    return _Design(
-        lambda paths: first_order_fit(paths, terms)[0], residuals, CircularBlock(), length
-    )
+    run = _circular_blocks(residuals, width)
+    return _Coefficient(terms), run, 0, int(run.width or 1)
+
+
+def _circular_blocks(residuals: Floats, width: Any) -> sb.Prepared:
+    return sb.prepare(residuals, None, resampler=CircularBlock(), width=width, rng=0)
 
 
 _METHODS = {"differences": _from_differences, "residual": _from_residuals}
@@ -192,13 +237,42 @@ def _warn_of_negative_correlation(path: Floats) -> None:
         )
 
 
-def _block_length(width: object, residuals: Floats) -> int:
-    blocks = CircularBlock()
-    if isinstance(width, str | sb.Selector):
-        chosen = sb.select_width(residuals, blocks, width, rng=0).value
-        # Long blocks of a stationary series' differences add up to paths that look stationary.
-        width = min(chosen, round(2 * len(residuals) ** (1 / 3))) if width == "auto" else chosen
-    return int(blocks.check_width(residuals, width.value if isinstance(width, sb.Width) else width))
+def _warn_if_deterministic(path: Floats) -> None:
+    """Both hypotheses are about random shocks. Without any, the statistic is rounding error."""
+    steps = np.diff(path)
+    changes = np.count_nonzero(np.abs(steps - np.median(steps)) > 1e-9 * np.ptp(steps))
+    if changes < _FEWEST_CHANGES and 2 * changes < len(steps) - 1:
+        finding = f"all but {changes} of the {len(steps)} differences are the same"
+    elif _repeats(steps) or _follows_a_recursion(path):
+        finding = "each value follows exactly from those before it"
+    else:
+        return
+    sb.warn(
+        f"{finding}, so the series has too few random shocks to test, and the p-value means "
+        "nothing. Check that this is the column you meant.",
+        "deterministic",
+    )
+
+
+def _repeats(steps: Floats) -> bool:
+    """Whether the steps equal themselves, shifted by up to half of their length."""
+    from scipy import signal
+
+    n, shifts = len(steps), np.arange(1, len(steps) // 2 + 1)
+    squares = np.r_[0, np.cumsum(steps**2)]
+    products = signal.fftconvolve(steps, steps[::-1])[n - 1 + shifts]
+    distances = squares[n - shifts] + squares[n] - squares[shifts] - 2 * products
+    return bool(distances.min() < 1e-12 * squares[n])
+
+
+def _follows_a_recursion(path: Floats) -> bool:
+    """Whether a line and the last few values give the next, as for a polynomial or a sine."""
+    order = min(_lag_rule("auto", len(path), 2)[0] + 1, 6)
+    # A stretch that is not exact settles it, so a long series is judged by rows from all over it.
+    rows = np.lib.stride_tricks.sliding_window_view(path, order + 1)[:: 1 + len(path) // 1000]
+    design = np.column_stack([rows[:, :-1], np.vander(np.linspace(-1, 1, len(rows)), 2)])
+    errors = rows[:, -1] - design @ np.linalg.lstsq(design, rows[:, -1])[0]
+    return bool(np.abs(errors).max() < 1e-9 * np.ptp(np.diff(path)))
 
 
 def _scaled(series: Floats, terms: int) -> Floats:

@@ -89,11 +89,28 @@ def test_the_units_change_nothing_and_the_seed_repeats_the_run():
 
 @pytest.mark.parametrize("trend", TRENDS)
 @pytest.mark.parametrize(
-    "x", [ar1(10), np.eye(30)[-1], np.eye(30)[0], np.arange(40) % 2, np.arange(30) ** 2]
+    "x",
+    [
+        np.eye(30)[-1],
+        np.eye(30)[0],
+        np.arange(40) % 2,
+        np.arange(90) % 30,
+        np.arange(30) ** 2,
+        np.sin(np.arange(50)),
+        1.1 ** np.arange(40),
+        np.repeat([3, 5, 4], 20),
+    ],
 )
-def test_awkward_series_give_finite_results(x, trend):
-    result = unit_root_test(x, trend=trend, n_resamples=99, rng=0)
+def test_a_series_without_shocks_draws_a_warning_that_stays(x, trend):
+    with warns("deterministic"):
+        result = unit_root_test(x, trend=trend, n_resamples=19, rng=0)
     assert np.isfinite([result.statistic, *result.replicates]).all()
+    assert "[deterministic]" in repr(result)
+
+
+@pytest.mark.parametrize("x", [ar1(10), ar1(40).round(), ar1(300, 0).cumsum().cumsum()])
+def test_short_rounded_and_smooth_series_draw_none(x):
+    assert not unit_root_test(x, n_resamples=19, rng=0).warnings
 
 
 def test_every_form_of_width_is_taken():

@@ -1,0 +1,1 @@
+"""Tests whose resamples obey a null hypothesis."""
