@@ -25,6 +25,8 @@ class Data(Storable):
         holes: Under `missing="keep"`, where `series` holds a column's mean in place of NaN.
         n_missing: How many rows held a missing number.
         times: How the rows lie in time, as the `serialboot_times` hook tells it; or `None`.
+        empty: The positions of the container's columns that are all NaN, and not in `series`.
+        omitted_by_column: Under `missing="omit"`, how many values each column lacked.
 
     Examples:
         >>> import serialboot as sb
@@ -39,6 +41,8 @@ class Data(Storable):
     holes: NDArray[np.bool_] | None = None
     n_missing: int = 0
     times: Any = None
+    empty: tuple[int, ...] = ()
+    omitted_by_column: tuple[int, ...] = ()
 
     @classmethod
     def of(
@@ -48,6 +52,7 @@ class Data(Storable):
         missing: str | None = None,
         paired: bool | None = None,
         labels: bool = False,
+        drop_empty: bool | None = None,
     ) -> "Data":
         """Check data as `bootstrap` does. Every entry point takes the answer as its data.
 
@@ -56,6 +61,8 @@ class Data(Storable):
             missing: Likewise, or `None` for a caller that has no such argument to offer.
             paired: Likewise.
             labels: Whether the scheme takes labels, which may then be both numbers and words.
+            drop_empty: Whether to set aside columns that are all NaN, as `on_failure="component"`
+                does; `None` for a caller that has no such argument to offer.
 
         Returns:
             The checked data.
@@ -68,13 +75,22 @@ class Data(Storable):
         series, words = container.encode()
         value_checks.check_shape(series)
         names = container.columns if series.ndim == 2 else (container.name,)
+        empty = () if drop_empty is None else value_checks.empty_columns(series)
+        if empty and not drop_empty and missing != "keep":
+            value_checks.refuse_empty(empty, names)
+        if empty := empty if drop_empty else ():
+            series, names = (
+                np.ascontiguousarray(np.delete(series, empty, 1)),
+                _without(names, empty),
+            )
         holes = value_checks.find_holes(series, names, missing)
-        kept, n_missing = None, len(container.omitted)
+        kept, n_missing, by_column = None, len(container.omitted), ()
         if holes is not None:
             by_row = holes.reshape(len(series), -1)
             n_missing += int(by_row.any(axis=1).sum())
             if missing == "omit":
                 kept = value_checks.complete_rows(by_row, names)
+                by_column = tuple(by_row.sum(axis=0).tolist())
                 container, series, holes = container.subset(kept), series[kept], None
             else:
                 present = np.maximum((~holes).sum(axis=0), 1)
@@ -83,7 +99,7 @@ class Data(Storable):
         value_checks.check_magnitude(series, names)
         series.flags.writeable = False
         times = manager.call("serialboot_times", container=whole, kept=kept)
-        return cls(series, container, words, holes, n_missing, times)
+        return cls(series, container, words, holes, n_missing, times, empty, by_column)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "rebuild" in state:  # Format 0 held floats, and a function that gave them a type.
@@ -99,7 +115,7 @@ class Data(Storable):
     @property
     def columns(self) -> tuple[str, ...]:
         """The names of the columns; none for a single series."""
-        return self.container.columns if self.series.ndim > 1 else ()
+        return _without(self.container.columns, self.empty) if self.series.ndim > 1 else ()
 
     @property
     def name(self) -> str | None:
@@ -122,6 +138,10 @@ class Data(Storable):
     def wrap(self, values: Floats, like: Floats | None = None, *, others: bool = True) -> Any:
         """Give new numbers the caller's type. See `Container.rebuild`."""
         values = self.decode(values)
+        if self.empty:
+            places = np.subtract(self.empty, range(len(self.empty)))
+            values = np.insert(values, places, np.nan, axis=-1)
+            like = None if like is None else np.insert(like, places, np.nan, axis=-1)
         return self.container.rebuild(values, values if like is None else like, others=others)
 
     def require_numbers(self, user: str) -> None:
@@ -143,6 +163,10 @@ class Data(Storable):
                 "convert the text to numbers.",
                 "text_left_out",
             )
+
+
+def _without(names: tuple[Any, ...], positions: tuple[int, ...]) -> tuple[Any, ...]:
+    return tuple(np.delete(np.array(names, object), positions)) if positions else names
 
 
 def as_series(data: Any) -> Floats:

@@ -22,6 +22,22 @@ def _place(flat_position: int, names: tuple[str | None, ...]) -> str:
     return f"at position {row}" + ("" if names[column] is None else f" of column {names[column]!r}")
 
 
+def empty_columns(series: Floats) -> tuple[int, ...]:
+    """The columns that are all NaN, unless every one is."""
+    if series.ndim < 2 or not np.isnan(series[0]).any():
+        return ()
+    empty = np.isnan(series).all(axis=0)
+    return () if empty.all() else tuple(np.flatnonzero(empty).tolist())
+
+
+def refuse_empty(empty: tuple[int, ...], names: tuple[str | None, ...]) -> None:
+    more = f", and {len(empty) - 1:,} like it" * (len(empty) > 1)
+    raise InputError(
+        "data has a column of nothing but missing values. Pass on_failure='component' to get NaN "
+        f"there. Leave out the emptiest column, {names[empty[0]]!r}{more}, if it is not wanted."
+    )
+
+
 def find_holes(
     series: Floats, names: tuple[str | None, ...], missing: str | None
 ) -> NDArray[np.bool_] | None:

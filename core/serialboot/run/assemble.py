@@ -130,7 +130,7 @@ def _corrected(run: "Prepared", job: Job, plain: Distribution) -> Distribution:
 
 def _laid_out(run: "Prepared", result: Result, failures: Integers) -> Result:
     """Put NaN in for what failed or was empty, and give an axis over a grid's cells its shape."""
-    data, empty = run.data, list(getattr(run.data, "empty", ()))
+    data, empty = run.data, list(run.data.empty)
     grid = [Axis(*each) for each in data.container.layout]
     if not (grid or empty or failures.any()):
         return result

@@ -79,7 +79,8 @@ def prepare(
     count, size = check_amounts(n_resamples, size)
     partial = checks.choice("on_failure", on_failure, ON_FAILURE) == "component"
     seed, asked = checks.seed(rng), registry.resolve(Resampler, resampler)
-    data = Data.of(data, missing=missing, paired=paired, labels=asked.accepts_labels)
+    labels, drop_empty = asked.accepts_labels, None if statistic is None else partial
+    data = Data.of(data, missing=missing, paired=paired, labels=labels, drop_empty=drop_empty)
     given: dict[str, Any] = {"statistic": statistic, "resampler": asked, "width": width}
     given |= {
         "n_resamples": count,

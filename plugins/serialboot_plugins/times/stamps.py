@@ -44,7 +44,8 @@ class Stamps(sb.Storable):
     index: Any = None
 
     def __getstate__(self) -> dict[str, Any]:
-        zone = self.zone if isinstance(self.zone, str) else getattr(self.zone, "key", None)
+        names = (getattr(self.zone, attribute, None) for attribute in ("key", "zone"))
+        zone = self.zone if isinstance(self.zone, str) else next(filter(None, names), None)
         return self.__dict__ | {"index": None, "zone": zone}
 
     def __len__(self) -> int:

@@ -12,6 +12,8 @@ from serialboot import Floats, Integers
 from serialboot_plugins.times.stamps import Stamps, stamps_of
 from serialboot_tools.containers.columns import NUMERIC, SHAPE, classify, encode, to_floats
 
+Layout = tuple[tuple[str, tuple[Any, ...]], ...]
+
 
 class Typed(sb.Container):
     """Data whose columns have kinds. Every object that it builds is a new one.
@@ -19,10 +21,16 @@ class Typed(sb.Container):
     Attributes:
         kinds: A letter for each column, as `classify` gives it.
         from_file: Whether a reader has checked `times` already.
+        dated_by: For a column that was split off, the data whose times it has.
     """
 
     kinds: str
     from_file = False
+    dated_by: "Typed | None" = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The times are checked by now, and `Data` holds them.
+        return {key: value for key, value in vars(self).items() if key != "dated_by"}
 
     def __len__(self) -> int:
         raise NotImplementedError
@@ -111,7 +119,7 @@ class Array(Typed):
         return len(self.array)
 
     @property
-    def layout(self) -> tuple[tuple[str, tuple[Any, ...]], ...]:
+    def layout(self) -> Layout:
         lengths = self.array.shape[1:] if self.array.ndim > 2 else ()
         return tuple(("", tuple(range(length))) for length in lengths)
 
@@ -136,12 +144,15 @@ class Array(Typed):
         return self.array.take(positions, axis=0)
 
     def subset(self, positions: Integers) -> Typed:
-        return Array(self.take(positions), self.columns, self.name)
+        return self._around(self.take(positions))
+
+    def _around(self, array: NDArray[Any]) -> "Array":
+        return Array(array, self.columns, self.name)
 
     def with_numbers(self, values: Floats, kinds: str, dtype: type) -> Typed:
         if self.kinds not in kinds:
             return self
-        return Array(values.reshape(self.array.shape).astype(dtype), self.columns, self.name)
+        return self._around(values.reshape(self.array.shape).astype(dtype))
 
     def rebuild(self, values: Floats, like: Floats, *, others: bool) -> Any:
         if self.array.ndim > 2:

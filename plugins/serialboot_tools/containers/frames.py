@@ -1,5 +1,6 @@
 """Data whose columns have types of their own: pandas, polars and others, and NumPy's records."""
 
+import functools
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from serialboot import Floats, InputError, InputTypeError, Integers
 from serialboot_plugins.times.stamps import Stamps, stamps_of
 from serialboot_tools.containers.arrays import Typed, cast_back
 from serialboot_tools.containers.columns import NUMERIC, classify, to_floats
+from serialboot_tools.containers.plain import Plain, as_plain, restored
 
 # New contents by the column's position. `None` leaves the column out.
 Changes = dict[int, NDArray[Any] | None]
@@ -24,6 +26,8 @@ class Column(NamedTuple):
 
 class Frame(Typed):
     """A table or a single series. A subclass reads, takes and changes its library's objects."""
+
+    _plain: Plain
 
     def __init__(self, native: Any) -> None:
         self.native = native
@@ -46,6 +50,18 @@ class Frame(Typed):
             self.columns = tuple(str(self.names[j]) for j in self.numeric)
         if widened:
             self.native = self._widened(widened)
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = super().__getstate__()
+        state.pop("_dated_columns", None)
+        if "native" in state:
+            state["_plain"] = as_plain(state.pop("native"))
+        return state
+
+    @functools.cached_property
+    def native(self) -> Any:
+        """The library's own object. A stored frame needs that library only when this is read."""
+        return restored(self._plain)
 
     def _read(self) -> tuple[list[Column], bool]:
         """The columns, and whether the data are a single series."""
@@ -72,6 +88,10 @@ class Frame(Typed):
         return self.native[self.names[j]]
 
     def stamps(self) -> list[Stamps]:
+        return self._dated_columns
+
+    @functools.cached_property
+    def _dated_columns(self) -> list[Stamps]:
         dated = (j for j, kind in enumerate(self.kinds) if kind == "t" and not self.single)
         found = (stamps_of(self._raw_column(j), self.names[j], "column") for j in dated)
         # Durations in a column are more often measurements than times.
@@ -154,7 +174,7 @@ class Pandas(Frame):
 
     def take(self, positions: Integers) -> Any:
         rows = self._rows(positions)
-        rows.index = self.native.index if len(rows) == len(self) else range(len(rows))
+        rows.index = _index_for(self.native.index, len(rows))
         return rows
 
     def _changed(self, changes: Changes) -> Any:
@@ -167,8 +187,7 @@ class Pandas(Frame):
         columns = {j: changes[j] if j in changes else data.iloc[:, j].array for j in kept}
         frame = pandas.DataFrame(columns)
         frame.columns = data.columns[kept]
-        if len(frame) == len(data):
-            frame.index = data.index
+        frame.index = _index_for(data.index, len(frame))
         return frame
 
     def rebuild(self, values: Floats, like: Floats, *, others: bool) -> Any:
@@ -238,6 +257,10 @@ def _from_narwhals(series: Any) -> Column:
     import narwhals
 
     name, dtype = series.name or None, series.dtype
+    if dtype in (narwhals.Int128, narwhals.UInt128):  # NumPy has none so wide.
+        narrow = series.cast(narwhals.Float64)
+        fits = not series.null_count() and narrow.abs().max() < 2**63
+        return Column(name, np.asarray(series.cast(narwhals.Int64) if fits else narrow), "i")
     if getattr(dtype, "time_zone", None) and (times := stamps_of(series)):
         return Column(name, times.instants, "t")
     if series.null_count() and (dtype.is_float() or dtype.is_integer()):
@@ -279,10 +302,21 @@ class Records(Frame):
         return np.rec.fromarrays(columns.values(), dtype=fields).view(type(self.native))
 
 
+def _index_for(index: Any, length: int) -> Any:
+    """A resample's index. At another length, only even decimal times go on, as R's `ts` does."""
+    if length == len(index):
+        return index
+    if index.dtype == np.float64:
+        step = (index[-1] - index[0]) / (len(index) - 1)
+        if step > 0 and np.ptp(np.diff(index)) <= 1e-6 * step:
+            return type(index)(index[0] + step * np.arange(length), name=index.name)
+    return range(length)
+
+
 def _new_pandas(index: Any, names: Any, values: NDArray[Any]) -> Any:
     import pandas
 
-    index = index if len(index) == len(values) else None
+    index = _index_for(index, len(values))
     if values.ndim == 1:
         return pandas.Series(values, index=index, name=names, copy=False)
     # Column by column is pandas' own layout, on which its methods are much faster.

@@ -12,6 +12,7 @@ from serialboot import InputError, InputTypeError, Table, checks, warn
 from serialboot_plugins.times.stamps import Stamps
 from serialboot_tools.containers.arrays import Array, Typed, as_typed
 from serialboot_tools.containers.columns import SHAPE, refuse_mixture
+from serialboot_tools.containers.fields import field_of
 from serialboot_tools.containers.frames import Narwhals, Pandas, Records
 from serialboot_tools.containers.tuples import Together
 from serialboot_tools.containers.unpaired import Apart
@@ -78,7 +79,7 @@ def _warn_if_rounded(container: Typed) -> None:
 
 def warn_if_transposed(container: Typed, remedy: str) -> None:
     """Warn of a short first axis, if another is several times as long as all the rest."""
-    if not 2 <= len(container) < _FEW_ROWS:
+    if not 2 <= len(container) < _FEW_ROWS or any(not s.numeric for s in container.stamps()):
         return
     shape = container.array.shape if isinstance(container, Array) else container.numbers().shape
     *rest, longest = sorted(shape)
@@ -162,7 +163,7 @@ def recognize(data: Any) -> Typed:
 
 def _single(data: Any) -> Typed:
     if isinstance(data, Table):
-        values = np.array(data.values)
+        values = np.array(_unmasked(data.values))
         names = ((), next(iter(data.columns), None)) if values.ndim == 1 else (data.columns, None)
         read = Array(values, *names)
         read.times, read.omitted, read.from_file = data.times, data.omitted, True
@@ -171,6 +172,11 @@ def _single(data: Any) -> Typed:
         pandas = sys.modules.get("pandas")
         if pandas is not None and isinstance(data, pandas.Series | pandas.DataFrame):
             return Pandas(data.copy())
+        xarray = sys.modules.get("xarray")
+        if xarray is not None and isinstance(data, xarray.DataArray | xarray.Dataset):
+            return field_of(data)
+        if (arrow := sys.modules.get("pyarrow")) is not None:
+            data = _as_usual_arrow(arrow, data)
         import narwhals
 
         frame = narwhals.from_native(data, allow_series=True, pass_through=True)
@@ -178,22 +184,34 @@ def _single(data: Any) -> Typed:
             raise InputTypeError("data is a lazy frame. Call .collect() on it first.")
         if isinstance(frame, narwhals.Series | narwhals.DataFrame):
             return Narwhals(frame[:].to_native())
-        dims = getattr(data, "dims", ())  # xarray names its axes.
+        dims = getattr(data, "dims", None) or getattr(data, "dimensions", ())  # As in netCDF.
         if isinstance(dims, tuple) and "time" in dims[1:]:
             warn(
                 f"the data's axes are {dims}, and the first is taken as time. Pass "
-                "data.transpose('time', ...).",
+                "data.transpose('time', ...) as an xarray DataArray.",
                 "time_axis",
             )
     return _array(data)
 
 
+def _as_usual_arrow(arrow: Any, data: Any) -> Any:
+    """A batch as a table, and text as a type whose rows Arrow can take."""
+    if isinstance(data, arrow.RecordBatch):
+        data = arrow.Table.from_batches([data])
+    plain = {"string_view": arrow.large_string(), "binary_view": arrow.large_binary()}
+    if isinstance(data, arrow.ChunkedArray) and str(data.type) in plain:
+        return data.cast(plain[str(data.type)])
+    for j, field in enumerate(data.schema if isinstance(data, arrow.Table) else ()):
+        if str(field.type) in plain:
+            data = data.set_column(j, field.name, data[j].cast(plain[str(field.type)]))
+    return data
+
+
 def _array(data: Any) -> Typed:
-    if isinstance(data, np.ma.MaskedArray):
-        data = _unmasked(data)
     hint = " Pass several series as a tuple: (x, y)."
     wrong_type = f"data must be a list, array, Series or DataFrame, got {type(data).__name__}."
     try:
+        data = _unmasked(data)
         array = np.array(data, order="C", subok=isinstance(data, np.recarray))
     except (TypeError, ValueError) as error:
         if isinstance(data, list | tuple):
@@ -213,11 +231,22 @@ def _array(data: Any) -> Typed:
 
 
 def _unmasked(data: Any) -> Any:
-    """A plain array, with NaN for what is masked."""
+    """The data with NaN for what is masked, wherever the mask lies."""
+    if isinstance(data, list | tuple):
+        nested = any(hasattr(kind, "__len__") and kind is not str for kind in set(map(type, data)))
+        return list(map(_unmasked, data)) if nested else data
+    if not isinstance(data, np.ma.MaskedArray):
+        if isinstance(data, np.generic) or not hasattr(data, "__array__"):
+            return data
+        # A netCDF variable gives a masked array, and astropy's arrays have a mask of their own.
+        array, mask = np.asanyarray(data), getattr(data, "mask", None)
+        if isinstance(mask, np.ndarray) and mask.shape == array.shape:
+            array = np.ma.array(np.asarray(array), mask=mask)
+        return _unmasked(array) if isinstance(array, np.ma.MaskedArray) else array
     if (names := data.dtype.names) is not None:
         fields = [_unmasked(data[name]) for name in names]
         types = [(n, f.dtype, f.shape[data.ndim :]) for n, f in zip(names, fields, strict=True)]
         return np.rec.fromarrays(fields, dtype=types)
     if not np.ma.is_masked(data):
         return np.asarray(data)
-    return np.ma.filled(data.astype(float if data.dtype.kind in "biuf" else object), np.nan)
+    return np.ma.filled(data.astype(float if data.dtype.kind in "biuf" else object), np.nan)[()]

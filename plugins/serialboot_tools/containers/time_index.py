@@ -14,6 +14,7 @@ from serialboot_tools.containers.unpaired import Apart
 def find_spacing(given: sb.Container, kept: Integers | None = None) -> Spacing:
     """Check the times of the data's rows, or of those that `missing="omit"` has `kept`."""
     container = as_typed(given)
+    container = container.dated_by or container
     if len(container) < 2:
         return EVEN
     if isinstance(container, Apart):

@@ -9,7 +9,8 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats, Integers, PluginError, Table, muted
-from serialboot_tools.each.split import Rows, split
+from serialboot_plugins.times.durations import seconds_in
+from serialboot_tools.each.split import Column, Rows, split
 from serialboot_tools.each.stacked import Stacker
 
 # The stream of the series' seeds, which no run of one series has.
@@ -26,13 +27,13 @@ def run_each(
     seed, count, statistic = options.pop("rng"), options["n_resamples"], options["statistic"]
     named = statistic if isinstance(statistic, sb.Statistic) else None
     with muted() as of_all:
-        found = split(data, by, named)
+        found, axes = split(data, by, own_types=named is None)
     sb.require_memory(
         9 * count * len(found), f"the replicates of {len(found):,} series", "Lower n_resamples."
     )
     plain = options["size"] is options["paired"] is None and options["studentize"] in (None, False)
     stacker = None
-    if named and plain:
+    if named and plain and seconds_in(options["width"]) is None:
         stacker = Stacker(options["resampler"], named, options["width"], count)
     rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=_SEEDS_KEY))
     seeds = rng.integers(2**53, size=len(found), dtype=np.uint64)
@@ -48,7 +49,7 @@ def run_each(
     warned = by_key("warnings")
     if of_all:
         warned = {key: (*of_all, *warned.get(key, ())) for key in keys}
-    return sb.Results(by_key("results"), by_key("causes"), warned, seed)
+    return sb.Results(by_key("results"), by_key("causes"), warned, seed, axes=axes)
 
 
 @dataclass
@@ -95,8 +96,7 @@ class _Job:
             rows.flags.writeable = False
             for chosen, stacked in self.stacker.run(rows, self.seeds[group]):
                 for column, position in enumerate(group[row] for row in chosen):
-                    each = self.series[position]
-                    name = each.columns[0] or None if isinstance(each, Table) else None
+                    name = _name_of(self.series[position])
                     outcome.results[position] = (stacked, column, int(self.seeds[position]), name)
             tick(len(outcome.results))
         for position in group:
@@ -109,7 +109,7 @@ class _Job:
         each, seed = self.series[position], int(self.seeds[position])
         try:
             with muted() as messages:
-                data = each.load() if isinstance(each, Rows) else each
+                data = each.load() if isinstance(each, Rows | Column) else each
                 outcome.results[position] = sb.bootstrap(
                     data, rng=seed, workers=1, progress=False, **self.options
                 )
@@ -121,10 +121,18 @@ class _Job:
             outcome.warnings[position] = tuple(dict.fromkeys(messages))
 
 
+def _name_of(series: Any) -> str | None:
+    if isinstance(series, Table):
+        return series.columns[0] or None
+    return series.name if isinstance(series, Column) else None
+
+
 def _is_plain(series: Any) -> bool:
     """Whether a series is nothing but numbers, evenly spaced."""
     if isinstance(series, Table):
         return series.times is None and not series.omitted and _is_plain(series.values)
+    if isinstance(series, Column):
+        return series.even and _is_plain(series.values)
     if type(series) is np.ndarray:
         exact = series.dtype.kind in "fb" or (
             series.dtype.kind in "iu" and series.ndim == 1 and np.abs(series).max(initial=0) < 2**53

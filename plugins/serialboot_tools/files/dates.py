@@ -18,11 +18,17 @@ _DAYS = (
 _CLOCKS = ("", " %H:%M", " %H:%M:%S", " %H:%M:%S %f", " %I:%M %p", " %I:%M:%S %p")
 _LONG_MONTHS = re.compile(rf"({'|'.join(calendar.month_abbr[1:])})[a-z]+", re.IGNORECASE)
 _QUARTER = re.compile(r"(?:(\d{4}) ?)?q([1-4])(?: (\d{4}))?", re.IGNORECASE)
+_RANGE = re.compile(r"(.*\d) +(?:[-\u2013]|to) +.*\d.*|(\d{4}-\d\d[^/]*)/\d{4}-.*")
+_COMPACT_HOUR = re.compile(r"(\d{8})(\d\d(?::?\d\d){0,2})")
 _EPOCH, _TICK = datetime(1970, 1, 1), timedelta(microseconds=1)
 
 
 def readings(cells: Sequence[str]) -> Iterator[NDArray[np.datetime64]]:
     """The dates under each format that fits them all: 01/02/2024 may have two."""
+    if _RANGE.fullmatch(cells[0]):  # A stretch of time counts by its start.
+        cells = [match[1] or match[2] if (match := _RANGE.fullmatch(c)) else c for c in cells]
+    if _COMPACT_HOUR.fullmatch(cells[0]):
+        cells = [_COMPACT_HOUR.sub(r"\1T\2", cell) for cell in cells]
     with contextlib.suppress(ValueError, OverflowError):
         dates = list(map(datetime.fromisoformat, cells))
         if any(date.tzinfo for date in dates):

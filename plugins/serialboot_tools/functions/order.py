@@ -6,6 +6,7 @@ from typing import Any
 
 import serialboot as sb
 from serialboot import Storable
+from serialboot_tools.containers.plain import as_plain, restored
 from serialboot_tools.functions.outputs import named_parts, to_numbers
 
 
@@ -20,6 +21,13 @@ class Order(Storable):
 
     parts: Mapping[Any, "Order"] = field(default_factory=dict)
     labels: Mapping[int, Any] = field(default_factory=dict)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"parts": self.parts, "plain": {k: as_plain(v) for k, v in self.labels.items()}}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        labels = state.get("labels") or {k: restored(v) for k, v in state.get("plain", {}).items()}
+        vars(self).update(parts=state["parts"], labels=labels)
 
     def apply(self, returned: Any, name: str) -> Any:
         if self.parts and (parts := named_parts(returned)):

@@ -1,12 +1,14 @@
 """A result's plot: a distribution, named estimates, or curves with their band."""
 
+import datetime
 import itertools
 import numbers
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from serialboot import Axis, Floats, InputError, Result, checks
+from serialboot import Axis, Floats, InputError, Result, checks, muted, warn
+from serialboot_plugins.times.labels import as_array
 from serialboot_tools.plots.canvas import (
     BLUE,
     GREY,
@@ -45,26 +47,44 @@ def plot_result(
         transform = "log" if _on_log_axis(result) and _is_positive(result) else None
     low, high = result.interval(level, method=method, transform=transform)
     rows = np.array([result.estimate, low, high])
-    method = result.method if method == "auto" else method
-    scale = f" ({transform} scale)" if isinstance(transform, str) else ""
-    label = f"{100 * level:.10g}% {in_words(method)} interval{scale}"
+    label = result.describe_interval(level, method=method)
+    label += f" ({transform} scale)" if isinstance(transform, str) else ""
     along = next((j for j, axis in enumerate(result.axes) if _is_scale(axis)), None)
     if along is None:
         axes = _plot_named(result, ax, rows.reshape(3, -1), label)
     else:
         labels = [label]
         if band is not None:
-            rows = np.array([*rows, *result.band(level, method=band, transform=transform)])
+            rows = np.array([*rows, *_band(result, level, band, transform)])
             labels.append(f"{100 * level:.10g}% simultaneous band")
         axes = _plot_curves(result, ax, along, rows, labels)
     return finish(axes, f"{result.subject}: {result.scheme}", own_figure=ax is None)
 
 
+def _band(result: Result, level: float, method: str, transform: Any) -> Any:
+    """One width for all would hide the smaller components, so they then get their own scales."""
+    with muted() as heard:
+        limits = result.band(level, method=method, transform=transform)
+    if any(warning.code == "scales_differ" for warning in heard):
+        return result.band(level, method="studentized", transform=transform)
+    for warning in heard:
+        warn(warning)
+    return limits
+
+
 def _is_scale(axis: Axis) -> bool:
     # The few numbers that a plain function returns may be in different units.
-    return len(axis.values) > (1 if axis.name else _FEW) and all(
-        isinstance(value, numbers.Real) for value in axis.values
-    )
+    return len(axis.values) > (1 if axis.name else _FEW) and _places(axis) is not None
+
+
+def _places(axis: Axis) -> Any:
+    """An axis's numbers or dates as an array; `None` if it holds names."""
+    values = [each.to_timestamp() if hasattr(each, "freqstr") else each for each in axis.values]
+    if all(isinstance(value, numbers.Real) for value in values):
+        return np.array(values, dtype=float)
+    if all(isinstance(value, datetime.date | np.datetime64) for value in values):
+        return as_array(np.array(values))
+    return None
 
 
 def _on_log_axis(result: Result) -> bool:
@@ -72,7 +92,7 @@ def _on_log_axis(result: Result) -> bool:
 
 
 def _is_positive(result: Result) -> bool:
-    return all(np.min(part) > 0 for part in (result.estimate, result.center, result.replicates))
+    return all(np.nanmin(part) > 0 for part in (result.estimate, result.center, result.replicates))
 
 
 def _reference(result: Result) -> float | None:
@@ -97,7 +117,11 @@ def _plot_named(result: Result, ax: "Axes | None", rows: Floats, label: str) -> 
         axes = _grid(len(names)) if ax is None else [ax]
         deviations = result.deviations.reshape(-1, len(names))
         for j, panel in enumerate(axes):
-            _draw_distribution(panel, deviations[:, j], rows[:, j], label)
+            if np.isnan(rows[0, j]):
+                panel.text(0.5, 0.5, "no result", color=GREY, ha="center", va="center")
+                panel.set(xticks=[], yticks=[])
+            else:
+                _draw_distribution(panel, deviations[:, j], rows[:, j], label)
             panel.set_xlabel(wrapped(names[j] if result.axes else result.subject))
     if reference is not None:
         for panel in axes:
@@ -163,7 +187,8 @@ def _plot_curves(
             f"this result has {len(names)} curves, and a plot holds {_MOST_PANELS}. "
             "Use fewer columns, or draw from interval() and band()."
         )
-    x = np.array(axis.values, dtype=float)
+    x = _places(axis)
+    dated = x.dtype.kind == "M"
     order = np.argsort(x)
     curves = np.moveaxis(rows, 1 + along, -1).reshape(len(rows), len(names), -1)[..., order]
     overlaid = ax is not None and len(names) > 1
@@ -174,29 +199,40 @@ def _plot_curves(
         else:
             _draw_curve(panel, x[order], curves[:, j], ["estimate", *labels], [INK, ORANGE, BLUE])
             panel.set_title(wrapped(name), fontsize="medium")
-        panel.set(xlabel=literal(axis.name or "component"), ylabel=in_words(result.statistic))
+        across = axis.name or ("time" if dated else "component")
+        panel.set(xlabel=literal(across), ylabel=in_words(result.statistic))
+        if dated:
+            _label_dates(panel)
         if reference is not None:
             panel.axhline(reference, color=GREY, linestyle="--", linewidth=1)
         shown = curves if overlaid else curves[:, j]
-        if _on_log_axis(result) and (shown[0] > 0).all():
+        if _on_log_axis(result) and not (shown[0] <= 0).any():
             # A limit below zero runs off the foot of the axis.
-            foot = max(shown[shown > 0].min(), shown[0].min() / 30)
-            panel.set(yscale="log", ylim=(foot / 1.3, shown.max() * 1.3))
+            foot = max(shown[shown > 0].min(), np.nanmin(shown[0]) / 30)
+            panel.set(yscale="log", ylim=(foot / 1.3, np.nanmax(shown) * 1.3))
     return axes
+
+
+def _label_dates(ax: "Axes") -> None:
+    from matplotlib import dates
+
+    ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(ax.xaxis.get_major_locator()))
 
 
 def _draw_curve(ax: "Axes", x: Floats, rows: Floats, labels: list[str], colors: list[str]) -> None:
     estimate, low, high, *band = rows
-    whole = bool((x % 1 == 0).all())
+    numeric = x.dtype.kind == "f"
+    whole = numeric and bool((x % 1 == 0).all())
     separate = len(x) <= (_MOST_BARS if whole else _FEW)
     if separate:
         ax.plot(x, estimate, "o", color=colors[0], markersize=4, zorder=3, label=labels[0])
         ax.vlines(x, low, high, color=colors[1], linewidth=2, label=labels[1])
-        ax.locator_params(axis="x", integer=whole)
+        if whole:
+            ax.locator_params(axis="x", integer=True)
     else:
         ax.plot(x, estimate, color=colors[0], zorder=3, label=labels[0])
         ax.fill_between(x, low, high, color=colors[1], alpha=0.4, lw=0, label=labels[1])
-    if band and separate and (np.diff(x) != 1).any():
+    if band and separate and not (numeric and (np.diff(x) == 1).all()):
         ax.vlines(x, band[0], band[1], color=colors[2], alpha=0.25, lw=9, zorder=0, label=labels[2])
     elif band:
         ax.fill_between(
