@@ -76,7 +76,7 @@ def _measure(stamps: Stamps, rows: Integers | None) -> Step:
     strides = np.ones(len(stamps) - 1) if rows is None else np.diff(rows)
     if stamps.numeric:
         return _of_numbers(stamps, strides)
-    clock, universal = _most_even_clock(stamps)
+    clock, universal = most_even_clock(stamps)
     kind, size, positions = _of_dates(clock, strides)
     return Step(kind, size, positions, clock, universal, size * _SECONDS[kind])
 
@@ -120,25 +120,34 @@ def _with_omitted_days(days: NDArray[Any], strides: NDArray[Any]) -> NDArray[Any
     return np.asarray(np.busday_offset(np.repeat(days, counts), since_kept))
 
 
-def _most_even_clock(stamps: Stamps) -> tuple[NDArray[Any], bool]:
-    """A change of the clocks leaves hours even in universal time, and most days in local time."""
+def most_even_clock(stamps: Stamps) -> tuple[NDArray[Any], bool]:
+    """Rising times by the clock on which they are most even, and whether it is the universal one.
+
+    A change of the clocks leaves hours even in universal time, and most days in local time.
+    """
     local, universal = stamps.values, stamps.instants
     if stamps.offsets is None:
         return local, False
-    odd = [np.count_nonzero(np.diff(t) != _typical(np.diff(t))) for t in (local, universal)]
-    if not (local[1:] > local[:-1]).all() or odd[1] < odd[0]:
-        return universal, True
-    if odd[0] == odd[1]:
-        by_hours = getattr(stamps.index, "freqstr", None) or ""
-        if _typical(np.diff(universal)) < _DAY - _HOUR or by_hours.endswith(("h", "min", "s")):
-            return universal, True
-    if np.diff(local).min() < _DAY - _HOUR:
-        return local, False
-    # On the day of a change, the usual time of day may not exist.
-    late = (time_of_day := local - local.astype("datetime64[D]")) - _typical(time_of_day)
-    changed = np.diff(stamps.offsets).astype(bool)
-    moved = (np.append(changed, False) | np.append(False, changed)) & (np.abs(late) <= _HOUR)
-    return np.where(moved, local - late, local), False
+    mended = local
+    if daily := np.diff(local).min() >= _DAY - _HOUR:
+        # On the day of a change, the usual time of day may not exist.
+        late = (time_of_day := local - local.astype("datetime64[D]")) - _typical(time_of_day)
+        changed = np.diff(stamps.offsets).astype(bool)
+        moved = (np.append(changed, False) | np.append(False, changed)) & (np.abs(late) <= _HOUR)
+        mended = np.where(moved, local - late, local)
+    in_hours = (getattr(stamps.index, "freqstr", None) or "").endswith(("h", "min", "s"))
+    by_local = _count_odd(mended), _count_odd(local), in_hours or not daily
+    by_universal = _count_odd(universal), _count_odd(universal), True
+    if by_local < by_universal and (local[1:] > local[:-1]).all():
+        return mended, False
+    return universal, True
+
+
+def _count_odd(times: NDArray[Any]) -> int:
+    """How many steps are no whole number of the typical one, which is a day for longer steps."""
+    steps = np.diff(times)
+    unit = _DAY if (typical := _typical(steps)) >= _DAY - _HOUR else typical
+    return int(np.count_nonzero(steps % unit)) if unit else len(steps)
 
 
 def _of_numbers(stamps: Stamps, strides: NDArray[Any]) -> Step:

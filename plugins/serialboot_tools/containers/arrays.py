@@ -144,7 +144,9 @@ class Array(Typed):
         return self.array.take(positions, axis=0)
 
     def subset(self, positions: Integers) -> Typed:
-        return self._around(self.take(positions))
+        part = self._around(self.take(positions))
+        part.times = None if self.times is None else self.times[positions]
+        return part
 
     def _around(self, array: NDArray[Any]) -> "Array":
         return Array(array, self.columns, self.name)

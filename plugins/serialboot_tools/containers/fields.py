@@ -31,8 +31,12 @@ class Field(Array):
     def stamps(self) -> list[Stamps]:
         return self._times
 
+    def subset(self, positions: sb.Integers) -> "Field":
+        times = [stamps.take(positions) for stamps in self._times]
+        return Field(self.take(positions), self.name, self._layout, times)
+
     def _around(self, array: NDArray[Any]) -> Array:
-        return Field(array, self.name, self._layout, [])
+        return Field(array, self.name, self._layout, self._times)
 
 
 def field_of(data: Any) -> Field:
@@ -84,9 +88,10 @@ def _find_time(data: Any) -> tuple[Any, list[Stamps]]:
     for name, coordinate in data.coords.items():
         if coordinate.ndim == 1:
             own = name in found
-            # Only the index keeps a time zone.
-            zoned = own and getattr(data.indexes.get(name), "tz", None) is not None
-            raw = data.indexes[name] if zoned else coordinate.values
+            # Only the index keeps a time zone or periods.
+            index = data.indexes.get(name)
+            special = getattr(index, "tz", None) is not None or hasattr(index, "to_timestamp")
+            raw = index if special else coordinate.values
             stamps = stamps_of(raw, name, "index" if own else "column")
             if stamps is not None and (own or stamps.values.dtype.kind == "M"):
                 found[coordinate.dims[0]].insert(0 if own else len(found), stamps)
@@ -96,7 +101,7 @@ def _find_time(data: Any) -> tuple[Any, list[Stamps]]:
         long = data.sizes[dimension] > 1
         named, dated = bool(_TIME_NAMES.fullmatch(str(dimension))), "M" in kinds
         years = any(each.are_years for each in found[dimension])
-        calendar = hasattr(data[dimension].values.flat[0], "calendar") if long else False
+        calendar = hasattr(data.indexes.get(dimension), "calendar")
         return (
             long,
             dated or calendar,

@@ -33,7 +33,8 @@ def run_each(
     )
     plain = options["size"] is options["paired"] is None and options["studentize"] in (None, False)
     stacker = None
-    if named and plain and seconds_in(options["width"]) is None:
+    # A stack has no times, which a duration and a slope's unit need.
+    if named and plain and seconds_in(options["width"]) is None and _is_timeless(named):
         stacker = Stacker(options["resampler"], named, options["width"], count)
     rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=_SEEDS_KEY))
     seeds = rng.integers(2**53, size=len(found), dtype=np.uint64)
@@ -119,6 +120,10 @@ class _Job:
             outcome.causes[position] = error
         if messages:
             outcome.warnings[position] = tuple(dict.fromkeys(messages))
+
+
+def _is_timeless(statistic: sb.Statistic) -> bool:
+    return statistic.traits.columnwise and statistic.at_times(np.arange(3.0)) is statistic
 
 
 def _name_of(series: Any) -> str | None:

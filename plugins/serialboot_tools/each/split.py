@@ -33,7 +33,7 @@ class Rows:
         part = self.frame.subset(self.positions)
         if isinstance(part, Pandas) and _has_row_numbers(self.frame):
             return part.native.reset_index(drop=True)
-        return part.native if isinstance(part, Frame) else part.take(np.arange(len(part)))
+        return part.native if isinstance(part, Frame) else part
 
 
 @dataclass(frozen=True)
@@ -148,6 +148,8 @@ def _has_row_numbers(frame: Typed) -> bool:
 def _plain_groups(frame: Typed, numbers: Floats, groups: dict[Any, Integers]) -> Series:
     """One column of numbers for each group. Groups that share their times share one check."""
     columns = [column for _, column in frame.columns_of("t")]
+    if not isinstance(frame, Frame):
+        columns += [each.instants for each in frame.stamps()]
     if isinstance(frame, Pandas) and not _has_row_numbers(frame):
         index = frame.native.index
         columns += [np.asarray(index.get_level_values(k)) for k in range(index.nlevels)]

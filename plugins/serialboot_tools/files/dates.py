@@ -5,11 +5,15 @@ import contextlib
 import itertools
 import re
 from collections.abc import Callable, Iterator, Sequence
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from serialboot_plugins.times.order import direction
+from serialboot_plugins.times.stamps import stamps_of
+from serialboot_plugins.times.step import most_even_clock
 
 _DAYS = (
     *("%Y %m %d", "%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y", "%y %m %d"),
@@ -31,11 +35,12 @@ def readings(cells: Sequence[str]) -> Iterator[NDArray[np.datetime64]]:
         cells = [_COMPACT_HOUR.sub(r"\1T\2", cell) for cell in cells]
     with contextlib.suppress(ValueError, OverflowError):
         dates = list(map(datetime.fromisoformat, cells))
-        if any(date.tzinfo for date in dates):
-            # Hourly data are even in universal time, and daily data in local time.
-            yield _array([d.astimezone(UTC).replace(tzinfo=None) if d.tzinfo else d for d in dates])
-            dates = [date.replace(tzinfo=None) for date in dates]
-        yield _array(dates)
+        zoned = any(date.tzinfo for date in dates) and stamps_of(np.array(dates, object))
+        if zoned and len(dates) > 1:
+            way = direction(zoned.instants) or 1
+            yield most_even_clock(zoned.take(slice(None, None, way)))[0][::way]
+        else:
+            yield _array([date.replace(tzinfo=None) for date in dates])
         return
     if not any(_parser(day)(_tidy(cells[0])) for day in _DAYS):
         return
