@@ -55,7 +55,7 @@ def _continue(step: Step, ahead: Integers) -> NDArray[Any] | None:
     whole = times.view(np.int64) if times.dtype.kind in "mM" else times.astype(np.int64)
     stride = round(int(whole[-1] - whole[0]) / step.positions[-1])
     future = whole[-1] + stride * ahead
-    return future.view(times.dtype) if times.dtype.kind in "mM" else future
+    return np.asarray(future.view(times.dtype) if times.dtype.kind in "mM" else future)
 
 
 def _continue_months(times: NDArray[Any], ahead: Integers) -> NDArray[Any] | None:

@@ -11,7 +11,7 @@ from serialboot import Floats, Integers
 from serialboot_plugins.times.durations import DAY, MONTH, YEAR, in_words
 from serialboot_plugins.times.stamps import Stamps
 
-_SECOND, _HOUR, _DAY = (np.timedelta64(1, unit) for unit in ("s", "h", "D"))
+_SECOND, _HOUR, _DAY = np.timedelta64(1, "s"), np.timedelta64(1, "h"), np.timedelta64(1, "D")
 _SECONDS = {"fixed": 1.0, "months": MONTH, "business days": 7 / 5 * DAY}
 # The last business days of two months may be this close.
 _SHORTEST_MONTH = 25 * _DAY
@@ -96,9 +96,8 @@ def _of_dates(clock: NDArray[Any], strides: NDArray[Any]) -> tuple[Any, float, F
     """The kind and size of the step of dates or durations, and their positions."""
     if np.datetime_data(clock.dtype)[0] in ("Y", "M"):
         clock = clock.astype(f"{clock.dtype.kind}8[D]", casting="unsafe")
-    unit, count = np.datetime_data(clock.dtype)
     ticks, positions = _scaled(clock.view(np.int64), strides)
-    seconds = ticks * (np.timedelta64(count, unit) / _SECOND)
+    seconds = ticks * float(np.ones(1, np.diff(clock[:2]).dtype)[0] / _SECOND)
     if clock.dtype.kind == "m" or seconds < DAY / 2:
         return "fixed", seconds, positions
     days, months = clock.astype("datetime64[D]"), clock.astype("datetime64[M]")

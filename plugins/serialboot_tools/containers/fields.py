@@ -73,7 +73,7 @@ def _decoded(data: Any) -> NDArray[Any]:
         if (filled := np.isin(values, np.asarray(code).astype(data.dtype))).any():
             values = np.where(filled, np.nan, values)
     if "scale_factor" in attributes or "add_offset" in attributes:
-        return values * float(attributes.get("scale_factor", 1)) + attributes.get("add_offset", 0)
+        values = values * float(attributes.get("scale_factor", 1)) + attributes.get("add_offset", 0)
     return values
 
 

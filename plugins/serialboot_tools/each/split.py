@@ -107,7 +107,7 @@ def _columns(container: Typed, own_types: bool) -> Series:
         columns = map(container.column, container.numeric) if own_types else container.numbers().T
     elif isinstance(container, Array) and not container.from_file:
         columns = container.array.reshape(len(container), -1).T
-        labels = [values for _, values in container.layout] or [range(len(keys))]
+        labels = [values for _, values in container.layout] or [tuple(range(len(keys)))]
         keys = list(labels[0] if len(labels) == 1 else itertools.product(*labels))
         if not any(name for name, _ in container.layout):
             warn_if_transposed(container, "pass list(data)")

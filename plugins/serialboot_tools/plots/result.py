@@ -216,7 +216,8 @@ def _plot_curves(
 def _label_dates(ax: "Axes") -> None:
     from matplotlib import dates
 
-    ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(ax.xaxis.get_major_locator()))
+    formatter: Any = dates.ConciseDateFormatter
+    ax.xaxis.set_major_formatter(formatter(ax.xaxis.get_major_locator()))
 
 
 def _draw_curve(ax: "Axes", x: Floats, rows: Floats, labels: list[str], colors: list[str]) -> None:
