@@ -8,12 +8,13 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 import serialboot as sb
 from serialboot import Floats, Integers
-from serialboot_plugins.toolkit.autoregression import (
+from serialboot_plugins.toolkit import (
     choose_order,
     fit_autoregression,
     highest_order,
+    new_key,
+    uniform,
 )
-from serialboot_plugins.toolkit.random import new_key, uniform
 
 # In more dimensions than this, even the nearest block is a poor match.
 _HIGHEST_AUTOMATIC_ORDER = 3

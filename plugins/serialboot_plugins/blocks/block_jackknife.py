@@ -10,9 +10,9 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_plugins.toolkit.moments import standardize, window_means
-from serialboot_plugins.toolkit.stationarity import StationaryResampler
-from serialboot_plugins.toolkit.windows import check_step, window_step
+from serialboot_plugins.blocks.taper import window_means
+from serialboot_plugins.blocks.windows import check_step, window_step
+from serialboot_plugins.toolkit import StationaryResampler, standardize
 
 # The points that stand for Student's law in bands and p-values.
 _POINTS = 9999

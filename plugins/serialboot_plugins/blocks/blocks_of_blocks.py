@@ -8,7 +8,7 @@ from serialboot import Floats
 from serialboot_plugins.blocks.block_jackknife import BlockJackknife
 from serialboot_plugins.blocks.fixed_blocks import CircularBlock, MovingBlock
 from serialboot_plugins.blocks.stationary import Stationary
-from serialboot_plugins.toolkit.stationarity import StationaryResampler
+from serialboot_plugins.toolkit import StationaryResampler
 
 _SCHEMES: dict[str, sb.Resampler] = {
     "moving": MovingBlock(),

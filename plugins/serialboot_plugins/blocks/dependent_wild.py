@@ -8,9 +8,8 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_plugins.toolkit.moments import standardize
-from serialboot_plugins.toolkit.stationarity import StationaryResampler
-from serialboot_plugins.toolkit.taper import taper, window_sums
+from serialboot_plugins.blocks.taper import taper, window_sums
+from serialboot_plugins.toolkit import StationaryResampler, standardize
 
 
 @dataclass(frozen=True)

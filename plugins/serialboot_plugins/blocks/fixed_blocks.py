@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_plugins.toolkit.blocks import FixedBlocks
-from serialboot_plugins.toolkit.stationarity import StationaryResampler
+from serialboot_plugins.toolkit import FixedBlocks, StationaryResampler
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,8 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_plugins.toolkit.moments import autocovariances, columns_of, window_means
+from serialboot_plugins.blocks.taper import window_means
+from serialboot_plugins.toolkit import autocovariances, columns_of
 
 
 @dataclass(frozen=True)

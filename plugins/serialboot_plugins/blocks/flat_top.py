@@ -6,8 +6,8 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_plugins.toolkit.flat_top import flat_top_bandwidth, most_lags
-from serialboot_plugins.toolkit.moments import autocovariances, columns_of
+from serialboot_plugins.blocks.flat_top_rule import flat_top_bandwidth, most_lags
+from serialboot_plugins.toolkit import autocovariances, columns_of
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats, Integers
-from serialboot_plugins.toolkit.flat_top import flat_top_bandwidths, flat_top_window, most_lags
-from serialboot_plugins.toolkit.moments import lagged_products, standardize_batch
+from serialboot_plugins.blocks.flat_top_rule import flat_top_bandwidths, flat_top_window, most_lags
+from serialboot_plugins.toolkit import lagged_products, standardize_batch
 
 
 @dataclass(frozen=True)

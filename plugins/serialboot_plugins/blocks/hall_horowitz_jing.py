@@ -9,11 +9,10 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_plugins.toolkit.flat_top import longest_block
-from serialboot_plugins.toolkit.moments import columns_of, standardize, window_means
-from serialboot_plugins.toolkit.pilots import Pilot, evenly_spaced
-from serialboot_plugins.toolkit.random import integers
-from serialboot_plugins.toolkit.taper import taper, window_sums
+from serialboot_plugins.blocks.flat_top_rule import longest_block
+from serialboot_plugins.blocks.pilots import Pilot, evenly_spaced
+from serialboot_plugins.blocks.taper import taper, window_means, window_sums
+from serialboot_plugins.toolkit import columns_of, integers, standardize
 
 _MOST_ROUNDS = 10
 _MOST_LENGTHS = 30

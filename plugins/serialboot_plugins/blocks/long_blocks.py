@@ -8,8 +8,7 @@ import numpy as np
 import serialboot as sb
 from serialboot import Floats
 from serialboot_plugins.blocks.politis_white import PolitisWhite
-from serialboot_plugins.toolkit.moments import autocovariances, columns_of
-from serialboot_plugins.toolkit.stationarity import block_means
+from serialboot_plugins.toolkit import autocovariances, block_means, columns_of
 
 _LEAST_MULTIPLE = 1.5
 _FEWEST_BLOCKS = 4

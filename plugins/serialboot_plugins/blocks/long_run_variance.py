@@ -9,10 +9,9 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_plugins.toolkit.autoregression import fit_stable
-from serialboot_plugins.toolkit.flat_top import flat_top_window
-from serialboot_plugins.toolkit.moments import autocovariances, standardize, window_means
-from serialboot_plugins.toolkit.taper import taper, window_sums
+from serialboot_plugins.blocks.flat_top_rule import flat_top_window
+from serialboot_plugins.blocks.taper import taper, window_means, window_sums
+from serialboot_plugins.toolkit import autocovariances, fit_stable, standardize
 
 
 def _block_jackknife(centred: Floats, width: int) -> float:
@@ -125,15 +124,11 @@ def long_run_variance(
         2873828
     """
     chosen = _METHODS[sb.checks.choice("method", method, _METHODS)]
-    series, resampler = sb.as_series(data), sb.get_resampler(chosen.resampler)
-    if isinstance(width, str | sb.Selector):
-        width = sb.select_width(series, resampler, chosen.selector if width == "auto" else width)
-    else:
-        resampler.check(series)
-    value = width.value if isinstance(width, sb.Width) else width
-    if method == "extrapolated" and isinstance(width, sb.Width):
+    series, selected = sb.as_series(data), isinstance(width, str | sb.Selector | sb.Width)
+    given = chosen.selector if isinstance(width, str) and width == "auto" else width
+    value: Any = sb.prepare(series, None, resampler=chosen.resampler, width=given, rng=0).width
+    if method == "extrapolated" and selected:
         value = max(2, value - value % 2)
-    value = resampler.check_width(series, value)
 
     scores, _, sd = standardize(series.reshape(len(series), -1))
     matrix = chosen.estimate(scores, value)

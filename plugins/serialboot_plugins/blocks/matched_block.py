@@ -8,10 +8,13 @@ import numpy as np
 import serialboot as sb
 from serialboot import Floats, Integers
 from serialboot_plugins.blocks.autoregressive_matching import match_by_autoregression
-from serialboot_plugins.toolkit.blocks import FixedBlocks
-from serialboot_plugins.toolkit.moments import standardize
-from serialboot_plugins.toolkit.random import new_key, uniform
-from serialboot_plugins.toolkit.stationarity import StationaryResampler
+from serialboot_plugins.toolkit import (
+    FixedBlocks,
+    StationaryResampler,
+    new_key,
+    standardize,
+    uniform,
+)
 
 # The one option that each way of matching has.
 _OPTIONS = {"rank": "radius", "kernel": "bandwidth", "autoregressive": "order"}

@@ -7,8 +7,8 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_plugins.toolkit import flat_top
-from serialboot_plugins.toolkit.moments import autocovariances, columns_of
+from serialboot_plugins.blocks import flat_top_rule
+from serialboot_plugins.toolkit import autocovariances, columns_of
 
 _FEWEST_FOR_ARCH = 11
 _NP_CONSTANT = 1.959963984540054
@@ -68,30 +68,32 @@ class PolitisWhite(sb.Selector):
         n = len(scores)
         rounding = math.floor if self.convention == "arch" else math.ceil
         run = 5 if self.convention is None else max(5, rounding(math.log10(n)))
-        covariances = autocovariances(scores, flat_top.most_lags(n, run))
+        covariances = autocovariances(scores, flat_top_rule.most_lags(n, run))
         bandwidth = self._bandwidth(scores, covariances, run)
         lags = np.arange(1, bandwidth + 1)
-        doubled = 2 * flat_top.flat_top_window(lags / bandwidth) * covariances[lags]
+        doubled = 2 * flat_top_rule.flat_top_window(lags / bandwidth) * covariances[lags]
         bias, variance = (lags * doubled).sum(), covariances[0] + doubled.sum()
         with np.errstate(divide="ignore"):
             length = float(np.cbrt(constant * n * (bias / variance) ** 2))
         if self.convention is None:
-            length = max(length, 2 * (flat_top.cycle_length(covariances, n) or 0))
-        return min(length, flat_top.longest_block(n))
+            length = max(length, 2 * (flat_top_rule.rebound_lag(covariances, n) or 0))
+        return min(length, flat_top_rule.longest_block(n))
 
     def _bandwidth(self, scores: Floats, covariances: Floats, run: int) -> int:
         n, most = len(scores), len(covariances) - 1
         if self.convention is None:
-            return flat_top.flat_top_bandwidth(covariances, n)
+            return flat_top_rule.flat_top_bandwidth(covariances, n)
         if self.convention == "np":
             correlations = covariances[1:] / covariances[0]
-            band = flat_top.significance_band(n, _NP_CONSTANT)
-            span = flat_top.first_insignificant_lag(correlations, band, run)
+            band = flat_top_rule.significance_band(n, _NP_CONSTANT)
+            span = flat_top_rule.first_insignificant_lag(correlations, band, run)
             return min(
-                2 * (span or max(1, flat_top.last_significant_lag(correlations, band))), most
+                2 * (span or max(1, flat_top_rule.last_significant_lag(correlations, band))), most
             )
-        band = flat_top.significance_band(n)
-        span = flat_top.first_insignificant_lag(_arch_correlations(scores, covariances), band, run)
+        band = flat_top_rule.significance_band(n)
+        span = flat_top_rule.first_insignificant_lag(
+            _arch_correlations(scores, covariances), band, run
+        )
         return most if span is None else min(2 * span, most)
 
 

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_plugins.toolkit.blocks import GeometricBlocks
-from serialboot_plugins.toolkit.stationarity import StationaryResampler
+from serialboot_plugins.toolkit import GeometricBlocks, StationaryResampler
 
 
 @dataclass(frozen=True)

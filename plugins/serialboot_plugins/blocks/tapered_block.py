@@ -6,10 +6,8 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats, Integers
-from serialboot_plugins.toolkit.moments import standardize
-from serialboot_plugins.toolkit.random import integers
-from serialboot_plugins.toolkit.stationarity import StationaryResampler
-from serialboot_plugins.toolkit.taper import taper
+from serialboot_plugins.blocks.taper import taper
+from serialboot_plugins.toolkit import StationaryResampler, integers, standardize
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_plugins.toolkit import flat_top
-from serialboot_plugins.toolkit.moments import autocovariances, columns_of
+from serialboot_plugins.blocks import flat_top_rule
+from serialboot_plugins.toolkit import autocovariances, columns_of
 
 # With A the taper's autocorrelation on [-1, 1], these are -A''(0) / 2 and twice the integral of A².
 _BIAS = 5.45
@@ -47,12 +47,12 @@ class TaperedPlugin(sb.Selector):
 
 def _length(scores: Floats) -> float:
     n = len(scores)
-    covariances = autocovariances(scores, flat_top.most_lags(n))
-    bandwidth = flat_top.flat_top_bandwidth(covariances, n)
+    covariances = autocovariances(scores, flat_top_rule.most_lags(n))
+    bandwidth = flat_top_rule.flat_top_bandwidth(covariances, n)
     lags = np.arange(1, bandwidth + 1)
-    doubled = 2 * flat_top.flat_top_window(lags / bandwidth) * covariances[lags]
+    doubled = 2 * flat_top_rule.flat_top_window(lags / bandwidth) * covariances[lags]
     bias, variance = _BIAS * (lags**2 * doubled).sum(), covariances[0] + doubled.sum()
     with np.errstate(divide="ignore"):
         length = float((4 * n * (bias / variance) ** 2 / _VARIANCE) ** 0.2)
-    length = max(length, 2 * (flat_top.cycle_length(covariances, n) or 0))
-    return min(length, flat_top.longest_block(n))
+    length = max(length, 2 * (flat_top_rule.rebound_lag(covariances, n) or 0))
+    return min(length, flat_top_rule.longest_block(n))

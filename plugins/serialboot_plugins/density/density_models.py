@@ -13,10 +13,9 @@ from serialboot_plugins.density.binned_density import BinnedDensity
 from serialboot_plugins.density.convolution import convolve
 from serialboot_plugins.density.innovations import SmoothedResiduals
 from serialboot_plugins.linear.arma import arma_residuals, fit_arma, root_radius
+from serialboot_plugins.linear.lagged import lagged_pairs
 from serialboot_plugins.nonlinear.mean_function import MeanFunction, fit_mean_function
-from serialboot_plugins.toolkit.lagged import lagged_pairs
-from serialboot_plugins.toolkit.moments import autocovariances, standardize
-from serialboot_plugins.toolkit.recursion import recurse
+from serialboot_plugins.toolkit import autocovariances, recurse, standardize
 
 # Values drawn at a time.
 PART = 2**16

@@ -26,10 +26,8 @@ from serialboot_plugins.density.density_models import (
 )
 from serialboot_plugins.density.innovations import SmoothedResiduals
 from serialboot_plugins.independent.silverman import silverman_bandwidth
-from serialboot_plugins.toolkit.autoregression import sieve_long_run_variance
-from serialboot_plugins.toolkit.lagged import require_pairs, single_series
-from serialboot_plugins.toolkit.moments import standardize
-from serialboot_plugins.toolkit.stationarity import warn_if_unit_root
+from serialboot_plugins.linear.lagged import require_pairs, single_series
+from serialboot_plugins.toolkit import choose_order, fit_stable, standardize, warn_if_unit_root
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -37,10 +35,11 @@ if TYPE_CHECKING:
 _DEFAULT_CAP = 10_000_000
 _LARGEST_SIZE = 1_000_000_000
 _HIGHEST_ORDER = 100
+_SHOWN = (0.025, 0.25, 0.5, 0.75, 0.975)
 
 
-@dataclass(frozen=True, eq=False)
-class MarginalDensity(sb.Storable):
+@dataclass(frozen=True, eq=False, repr=False)
+class MarginalDensity(sb.Report):
     """The density that `marginal_density` estimates. Call it on a number or an array of points.
 
     Attributes:
@@ -80,12 +79,33 @@ class MarginalDensity(sb.Storable):
         """The point with the share `q` of the density below it, for `q` inside 0 to 1."""
         return self._binned.quantile(sb.checks.number("q", q, 1e-9, 1 - 1e-9))
 
+    def glance(self) -> sb.Summary:
+        quantiles = [self.quantile(q) for q in _SHOWN]
+        cells = sb.Summary.numbers(quantiles, np.ptp(quantiles), max(map(abs, quantiles)))
+        rows = [["", *(f"{q:.1%}" for q in _SHOWN)], ["quantile", *cells]]
+        notes = {
+            "coefficients": ", ".join(f"{each:.4g}" for each in self.coefficients) or "none",
+            "bandwidth": f"{self.bandwidth:.4g}",
+            "method": f"one resample of {self.size:,} values" if self.size else "convolution",
+        }
+        return sb.Summary(f"Marginal density of {len(self._series)} observations", rows, notes)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fit and some quantiles, in plain types that JSON can hold."""
+        return {
+            "coefficients": self.coefficients.tolist(),
+            "size": self.size,
+            "bandwidth": float(self.bandwidth),
+            "quantiles": {str(q): self.quantile(q) for q in _SHOWN},
+        } | super().to_dict()
+
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the density over the data's histogram, beside their plain kernel estimate."""
         axes: Axes = sb.plot(self, ax)
         return axes
 
 
+@sb.Report.keeps_warnings
 def marginal_density(
     data: Any,
     model: str | Callable[..., Any] = "ar",
@@ -144,7 +164,8 @@ def marginal_density(
     if np.ptp(residuals) < 1e-9 * sd:
         raise sb.InputError("model fits the data exactly, so its errors have no density")
     warn_if_unit_root(series)
-    std_error = float(sd) * math.sqrt(sieve_long_run_variance(scores) / len(series))
+    sieve = fit_stable(scores, choose_order(scores))
+    std_error = float(sd) * math.sqrt(sieve.long_run_variance() / len(series))
     if mean is not None and not callable(model):
         warn_if_mean_is_far(level, float(average), std_error)
 

@@ -8,8 +8,8 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_plugins.toolkit.pilots import Pilot
-from serialboot_plugins.toolkit.random import integers
+from serialboot_plugins.blocks.pilots import Pilot
+from serialboot_plugins.toolkit import integers
 
 _DRAWS = 1000
 _NUMBERS_AT_ONCE = 2**20

@@ -8,8 +8,7 @@ import numpy as np
 import serialboot as sb
 from serialboot import Floats, Integers
 from serialboot_plugins.independent.independent import IndependentResampler
-from serialboot_plugins.toolkit.random import new_key, uniform
-from serialboot_plugins.toolkit.studentizers import Independent
+from serialboot_plugins.toolkit import Independent, new_key, uniform
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,13 @@ import numpy as np
 import serialboot as sb
 from serialboot import Floats, Integers
 from serialboot_plugins.independent.rates import Rate, check_rate, rate_at, rate_ratio
-from serialboot_plugins.toolkit.moments import standardize
-from serialboot_plugins.toolkit.random import integers, keyed_integers
-from serialboot_plugins.toolkit.stationarity import StationaryResampler
-from serialboot_plugins.toolkit.studentizers import Independent
+from serialboot_plugins.toolkit import (
+    Independent,
+    StationaryResampler,
+    integers,
+    keyed_integers,
+    standardize,
+)
 
 
 class IndependentResampler(StationaryResampler):
@@ -109,7 +112,9 @@ class _SmoothedDraws(sb.Sampler):
         return sb.Values(values + self.bandwidths * rng.standard_normal(values.shape))
 
     def center(self, statistic: sb.Statistic, estimate: Floats) -> Floats | None:
-        return estimate if statistic.name == "mean" and statistic.linear else None
+        # Noise with mean zero moves no plain average of the values themselves.
+        traits = statistic.traits
+        return estimate if traits.linear and traits.weights is not None else None
 
     def studentizer(self) -> sb.Studentizer:
         return Independent()

@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_plugins.toolkit.pilots import Pilot, evenly_spaced
+from serialboot_plugins.blocks.pilots import Pilot, evenly_spaced
 
 _MOST_SIZES = 50
 _NEIGHBORS = 3

@@ -6,7 +6,7 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_plugins.toolkit.moments import standardize
+from serialboot_plugins.toolkit import standardize
 
 # The quantiles that stand for the normal law.
 _NORMAL_POINTS = 9999

@@ -6,7 +6,7 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_plugins.toolkit.moments import columns_of, standardize
+from serialboot_plugins.toolkit import columns_of, standardize
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
+from serialboot_plugins.blocks.windows import check_step, window_step
 from serialboot_plugins.independent.mixtures import Mixture
 from serialboot_plugins.independent.rates import Rate, check_rate, rate_at, rate_ratio
-from serialboot_plugins.toolkit.stationarity import StationaryResampler
-from serialboot_plugins.toolkit.windows import check_step, window_step
+from serialboot_plugins.toolkit import StationaryResampler
 
 # Extrapolation's second windows are this many times shorter. Nearer sizes would multiply the noise.
 _SHORTER = 4

@@ -8,12 +8,17 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_plugins.toolkit.autoregression import METHODS, lag_moments
-from serialboot_plugins.toolkit.lagged import lagged_pairs
-from serialboot_plugins.toolkit.moments import from_rows, standardize_batch, to_rows
-from serialboot_plugins.toolkit.options import column_axes
-from serialboot_plugins.toolkit.second_order import Correlations
+from serialboot_plugins.linear.lagged import lagged_pairs
+from serialboot_plugins.toolkit import (
+    Correlations,
+    column_axes,
+    from_rows,
+    lag_moments,
+    standardize_batch,
+    to_rows,
+)
 
+METHODS = ("least_squares", "yule_walker")
 _HIGHEST_ORDER = 1000
 # Lags whose covariance matrix has an eigenvalue below this share of its trace are collinear.
 _COLLINEAR = 1e-13

@@ -7,7 +7,7 @@ import numpy as np
 import serialboot as sb
 from serialboot import Floats
 from serialboot_plugins.linear.recursions import is_stable
-from serialboot_plugins.toolkit.recursion import recurse
+from serialboot_plugins.toolkit import recurse
 
 # The search stops here, just short of a root on the unit circle.
 _LARGEST_PARTIAL = 1 - 1e-6

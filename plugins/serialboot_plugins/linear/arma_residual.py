@@ -11,13 +11,17 @@ import serialboot as sb
 from serialboot import Floats
 from serialboot_plugins.linear.arma import arma_residuals, fit_arma, root_radius
 from serialboot_plugins.linear.autoregressive import ARSampler
+from serialboot_plugins.linear.lagged import single_series
 from serialboot_plugins.linear.linear_model import LinearModel
 from serialboot_plugins.linear.prediction import linear_forecaster
-from serialboot_plugins.toolkit.autoregression import Autoregression, fit_stable
-from serialboot_plugins.toolkit.lagged import single_series
-from serialboot_plugins.toolkit.moments import standardize
-from serialboot_plugins.toolkit.second_order import second_order_parameter
-from serialboot_plugins.toolkit.stationarity import StationaryResampler, unit_root_warning
+from serialboot_plugins.toolkit import (
+    Autoregression,
+    StationaryResampler,
+    fit_stable,
+    second_order_parameter,
+    standardize,
+    unit_root_warning,
+)
 
 _HIGHEST_ORDER = 50
 _MOST_DIFFERENCES = 3

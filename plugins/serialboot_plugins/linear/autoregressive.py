@@ -9,22 +9,21 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
+from serialboot_plugins.linear.ar_coefficients import METHODS
 from serialboot_plugins.linear.linear_model import LinearModel
 from serialboot_plugins.linear.prediction import linear_forecaster
-from serialboot_plugins.toolkit.autoregression import (
-    METHODS,
+from serialboot_plugins.toolkit import (
     Autoregression,
-    fit_stable,
-    highest_order,
-)
-from serialboot_plugins.toolkit.recursion import draw_rows, recurse
-from serialboot_plugins.toolkit.residuals import (
+    StationaryResampler,
     check_residual_scheme,
     draw_residuals,
+    draw_rows,
     fit_residuals,
+    fit_stable,
+    highest_order,
+    recurse,
+    second_order_parameter,
 )
-from serialboot_plugins.toolkit.second_order import second_order_parameter
-from serialboot_plugins.toolkit.stationarity import StationaryResampler
 
 # The burn-in lasts until the start accounts for this share of the variance.
 _START_SHARE = 1e-3

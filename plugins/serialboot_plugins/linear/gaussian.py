@@ -7,10 +7,12 @@ import numpy as np
 import serialboot as sb
 from serialboot import Floats
 from serialboot_plugins.linear.tapered_covariance import tapered_spectrum
-from serialboot_plugins.toolkit.autoregression import uncorrelated_factors
-from serialboot_plugins.toolkit.moments import standardize
-from serialboot_plugins.toolkit.second_order import second_order_parameter
-from serialboot_plugins.toolkit.stationarity import StationaryResampler
+from serialboot_plugins.toolkit import (
+    StationaryResampler,
+    second_order_parameter,
+    standardize,
+    uncorrelated_factors,
+)
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_plugins.toolkit.autoregression import order_scores
+from serialboot_plugins.toolkit import order_scores
 
 
 @dataclass(frozen=True)

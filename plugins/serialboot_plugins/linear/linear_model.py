@@ -9,7 +9,7 @@ import numpy as np
 from serialboot import Floats, Integers
 from serialboot_plugins.linear import recursions
 from serialboot_plugins.linear.arma import fit_arma, refit_arma
-from serialboot_plugins.toolkit.recursion import recurse
+from serialboot_plugins.toolkit import recurse
 
 # Relative to the variance. It makes constant and collinear columns solvable.
 _RIDGE = 1e-13

@@ -11,12 +11,14 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
+from serialboot_plugins.linear.lagged import single_series
 from serialboot_plugins.linear.tapered_covariance import tapered_spectrum
-from serialboot_plugins.toolkit.lagged import single_series
-from serialboot_plugins.toolkit.moments import standardize
-from serialboot_plugins.toolkit.recursion import draw_rows
-from serialboot_plugins.toolkit.second_order import second_order_parameter
-from serialboot_plugins.toolkit.stationarity import StationaryResampler
+from serialboot_plugins.toolkit import (
+    StationaryResampler,
+    draw_rows,
+    second_order_parameter,
+    standardize,
+)
 
 # Flooring the spectrum spreads the covariances beyond the window; this many widths are kept.
 _WIDENING = 4

@@ -6,8 +6,8 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_plugins.toolkit.autoregression import lag_covariances
-from serialboot_plugins.toolkit.flat_top import flat_top_window
+from serialboot_plugins.blocks.flat_top_rule import flat_top_window
+from serialboot_plugins.toolkit import lag_covariances
 
 # Frequencies for each lag of the window: enough to find the spectrum's dips.
 _RESOLUTION = 32

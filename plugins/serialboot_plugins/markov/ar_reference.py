@@ -8,10 +8,10 @@ import numpy as np
 import serialboot as sb
 from serialboot import Floats
 from serialboot_plugins.independent.silverman import silverman_bandwidth
+from serialboot_plugins.linear.lagged import lagged_states
 from serialboot_plugins.markov.markov_bandwidth import MarkovBandwidth, rescaled
 from serialboot_plugins.markov.reference_rule import ReferenceRule
-from serialboot_plugins.toolkit.lagged import lagged_states
-from serialboot_plugins.toolkit.moments import columns_of, standardize
+from serialboot_plugins.toolkit import columns_of, standardize
 
 # A variance below this share of a column's counts as none.
 _NEGLIGIBLE = 1e-10

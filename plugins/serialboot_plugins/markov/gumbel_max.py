@@ -13,7 +13,7 @@ import numpy as np
 import serialboot as sb
 from serialboot import Floats
 from serialboot_plugins.markov.state_tree import StateTree
-from serialboot_plugins.toolkit.random import uniform
+from serialboot_plugins.toolkit import uniform
 
 
 @sb.kernel

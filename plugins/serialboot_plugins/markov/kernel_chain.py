@@ -8,13 +8,12 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats, Integers
+from serialboot_plugins.linear.lagged import lagged_states
 from serialboot_plugins.markov.gumbel_max import gumbel_max_sample
 from serialboot_plugins.markov.reference_rule import FLAT, ReferenceRule, width_at
 from serialboot_plugins.markov.sorted_states import SortedStates, rejection_sample, sort_states
 from serialboot_plugins.markov.state_tree import StateTree, build_tree
-from serialboot_plugins.toolkit.lagged import lagged_states
-from serialboot_plugins.toolkit.moments import standardize
-from serialboot_plugins.toolkit.random import new_key
+from serialboot_plugins.toolkit import new_key, standardize
 
 # More proposals than this gain little where states are near, and delay the fallback where not.
 _TRIES = 128

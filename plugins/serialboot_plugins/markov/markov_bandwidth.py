@@ -12,7 +12,7 @@ from serialboot import Floats
 from serialboot_plugins.independent.silverman import Silverman
 from serialboot_plugins.markov.reference_rule import ReferenceRule
 from serialboot_plugins.markov.transition_error import markov_order
-from serialboot_plugins.toolkit.moments import standardize
+from serialboot_plugins.toolkit import standardize
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,9 @@ import numpy as np
 import serialboot as sb
 from serialboot import Floats, Integers
 from serialboot_plugins.independent.independent import IID
+from serialboot_plugins.linear.lagged import require_pairs
 from serialboot_plugins.markov.prediction import chain_forecaster
-from serialboot_plugins.toolkit.lagged import require_pairs
-from serialboot_plugins.toolkit.random import new_key, uniform
-from serialboot_plugins.toolkit.stationarity import warn_if_unit_root
+from serialboot_plugins.toolkit import new_key, uniform, warn_if_unit_root
 
 # With at most this many values, skip the unit-root check: persistent regimes would set it off.
 _MOST_REGIMES = 10

@@ -14,7 +14,7 @@ from serialboot_plugins.markov.kernel_chain import KernelChain
 from serialboot_plugins.markov.prediction import markov_forecaster
 from serialboot_plugins.markov.reference_rule import ReferenceRule
 from serialboot_plugins.markov.transition_error import check_order, markov_order
-from serialboot_plugins.toolkit.stationarity import StationaryResampler
+from serialboot_plugins.toolkit import StationaryResampler
 
 _BURN_IN = 500
 # Trial chains are trapped if, on average, they visit one observation 5 times in 50 steps.

@@ -8,14 +8,11 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats, Integers
+from serialboot_plugins.linear.lagged import check_lags, lag_array, require_pairs
 from serialboot_plugins.markov.neighbor_tree import NeighborTree
 from serialboot_plugins.markov.prediction import markov_forecaster
 from serialboot_plugins.markov.sorted_neighbors import SortedNeighbors
-from serialboot_plugins.toolkit.lagged import require_pairs
-from serialboot_plugins.toolkit.moments import standardize
-from serialboot_plugins.toolkit.options import check_lags, lag_array
-from serialboot_plugins.toolkit.random import integers, new_key
-from serialboot_plugins.toolkit.stationarity import StationaryResampler
+from serialboot_plugins.toolkit import StationaryResampler, integers, new_key, standardize
 
 _LONGEST_BURN_IN = 1_000_000
 

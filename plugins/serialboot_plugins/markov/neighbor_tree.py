@@ -10,9 +10,9 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats, Integers
+from serialboot_plugins.linear.lagged import lagged_states
 from serialboot_plugins.markov.state_tree import build_tree
-from serialboot_plugins.toolkit.lagged import lagged_states
-from serialboot_plugins.toolkit.random import uniform
+from serialboot_plugins.toolkit import uniform
 
 _LEAF_SIZE = 8
 

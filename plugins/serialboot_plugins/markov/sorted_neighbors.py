@@ -10,7 +10,7 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats, Integers
-from serialboot_plugins.toolkit.random import uniform
+from serialboot_plugins.toolkit import uniform
 
 # So many candidates are compared at once, before any bisection.
 _SCAN = 32

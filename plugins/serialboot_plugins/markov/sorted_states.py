@@ -13,7 +13,7 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats, Integers
-from serialboot_plugins.toolkit.random import uniform
+from serialboot_plugins.toolkit import uniform
 
 # The box's half-width in bandwidths, and the Gaussian weight there.
 _HALF_WIDTH = 3.5

@@ -10,8 +10,8 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats, Integers
-from serialboot_plugins.toolkit.lagged import require_pairs
-from serialboot_plugins.toolkit.moments import standardize
+from serialboot_plugins.linear.lagged import require_pairs
+from serialboot_plugins.toolkit import standardize
 
 # A longer series is judged on this many of its transitions, which bounds time and memory.
 _MOST_TRANSITIONS = 1000

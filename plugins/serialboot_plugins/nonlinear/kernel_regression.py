@@ -10,6 +10,14 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats, Integers
+from serialboot_plugins.linear.lagged import (
+    check_lags,
+    lag_array,
+    lagged_pairs,
+    lagged_states,
+    require_pairs,
+    single_series,
+)
 from serialboot_plugins.nonlinear.smoother import (
     make_smoother,
     merged,
@@ -17,13 +25,6 @@ from serialboot_plugins.nonlinear.smoother import (
     smooth,
     weight_matrix,
 )
-from serialboot_plugins.toolkit.lagged import (
-    lagged_pairs,
-    lagged_states,
-    require_pairs,
-    single_series,
-)
-from serialboot_plugins.toolkit.options import check_lags, lag_array
 
 _MOST_POINTS = 100_000
 # The total weight of a single state three bandwidths away.

@@ -10,7 +10,7 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_plugins.toolkit.moments import standardize
+from serialboot_plugins.toolkit import standardize
 
 _FORM = "It must take one array per lag and then its parameters, as in lambda x, a: a * np.sin(x)."
 _PROBE = 1e-3

@@ -9,14 +9,12 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
+from serialboot_plugins.linear.lagged import lagged_pairs, require_pairs, single_series
 from serialboot_plugins.nonlinear.mean_function import MeanFunction, check_guess, fit_mean_function
 from serialboot_plugins.nonlinear.prediction import NonlinearPaths, ParametricMoments
 from serialboot_plugins.nonlinear.smoother import origin_and_unit
 from serialboot_plugins.nonlinear.threshold import ThresholdModel, fit_threshold
-from serialboot_plugins.toolkit.lagged import lagged_pairs, require_pairs, single_series
-from serialboot_plugins.toolkit.random import integers
-from serialboot_plugins.toolkit.recursion import draw_rows
-from serialboot_plugins.toolkit.stationarity import StationaryResampler
+from serialboot_plugins.toolkit import StationaryResampler, draw_rows, integers
 
 _BURN_IN = 200
 # A path has exploded once it leaves the data's range by this many times that range.

@@ -8,6 +8,7 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
+from serialboot_plugins.linear.lagged import lagged_pairs, require_pairs, single_series
 from serialboot_plugins.nonlinear.kernel_regression import KernelRegression, grid_of
 from serialboot_plugins.nonlinear.normal_reference import NormalReference
 from serialboot_plugins.nonlinear.prediction import KernelMoments, NonlinearPaths
@@ -20,10 +21,7 @@ from serialboot_plugins.nonlinear.smoother import (
     smooth_at,
     warn_if_interpolating,
 )
-from serialboot_plugins.toolkit.lagged import lagged_pairs, require_pairs, single_series
-from serialboot_plugins.toolkit.random import integers
-from serialboot_plugins.toolkit.recursion import draw_rows
-from serialboot_plugins.toolkit.stationarity import StationaryResampler
+from serialboot_plugins.toolkit import StationaryResampler, draw_rows, integers
 
 _BURN_IN = 100
 _SPARSE_SHARE = 0.05

@@ -7,7 +7,7 @@ import numpy as np
 import serialboot as sb
 from serialboot import Floats
 from serialboot_plugins.nonlinear.smoother import reference_bandwidth
-from serialboot_plugins.toolkit.moments import columns_of
+from serialboot_plugins.toolkit import columns_of
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
+from serialboot_plugins.linear.lagged import lag_array, lagged_pairs, require_pairs, single_series
 from serialboot_plugins.markov.kernel_chain import KernelChain
 from serialboot_plugins.nonlinear.kernel_regression import KernelRegression, grid_of
 from serialboot_plugins.nonlinear.smoother import (
@@ -15,10 +16,7 @@ from serialboot_plugins.nonlinear.smoother import (
     smooth,
     warn_if_interpolating,
 )
-from serialboot_plugins.toolkit.lagged import lagged_pairs, require_pairs, single_series
-from serialboot_plugins.toolkit.options import lag_array
-from serialboot_plugins.toolkit.random import integers
-from serialboot_plugins.toolkit.stationarity import StationaryResampler
+from serialboot_plugins.toolkit import StationaryResampler, integers
 
 
 @dataclass(frozen=True)

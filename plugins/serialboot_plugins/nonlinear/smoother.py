@@ -7,7 +7,7 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_plugins.toolkit.moments import standardize
+from serialboot_plugins.toolkit import standardize
 
 # In squared bandwidths: a state whose weight is below exp(-30) of the largest is left out.
 _CUTOFF = 60.0

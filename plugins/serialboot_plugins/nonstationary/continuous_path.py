@@ -10,8 +10,10 @@ from serialboot_plugins.nonstationary.nonstationary import (
     NonstationaryResampler,
     without_rounding_error,
 )
-from serialboot_plugins.toolkit.blocks import FixedBlocks
-from serialboot_plugins.toolkit.moments import standardize
+from serialboot_plugins.toolkit import FixedBlocks, standardize
+
+# The fall is in standard deviations of the noise, and the move in those of the statistic.
+_PROBES, _FALL, _MOVED = 8, 6.0, 3.0
 
 
 @dataclass(frozen=True)
@@ -20,7 +22,8 @@ class ContinuousPath(NonstationaryResampler):
 
     It is for a series with a unit root, and every resample has one. Intervals hold for functions
     of the differences. A statistic of the levels, such as the mean, has a sampling distribution
-    but no fixed parameter to cover.
+    but no fixed parameter to cover. To test the unit root, or that columns are not cointegrated,
+    pass the scheme to `null_test`.
 
     Attributes:
         drift: Whether resamples keep the mean difference. By default it is removed.
@@ -40,11 +43,10 @@ class ContinuousPath(NonstationaryResampler):
 
     @property
     def traits(self) -> sb.Traits:
-        return replace(super().traits, integrated=True)
+        return replace(super().traits, integrated=True, obeys_null=True)
 
     def check_statistic(self, series: Floats, statistic: sb.Statistic) -> None:
-        may_be_of_differences = statistic.calls_user_code or statistic.name == "lag_reversibility"
-        if not may_be_of_differences and (series != series[0]).any():
+        if not statistic.traits.calls_user_code and _is_of_levels(series, statistic):
             sb.warn(
                 f"statistic {statistic.name!r} is computed from the levels of an integrated "
                 "series. The replicates show how it varies between paths from the same start, but "
@@ -61,6 +63,18 @@ class ContinuousPath(NonstationaryResampler):
         if not self.drift:
             steps -= standardize(steps)[1]
         return _Paths(series[0], steps, FixedBlocks(len(steps), width))
+
+
+def _is_of_levels(series: Floats, statistic: sb.Statistic) -> bool:
+    """Whether a lasting fall in the level of noise moves the statistic. It is one difference."""
+    _, level, sd = standardize(series)
+    noise = np.random.default_rng(0).standard_normal((_PROBES, *series.shape))
+    fallen = noise.copy()
+    fallen[:, len(series) // 2 :] -= _FALL
+    with np.errstate(all="ignore"), sb.muted():
+        before, after = (statistic.compute(level + sd * each) for each in (noise, fallen))
+        moved = np.abs(np.mean(after - before, axis=0)) > _MOVED * standardize(before)[2]
+    return bool(sd.any() and moved.any())
 
 
 @dataclass(frozen=True)

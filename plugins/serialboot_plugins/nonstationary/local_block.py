@@ -13,8 +13,7 @@ from serialboot_plugins.nonstationary.nonstationary import (
     without_rounding_error,
 )
 from serialboot_plugins.nonstationary.placed_blocks import PlacedBlocks
-from serialboot_plugins.toolkit.moments import standardize
-from serialboot_plugins.toolkit.stationarity import warn_if_unit_root
+from serialboot_plugins.toolkit import standardize, warn_if_unit_root
 
 
 @dataclass(frozen=True)

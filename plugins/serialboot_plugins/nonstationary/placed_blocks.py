@@ -7,7 +7,7 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats, Integers
-from serialboot_plugins.toolkit.random import new_key, uniform
+from serialboot_plugins.toolkit import new_key, uniform
 
 
 @dataclass(frozen=True)

@@ -13,9 +13,7 @@ from serialboot_plugins.nonstationary.nonstationary import (
     without_rounding_error,
 )
 from serialboot_plugins.nonstationary.placed_blocks import PlacedBlocks
-from serialboot_plugins.toolkit import diagnose
-from serialboot_plugins.toolkit.moments import standardize
-from serialboot_plugins.toolkit.stationarity import warn_if_unit_root
+from serialboot_plugins.toolkit import diagnose, standardize, warn_if_unit_root
 
 # With k cycles the variance is too small by about 1/k, since each season has its own mean.
 _ENOUGH_CYCLES = 5

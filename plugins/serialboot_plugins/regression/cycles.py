@@ -1,8 +1,7 @@
 """The old home of the toolkit's search for cycles."""
 
 from serialboot import Floats
-from serialboot_plugins.toolkit import cycles
-from serialboot_plugins.toolkit.cycles import Cycles
+from serialboot_plugins.toolkit import Cycles, cycles
 
 __all__ = ["Cycles", "find_cycles"]
 

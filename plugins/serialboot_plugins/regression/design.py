@@ -6,7 +6,7 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats, Integers
-from serialboot_plugins.toolkit.moments import standardize
+from serialboot_plugins.toolkit import standardize
 
 # A direction this much shorter than a scaled column is rounding error.
 _COLLINEAR = 1e-9

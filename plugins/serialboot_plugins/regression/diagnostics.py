@@ -2,13 +2,11 @@
 
 import numpy as np
 
-from serialboot import Floats
-from serialboot_plugins.regression.cycles import Cycles, find_cycles
 from serialboot_plugins.regression.design import Design
 from serialboot_plugins.regression.sandwich import informative
 from serialboot_plugins.regression.time_design import times_of
+from serialboot_plugins.toolkit import ColumnDiagnosis, Cycles
 
-FEWEST_JUDGED = 16
 # With more coefficients than this to an observation, plain residuals are 5% too small.
 _MOST_ABSORBED = 0.1
 
@@ -24,29 +22,17 @@ def leverage_warning(design: Design) -> str | None:
     )
 
 
-def missed_cycles(scores: Floats, design: Design, times: Floats | None) -> Cycles | None:
-    """Strong cycles in standardized residuals, unless the regressors already follow them."""
-    if (cycles := find_cycles(scores, times)) is None:
+def missed_cycles(residuals: ColumnDiagnosis, design: Design) -> Cycles | None:
+    """Strong cycles in the residuals, unless the regressors already follow them."""
+    if (cycles := residuals.cycles) is None or not cycles.strong:
         return None
-    waves = np.cos(2 * np.pi * times_of(times, design.n) / np.array(cycles.periods)[:, None])
+    times = times_of(residuals.times, design.n)
+    waves = np.cos(2 * np.pi * times / np.array(cycles.periods)[:, None])
     return cycles if (design.residuals(waves).var(axis=1) > waves.var(axis=1) / 10).any() else None
 
 
-def unit_root_warning(subject: str, scores: Floats, design: Design) -> str | None:
-    """A warning, if standardized residuals are as smooth as a random walk's on these regressors.
-
-    The Durbin-Watson ratio is held to the 95th percentile of a walk's (Sargan and Bhargava 1983),
-    approximated from the sum of squares that the regressors are expected to leave of one.
-    """
+def walk_squares(design: Design) -> float:
+    """The sum of squares that the regressors are expected to leave of a random walk."""
     n = design.n
     whole = (n**2 - 1) / 6 if design.has_intercept else n * (n + 1) / 2
-    left = whole - float((design.basis[:, ::-1].cumsum(axis=1) ** 2).sum())
-    typical = n**2 / (2 * max(left, 1.0))
-    # A short series is never far from the limit, so there only a high correlation counts.
-    if (np.diff(scores) ** 2).sum() / 2 >= min(typical + 4.5 * np.sqrt(typical), n / 4):
-        return None
-    return (
-        f"the residuals of {subject} look nonstationary, as under a unit root or a curve that the "
-        "fit misses, so intervals may be far too narrow. Analyse the differences, of the "
-        "logarithms for prices: sb.bootstrap(np.diff(data, axis=0)) gives the drift for each step."
-    )
+    return whole - float((design.basis[:, ::-1].cumsum(axis=1) ** 2).sum())

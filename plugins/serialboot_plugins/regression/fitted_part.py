@@ -8,13 +8,11 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_plugins.regression.cycles import Cycles
 from serialboot_plugins.regression.design import Design
 from serialboot_plugins.regression.diagnostics import (
-    FEWEST_JUDGED,
     leverage_warning,
     missed_cycles,
-    unit_root_warning,
+    walk_squares,
 )
 from serialboot_plugins.regression.multipliers import MultiplierSampler
 from serialboot_plugins.regression.sampler import FittedPartSampler, is_weighted_sum
@@ -26,13 +24,21 @@ from serialboot_plugins.regression.sieve import (
     debiased,
     highest_error_order,
 )
+from serialboot_plugins.toolkit import (
+    Cycles,
+    check_residual_scheme,
+    diagnose,
+    fit_residuals,
+    to_rows,
+)
 from serialboot_plugins.toolkit.lost_effect import warn_if_effect_destroyed
-from serialboot_plugins.toolkit.moments import standardize, to_rows
-from serialboot_plugins.toolkit.residuals import check_residual_scheme, fit_residuals
 
 # Residuals below this share of the data's range are rounding error.
 _EXACT_FIT = 1e-12
 _FEWEST_DEGREES_OF_FREEDOM = 3.0
+_MIN_LENGTH_FOR_CHECKS = 16
+# With fewer, a resample's residuals often vanish, and its t ratio explodes.
+_MIN_RESIDUAL_DF = 4
 
 
 class FittedPartResampler(sb.Resampler):
@@ -90,22 +96,34 @@ class FittedPartResampler(sb.Resampler):
 
     def check(self, series: Floats) -> None:
         design, residuals = self._decompose(series)
-        if len(series) < FEWEST_JUDGED:
+        if (spare := design.n - design.rank) < _MIN_RESIDUAL_DF and residuals.any():
+            sb.warn(
+                f"the fit leaves too few observations, {spare}, to show the errors' spread, so the "
+                "interval cannot be trusted. Collect more, or fit fewer coefficients.",
+                "few_observations",
+            )
+        if len(series) < _MIN_LENGTH_FOR_CHECKS:
             return
         if not self._adjusts_for_leverage and (warning := leverage_warning(design)):
             sb.warn(warning, "leverage")
-        for column in np.flatnonzero(residuals.any(axis=1)):
-            subject = sb.describe_column(series, int(column))
-            scores = standardize(residuals[column])[0]
-            if cycles := missed_cycles(scores, design, self._times):
-                warning = (
-                    f"the residuals of {subject} are strongly seasonal: {cycles}, which distorts "
-                    f"the fit and its intervals. {self._remedy_for(cycles)}"
+        walk = walk_squares(design)
+        for column in diagnose(residuals.T, self._times).columns:
+            subject = f"the residuals of {sb.describe_column(series, column.position)}"
+            if cycles := missed_cycles(column, design):
+                sb.warn(
+                    f"{subject} are strongly seasonal: {cycles}, which distorts the fit and its "
+                    f"intervals. {self._remedy_for(cycles)}",
+                    "seasonal",
                 )
-            else:
-                warning = unit_root_warning(subject, scores, design)
-            if warning:
-                sb.warn(warning, "seasonal" if cycles else "unit_root")
+                return
+            if column.unit_root_in_residuals(walk):
+                sb.warn(
+                    f"{subject} look nonstationary, as under a unit root or a curve that the fit "
+                    "misses, so intervals may be far too narrow. Analyse the differences, of the "
+                    "logarithms for prices: sb.bootstrap(np.diff(data, axis=0)) gives the drift "
+                    "for each step.",
+                    "unit_root",
+                )
                 return
 
     def check_result(self, series: Floats, statistic: sb.Statistic, result: Any) -> None:
@@ -131,7 +149,9 @@ class FittedPartResampler(sb.Resampler):
         fixed_columns = len(self._responses(series)) < series[0].size
         if is_weighted_sum(statistic, fixed_columns=fixed_columns):
             # A standard error for each point of a curve would cost far more than it gains.
-            studentize = statistic.traits.regression or not statistic.axes(())
+            curve = not statistic.traits.regression and bool(statistic.axes(()))
+            spare = len(series) - self._design(series).rank
+            studentize = spare >= _MIN_RESIDUAL_DF and not curve
             interval = "symmetric_studentized" if studentize else "symmetric"
             return sb.Plan(self, width, studentize, interval=interval)
         return sb.Plan(self, width)

@@ -7,8 +7,7 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_plugins.toolkit.recursion import draw_rows
-from serialboot_plugins.toolkit.studentizers import Independent
+from serialboot_plugins.toolkit import Independent, draw_rows
 
 MULTIPLIERS = ("rademacher", "mammen", "normal", "gaussian", "webb")
 

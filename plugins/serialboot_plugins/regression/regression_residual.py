@@ -8,10 +8,9 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_plugins.regression.cycles import Cycles
 from serialboot_plugins.regression.design import Design
 from serialboot_plugins.regression.fitted_part import FittedPartResampler
-from serialboot_plugins.toolkit.moments import to_rows
+from serialboot_plugins.toolkit import Cycles, to_rows
 
 _MOST_LAGS_CHECKED = 24
 _FEWEST_COMPARED = 10

@@ -9,9 +9,7 @@ from serialboot import Floats, Integers
 from serialboot_plugins.regression.design import Design
 from serialboot_plugins.regression.sandwich import sandwich_std_errors
 from serialboot_plugins.regression.sieve import highest_error_order, recolor
-from serialboot_plugins.toolkit.moments import to_rows
-from serialboot_plugins.toolkit.recursion import draw_rows
-from serialboot_plugins.toolkit.residuals import draw_residuals
+from serialboot_plugins.toolkit import draw_residuals, draw_rows, to_rows
 
 _MOST_UNCHOSEN_LAGS = 10
 

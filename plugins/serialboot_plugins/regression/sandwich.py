@@ -7,7 +7,7 @@ import serialboot as sb
 from serialboot import Floats, Integers
 from serialboot_plugins.regression.design import Design
 from serialboot_plugins.regression.sieve import burg, coefficients_of
-from serialboot_plugins.toolkit.moments import to_rows
+from serialboot_plugins.toolkit import to_rows
 
 # A coefficient then rests on four observations or fewer, too few to show their own spread.
 _HIGH_LEVERAGE = 0.24

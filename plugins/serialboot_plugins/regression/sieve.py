@@ -10,9 +10,7 @@ import numpy as np
 import serialboot as sb
 from serialboot import Floats
 from serialboot_plugins.regression.design import Design
-from serialboot_plugins.toolkit.autoregression import order_scores
-from serialboot_plugins.toolkit.moments import lagged_products, standardize, to_rows
-from serialboot_plugins.toolkit.recursion import recurse
+from serialboot_plugins.toolkit import lagged_products, order_scores, recurse, standardize, to_rows
 
 # In standard errors, beyond the bias. The first is between AIC's 1.4 and BIC's 2.1 at n = 100.
 _USEFUL_LAG, _CLEAR_LAG = 1.8, 3.3

@@ -9,7 +9,7 @@ import serialboot as sb
 from serialboot import Floats
 from serialboot_plugins.regression.sieve import burg
 from serialboot_plugins.regression.time_design import Period, smooth_columns, time_design
-from serialboot_plugins.toolkit.moments import standardize, to_rows
+from serialboot_plugins.toolkit import standardize, to_rows
 
 _MOST_DF = 40
 _OBSERVATIONS_PER_DF = 10

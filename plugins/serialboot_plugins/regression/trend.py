@@ -19,8 +19,7 @@ from serialboot_plugins.regression.time_design import (
     time_design,
     times_of,
 )
-from serialboot_plugins.toolkit.moments import from_rows, to_rows
-from serialboot_plugins.toolkit.options import column_axes
+from serialboot_plugins.toolkit import column_axes, from_rows, to_rows
 
 # With less than this share of time's variance left by the seasons, there is no slope to find.
 _CONFOUNDED = 1e-9

@@ -10,7 +10,6 @@ import numpy as np
 import serialboot as sb
 from serialboot import Floats
 from serialboot_plugins.linear.prediction import linear_forecaster
-from serialboot_plugins.regression.cycles import Cycles
 from serialboot_plugins.regression.design import Design
 from serialboot_plugins.regression.fitted_part import FittedPartResampler
 from serialboot_plugins.regression.prediction import trend_model
@@ -24,6 +23,7 @@ from serialboot_plugins.regression.time_design import (
     time_design,
     times_of,
 )
+from serialboot_plugins.toolkit import Cycles
 
 _HIGHEST_DEGREE = 20
 

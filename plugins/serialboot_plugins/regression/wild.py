@@ -8,9 +8,8 @@ import numpy as np
 import serialboot as sb
 from serialboot import Floats
 from serialboot_plugins.regression.multipliers import MULTIPLIERS, MultiplierSampler
+from serialboot_plugins.toolkit import standardize, warn_if_unit_root
 from serialboot_plugins.toolkit.lost_effect import warn_if_effect_destroyed
-from serialboot_plugins.toolkit.moments import standardize
-from serialboot_plugins.toolkit.stationarity import warn_if_unit_root
 
 _MIRRORED = 8
 
@@ -22,7 +21,8 @@ class Wild(sb.Resampler):
     A resample is `mean + (x[t] - mean) * w[t]`, where w has mean 0 and variance 1, and all columns
     share it. Every observation keeps its place, so the variance may change in any way, but there
     must be no autocorrelation. `ols` and `trend` have their residuals multiplied, and any other
-    smooth built-in statistic its influence values. It also serves as `residuals="wild"`.
+    statistic with influence values has those, unless it is an average or a quantile. It also
+    serves as `residuals="wild"`.
 
     Attributes:
         multipliers: "rademacher", random signs; "mammen", two values that keep the skewness
@@ -59,8 +59,10 @@ class Wild(sb.Resampler):
             reason = "The wild bootstrap of a regression multiplies its residuals."
             return sb.Plan(scheme, 0, reason=reason, band="holds_intervals")
         # Random signs would leave a variance, for one, nearly as it is.
-        smooth = "influence" in statistic.inputs and not statistic.linear
-        return sb.Plan(_WildInfluence(self.multipliers) if smooth else self, width)
+        derived = "influence" in statistic.inputs and not statistic.traits.linear
+        if derived and "terms" not in statistic.inputs:
+            derived = not _is_location(series, statistic)
+        return sb.Plan(_WildInfluence(self.multipliers) if derived else self, width)
 
     def check_result(self, series: Floats, statistic: sb.Statistic, result: Any) -> None:
         warn_if_effect_destroyed(series, statistic, result, forecasts=False)
@@ -88,6 +90,14 @@ class Wild(sb.Resampler):
     def fit(self, series: Floats, width: None) -> MultiplierSampler:
         mean = standardize(series)[1]
         return MultiplierSampler(mean, series - mean, self.multipliers)
+
+
+def _is_location(series: Floats, statistic: sb.Statistic) -> bool:
+    """Whether the statistic moves with a shift of the series, as a quantile does."""
+    shift = float(np.abs(series).max()) or 1.0
+    with np.errstate(all="ignore"), sb.muted():
+        before, after = statistic.compute(np.stack([series, series + shift]))
+    return bool(np.allclose(np.abs(after - before), shift, rtol=1e-6, atol=0))
 
 
 @dataclass(frozen=True)

@@ -6,17 +6,17 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_plugins.spectral.periodogram_scheme import (
-    PeriodogramResampler,
-    PeriodogramSampler,
-    in_units,
-)
-from serialboot_plugins.toolkit.periodogram import (
+from serialboot_plugins.spectral.periodogram import (
     fourier_coefficients,
     outer,
     smooth,
     spectral_scores,
     uniform_weights,
+)
+from serialboot_plugins.spectral.periodogram_scheme import (
+    PeriodogramResampler,
+    PeriodogramSampler,
+    in_units,
 )
 
 

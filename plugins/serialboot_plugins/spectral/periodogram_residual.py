@@ -7,12 +7,7 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_plugins.spectral.periodogram_scheme import (
-    PeriodogramResampler,
-    PeriodogramSampler,
-    in_units,
-)
-from serialboot_plugins.toolkit.periodogram import (
+from serialboot_plugins.spectral.periodogram import (
     Complexes,
     fourier_coefficients,
     gaussian_weights,
@@ -21,7 +16,12 @@ from serialboot_plugins.toolkit.periodogram import (
     smooth,
     spectral_scores,
 )
-from serialboot_plugins.toolkit.random import integers
+from serialboot_plugins.spectral.periodogram_scheme import (
+    PeriodogramResampler,
+    PeriodogramSampler,
+    in_units,
+)
+from serialboot_plugins.toolkit import integers
 
 # Eigenvalues below this share of the largest are rounding errors.
 _NEGLIGIBLE = 1e-15

@@ -7,9 +7,8 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_plugins.spectral.spectral_estimate import SpectralEstimate
-from serialboot_plugins.toolkit.periodogram import Complexes, pack
-from serialboot_plugins.toolkit.stationarity import StationaryResampler
+from serialboot_plugins.spectral.periodogram import Complexes, pack
+from serialboot_plugins.toolkit import StationaryResampler
 
 _FEWEST_OBSERVATIONS = 6
 
@@ -52,8 +51,9 @@ class PeriodogramSampler(sb.Sampler):
         return size * len(np.atleast_1d(self.spectrum[0]))
 
     def center(self, statistic: sb.Statistic, estimate: Floats) -> Floats:
-        if isinstance(statistic, SpectralEstimate):
-            return statistic.of_spectrum(self.spectrum, self.n)
+        # An estimate that smooths knows its parameter apart from the smoothing.
+        if of_spectrum := getattr(statistic, "of_spectrum", None):
+            return np.asarray(of_spectrum(self.spectrum, self.n))
         return np.asarray(statistic.compute_periodogram(self.spectrum[None], self.n)[0])
 
 

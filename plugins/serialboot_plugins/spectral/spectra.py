@@ -7,10 +7,10 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
+from serialboot_plugins.spectral.periodogram import Complexes, own_periodograms, unpack
 from serialboot_plugins.spectral.spectral_estimate import SpectralEstimate
 from serialboot_plugins.spectral.spectral_windows import TAPERS
-from serialboot_plugins.toolkit.options import column_axes
-from serialboot_plugins.toolkit.periodogram import Complexes, own_periodograms, unpack
+from serialboot_plugins.toolkit import column_axes
 
 
 @dataclass(frozen=True)

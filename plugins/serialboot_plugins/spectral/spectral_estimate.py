@@ -11,15 +11,15 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_plugins.spectral.spectral_windows import LAG_WINDOWS, TAPERS, lag_weights, tapers_of
-from serialboot_plugins.toolkit import flat_top
-from serialboot_plugins.toolkit.moments import autocovariances, columns_of, standardize_batch
-from serialboot_plugins.toolkit.periodogram import (
+from serialboot_plugins.blocks import flat_top_rule
+from serialboot_plugins.spectral.periodogram import (
     Complexes,
     circular_covariances,
     fourier_frequencies,
     spectral_scores,
 )
+from serialboot_plugins.spectral.spectral_windows import LAG_WINDOWS, TAPERS, lag_weights, tapers_of
+from serialboot_plugins.toolkit import autocovariances, columns_of, standardize_batch
 
 _MOST_FREQUENCIES = 100_000
 _PART_NUMBERS = 2**19
@@ -93,7 +93,7 @@ class SpectralEstimate(sb.Statistic):
         """Longer than is best for squared error, since a band needs a bias well below the noise."""
         n = len(series)
         spans = [
-            flat_top.correlation_span(autocovariances(scores, flat_top.most_lags(n)), n)
+            flat_top_rule.correlation_span(autocovariances(scores, flat_top_rule.most_lags(n)), n)
             for scores in columns_of(series)
         ]
         length = min(max(3 * n ** (1 / 3), 6 * max(spans, default=0)), n / 3)

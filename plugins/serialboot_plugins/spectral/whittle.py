@@ -7,13 +7,13 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_plugins.toolkit.moments import columns_of
-from serialboot_plugins.toolkit.periodogram import (
+from serialboot_plugins.spectral.periodogram import (
     fourier_coefficients,
     gaussian_weights,
     smooth,
     uniform_weights,
 )
+from serialboot_plugins.toolkit import columns_of
 
 _CANDIDATES = 16
 # Of the largest ordinate: a smoothed value below this is rounding error.

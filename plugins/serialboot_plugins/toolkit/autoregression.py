@@ -166,7 +166,20 @@ def highest_order(series: Floats) -> int:
 
 
 def fit_autoregression(series: Floats, order: int, method: str = "yule_walker") -> Autoregression:
-    """Fit about the sample mean. Least squares has an intercept, and may come out unstable."""
+    """Fit about the sample mean, with no check of stability.
+
+    Args:
+        series: The data, `(n[, columns])`.
+        order: The number of lags.
+        method: "yule_walker", or "least_squares", which has an intercept and may be unstable.
+
+    Returns:
+        The model, with `n - order` centred residuals.
+
+    Examples:
+        >>> fit_autoregression(1.1 ** np.arange(20), 1, "least_squares").stable
+        False
+    """
     scores, mean, sd = standardize(series.reshape(len(series), -1))
     n, d = scores.shape
     factors, loadings, weights = uncorrelated_factors(scores)
@@ -223,9 +236,19 @@ def fit_stable(series: Floats, order: int, method: str = "yule_walker") -> Autor
 
 
 def order_scores(series: Floats, penalty: float, max_order: int | None = None) -> Floats:
-    """`n log det(innovation covariance) + penalty * coefficients` for Yule-Walker orders from 0.
+    """`n log det(innovation covariance) + penalty * coefficients`, for Yule-Walker fits.
 
-    By default the orders reach 10 log10(n), as in R, but leave three rows to a coefficient.
+    Args:
+        series: The data, `(n[, columns])`.
+        penalty: For each coefficient: 2 is AIC, and log(n) is BIC.
+        max_order: By default 10 log10(n), as in R, but with three rows to a coefficient.
+
+    Returns:
+        The score of each order from 0.
+
+    Examples:
+        >>> order_scores(sb.datasets.nile(), 2.0, 2).round().tolist()
+        [0.0, -27.0, -28.0]
     """
     n = len(series)
     factors = uncorrelated_factors(standardize(series.reshape(n, -1))[0])[0]
@@ -260,13 +283,20 @@ def choose_order(series: Floats, penalty: float = 2.0, max_order: int | None = N
     return int(order_scores(series, penalty, max_order).argmin())
 
 
-def sieve_long_run_variance(series: Floats, order: int | None = None) -> Floats:
-    """The limit of n Var*(mean) under `ar_sieve`, by column. AIC chooses a missing order."""
-    return fit_stable(series, choose_order(series) if order is None else order).long_run_variance()
-
-
 def lag_covariances(centred: Floats, max_lag: int) -> Floats:
-    """The covariance of `x[t + lag]` with `x[t]`, `(count, 1 + max_lag, columns, columns)`."""
+    """The covariance of `x[t + lag]` with `x[t]`, with divisor n.
+
+    Args:
+        centred: Series less their means, `(count, time, columns)`.
+        max_lag: The last lag.
+
+    Returns:
+        Shape `(count, 1 + max_lag, columns, columns)`.
+
+    Examples:
+        >>> lag_covariances(np.array([[[1.0], [-1]]]), 1).ravel().tolist()
+        [1.0, -0.5]
+    """
     n, lags = centred.shape[1], np.arange(max_lag + 1)
     if centred.shape[2] == 1:
         return lagged_products(centred[:, :, 0], lags)[:, :, None, None]
@@ -275,10 +305,20 @@ def lag_covariances(centred: Floats, max_lag: int) -> Floats:
 
 
 def lag_moments(centred: Floats, order: int, method: str) -> Floats:
-    """Covariances of `(x[t], ..., x[t - order])` for each series of `(count, time, columns)`.
+    """The covariances of `(x[t], ..., x[t - order])`, from which an autoregression is solved.
 
-    Yule-Walker pads the series with zeros. Least squares takes the whole windows alone, about
-    their own means. Both divide by the series' length.
+    Args:
+        centred: Series less their means, `(count, time, columns)`.
+        order: The number of lags.
+        method: "yule_walker" pads the series with zeros. "least_squares" takes the whole windows
+            alone, about their own means. Both divide by the series' length.
+
+    Returns:
+        A square matrix for each series, lag by lag.
+
+    Examples:
+        >>> lag_moments(np.array([[[1.0], [-1]]]), 1, "yule_walker").tolist()
+        [[[1.0, -0.5], [-0.5, 1.0]]]
     """
     count, n, d = centred.shape
     ahead = lag_covariances(centred, order)
@@ -299,9 +339,19 @@ def lag_moments(centred: Floats, order: int, method: str) -> Floats:
 
 
 def uncorrelated_factors(scores: Floats) -> tuple[Floats, Floats, Floats]:
-    """Uncorrelated `factors = scores @ weights`, so that constant and collinear columns drop out.
+    """Turn columns into uncorrelated factors, so that constant and collinear ones drop out.
 
-    `factors @ loadings.T` gives the scores back.
+    Args:
+        scores: Standardized columns, `(n, columns)`.
+
+    Returns:
+        `factors`, `loadings` and `weights`. The factors are `scores @ weights`, and
+        `factors @ loadings.T` gives the scores back.
+
+    Examples:
+        >>> twins = np.array([[1.0, 1], [-1, -1]])
+        >>> len(uncorrelated_factors(twins)[0].T)
+        1
     """
     if scores.shape[1] == 1 and scores.any():
         return scores, np.ones((1, 1)), np.ones((1, 1))

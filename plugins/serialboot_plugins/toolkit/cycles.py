@@ -8,14 +8,14 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_plugins.toolkit.moments import block_means, standardize
-from serialboot_plugins.toolkit.waves import (
+from serialboot_plugins.toolkit.harmonics import (
     best_frequency,
     fit_waves,
     judge_waves,
     on_grid,
     sharpness,
 )
+from serialboot_plugins.toolkit.moments import block_means, standardize
 
 _MIN_LENGTH = 12
 # A longer series is searched by its start, for short cycles, and by block means, for long ones.
@@ -51,6 +51,11 @@ class Cycles:
         share: Their share of the variance about a straight line.
         rest: The series less them and the line.
         strong: Whether they distort an interval that ignores them.
+
+    Examples:
+        >>> from serialboot_plugins.toolkit import diagnose
+        >>> print(diagnose(np.arange(48.0) % 4).columns[0].cycles)
+        a cycle of period 4 explains 100% of the variance
     """
 
     periods: tuple[float, ...]

@@ -105,6 +105,15 @@ class ColumnDiagnosis:
         """That the column is as smooth as a random walk. A clean trend or a slow cycle is too."""
         return find_unit_root(self.scores)
 
+    def unit_root_in_residuals(self, walk_squares: float) -> UnitRoot | None:
+        """Likewise for the residuals of a fit, which are less smooth than the errors.
+
+        Args:
+            walk_squares: The sum of squares that the fit is expected to leave of a random walk
+                with unit steps.
+        """
+        return find_unit_root(self.scores, len(self.scores) ** 2 / (2 * max(walk_squares, 1.0)))
+
     @cached_property
     def effective_size(self) -> float:
         """The number of independent values whose mean would be as precise as the column's."""

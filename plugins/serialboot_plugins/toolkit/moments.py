@@ -10,20 +10,53 @@ _MOST_DIRECT_LAGS = 200
 
 
 def standardize(series: Floats) -> tuple[Floats, Floats, Floats]:
-    """Return `(series - mean) / sd`, the mean and the sd, by column. A constant column gives 0."""
+    """Centre and scale each column, at any offset and in any units. A constant column gives 0.
+
+    Args:
+        series: The data, `(n[, columns])`.
+
+    Returns:
+        `(series - mean) / sd`, the mean and the standard deviation.
+
+    Examples:
+        >>> standardize(np.array([1e9 + 1, 1e9 + 3]))[0].tolist()
+        [-1.0, 1.0]
+    """
     scores, mean, sd = standardize_batch(series[None])
     return scores[0], mean[0], sd[0]
 
 
 def standardize_batch(batch: Floats) -> tuple[Floats, Floats, Floats]:
-    """Like `standardize`, for each resample of `(count, time[, columns])`."""
+    """Like `standardize`, for each resample.
+
+    Args:
+        batch: Resamples, `(count, time[, columns])`.
+
+    Returns:
+        The scores, and the mean and standard deviation of each resample.
+
+    Examples:
+        >>> standardize_batch(np.array([[1.0, 3], [0, 8]]))[2].tolist()
+        [1.0, 4.0]
+    """
     scores, mean, sd = _standardize(to_rows(batch))
     shape = batch.shape[:1] + batch.shape[2:]
     return from_rows(scores, batch), mean.reshape(shape), sd.reshape(shape)
 
 
 def to_rows(batch: Floats) -> Floats:
-    """Lay out each column of each resample as one contiguous, read-only row."""
+    """Lay out each column of each resample as one contiguous, read-only row, for a kernel.
+
+    Args:
+        batch: Resamples, `(count, time[, columns])`.
+
+    Returns:
+        Shape `(count * columns, time)`.
+
+    Examples:
+        >>> to_rows(np.array([[[1.0, 10], [2, 20]]])).tolist()
+        [[1.0, 2.0], [10.0, 20.0]]
+    """
     moved = batch if batch.ndim == 2 else batch.transpose(0, 2, 1)
     rows = np.ascontiguousarray(moved, dtype=np.float64).reshape(-1, batch.shape[1])
     rows.flags.writeable = False  # Otherwise each kernel would compile twice.
@@ -31,20 +64,56 @@ def to_rows(batch: Floats) -> Floats:
 
 
 def from_rows(rows: Floats, batch: Floats) -> Floats:
-    """Undo `to_rows` for results `(rows, k)`, giving `(count, k[, columns])`."""
+    """Undo `to_rows` for a kernel's results.
+
+    Args:
+        rows: The results, `(count * columns, k)`.
+        batch: What `to_rows` was given.
+
+    Returns:
+        Shape `(count, k[, columns])`.
+
+    Examples:
+        >>> batch = np.array([[[1.0, 10], [2, 20]]])
+        >>> from_rows(to_rows(batch).sum(axis=1, keepdims=True), batch).tolist()
+        [[[3.0, 30.0]]]
+    """
     if batch.ndim == 2:
         return rows
     return rows.reshape(len(batch), batch.shape[2], -1).transpose(0, 2, 1)
 
 
 def columns_of(series: Floats) -> list[Floats]:
-    """The columns that vary, each standardized."""
+    """The columns that a selector should judge.
+
+    Args:
+        series: The data, `(n[, columns])`.
+
+    Returns:
+        Those that vary, each standardized.
+
+    Examples:
+        >>> columns_of(np.array([[5.0, 1], [5, 3]]))
+        [array([-1.,  1.])]
+    """
     scores, _, sd = standardize(series.reshape(len(series), -1))
     return list(scores.T[sd > 0])
 
 
 def lagged_products(rows: Floats, lags: Integers) -> Floats:
-    """The sum of `row[t] * row[t + lag]` over the row's length, `(rows, lags)`."""
+    """The sum of `row[t] * row[t + lag]` over the row's length, for many series at once.
+
+    Args:
+        rows: The series, `(count, time)`.
+        lags: The lags, from 0.
+
+    Returns:
+        Shape `(count, lags)`.
+
+    Examples:
+        >>> lagged_products(np.array([[1.0, -1, 1, -1]]), np.array([0, 2])).tolist()
+        [[1.0, 0.5]]
+    """
     n = rows.shape[1]
     if len(lags) <= _MOST_DIRECT_LAGS:
         return _lagged_products(to_rows(rows), np.asarray(lags, dtype=np.int64))
@@ -54,18 +123,36 @@ def lagged_products(rows: Floats, lags: Integers) -> Floats:
 
 
 def autocovariances(centred: Floats, max_lag: int) -> Floats:
-    """Lags 0 to `max_lag` of one centred series, with divisor n. Lags from n on are 0."""
+    """The autocovariances of one series, with divisor n.
+
+    Args:
+        centred: The series less its mean.
+        max_lag: The last lag. Lags from n on give 0.
+
+    Returns:
+        Lags 0 to `max_lag`.
+
+    Examples:
+        >>> autocovariances(standardize(sb.datasets.nile())[0], 1).round(2).tolist()
+        [1.0, 0.5]
+    """
     return np.asarray(lagged_products(centred[None], np.arange(max_lag + 1))[0])
 
 
-def window_means(centred: Floats, width: int) -> Floats:
-    """The mean of every run of `width` observations."""
-    running = np.concatenate([np.zeros_like(centred[:1]), np.cumsum(centred, axis=0)])
-    return np.asarray((running[width:] - running[:-width]) / width)
-
-
 def block_means(series: Floats, most: int) -> Floats:
-    """The means of at most `most` equal blocks. Too few rows to fill the last are left out."""
+    """Shorten a long series to the means of equal blocks, which keep its slow swings.
+
+    Args:
+        series: The data, `(n[, columns])`.
+        most: The most blocks. Rows too few to fill the last are left out.
+
+    Returns:
+        The means, or the series itself if it is short enough.
+
+    Examples:
+        >>> block_means(np.arange(7.0), 4).tolist()
+        [0.5, 2.5, 4.5]
+    """
     length = -(-len(series) // max(most, 1))
     if length <= 1:
         return series

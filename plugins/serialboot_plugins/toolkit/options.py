@@ -11,7 +11,18 @@ _MOST_LAGS = 1_000_000
 
 
 def column_axes(columns: Sequence[str]) -> tuple[sb.Axis, ...]:
-    """The last axis of a statistic that is computed column by column."""
+    """The last axis of a statistic that is computed column by column.
+
+    Args:
+        columns: The names that `Statistic.axes` was given.
+
+    Returns:
+        One axis, or none for a single series.
+
+    Examples:
+        >>> column_axes(["rain", "flow"])[0].labels
+        ['rain', 'flow']
+    """
     return (sb.Axis("column", tuple(columns)),) if columns else ()
 
 
@@ -31,7 +42,16 @@ def lag_array(lags: int | Sequence[int]) -> Integers:
 
 
 def require_columns(name: str, series: Floats, fewest: int) -> None:
-    """Refuse data with too few columns."""
+    """Refuse data with too few columns.
+
+    Args:
+        name: That of the statistic or scheme, for the message.
+        series: The data, `(n[, columns])`.
+        fewest: The number of columns that it needs.
+
+    Examples:
+        >>> require_columns("correlation", np.zeros((50, 2)), 2)
+    """
     if series[0].size < fewest:
         raise sb.InputError(
             f"{name} needs at least {fewest} columns, but the data have shape {series.shape}"

@@ -79,7 +79,22 @@ def integers(rng: np.random.Generator, high: int, shape: tuple[int, ...]) -> Int
 
 @sb.kernel
 def keyed_integers(keys: Integers, amounts: Integers, high: int) -> Integers:
-    """The first `amounts[c]` such values of each stream `keys[c]`, end to end."""
+    """Like `integers`, for several chunks at once, as `Sampler.draw_chunks` needs.
+
+    Args:
+        keys: The key of each chunk's stream.
+        amounts: How many values each stream gives.
+        high: The values are below this.
+
+    Returns:
+        The values of all the streams, end to end.
+
+    Examples:
+        >>> key = new_key(np.random.default_rng(1))
+        >>> drawn = keyed_integers(np.array([key]), np.array([5]), 10)
+        >>> bool((drawn == integers(np.random.default_rng(1), 10, (5,))).all())
+        True
+    """
     drawn, first = np.empty(amounts.sum(), np.uint32), 0
     for c in range(len(keys)):
         fill_integers(keys[c], 0, high, drawn[first : first + amounts[c]])

@@ -11,7 +11,22 @@ _TILE = 504
 
 
 def draw_rows(rng: np.random.Generator, pool: Floats, count: int, size: int) -> Floats:
-    """Independent draws of the rows of `pool`, `(count, size[, columns])`."""
+    """Draw rows independently, with replacement.
+
+    Args:
+        rng: The generator that your `draw` was given.
+        pool: The rows, `(n[, columns])`. There must be at least one.
+        count: The number of resamples.
+        size: Their length.
+
+    Returns:
+        A new array `(count, size[, columns])`.
+
+    Examples:
+        >>> signs = draw_rows(np.random.default_rng(0), np.array([-1.0, 1]), 1, 20)
+        >>> np.unique(signs).tolist()
+        [-1.0, 1.0]
+    """
     if pool.ndim > 1:
         return pool.take(integers(rng, len(pool), (count, size)), axis=0)
     drawn = np.empty((count, size))
@@ -20,7 +35,7 @@ def draw_rows(rng: np.random.Generator, pool: Floats, count: int, size: int) -> 
 
 
 def recurse(matrices: Floats, state: Floats, values: Floats, mean: Floats) -> None:
-    """Turn innovations into an autoregression about `mean`, in place.
+    """Turn innovations into an autoregression about `mean`, in place. Shapes are not checked.
 
     Args:
         matrices: The coefficients, `(order, columns, columns)`.
@@ -28,6 +43,12 @@ def recurse(matrices: Floats, state: Floats, values: Floats, mean: Floats) -> No
             moved on, so that a second call continues the first.
         values: Contiguous innovations, `(count, size[, columns])`.
         mean: Added to every row.
+
+    Examples:
+        >>> values = np.zeros((1, 3))
+        >>> recurse(np.full((1, 1, 1), 0.5), np.array([[8.0]]), values, np.zeros(()))
+        >>> values.tolist()
+        [[4.0, 2.0, 1.0]]
     """
     order, columns, _ = matrices.shape
     if order == 0:

@@ -95,22 +95,19 @@ def fit_residuals(residuals: Floats, scheme: object, width: Any = "auto") -> sb.
     """
     if scheme is None:
         return None
-    residuals, given = sb.as_series(residuals), width
-    plan = _plan(_scheme(scheme), residuals, width)
-    resampler, width = plan.resampler, plan.width
+    residuals, asked = sb.as_series(residuals), _scheme(scheme)
+    of_data = _check(asked, residuals)
     try:
-        if resampler.width_kind is None:
-            if width not in (None, "auto"):
-                raise sb.InputError(f"{resampler.name!r} has no width. Leave it out.")
-            width = None
-        elif isinstance(width, str | sb.Selector):
+        with sb.muted() as heard:
             # `fit` has no generator, so a selector that simulates gets a fixed seed.
-            width = sb.select_width(residuals, resampler, width, rng=0).value
-        else:
-            width = resampler.check_width(residuals, width)
+            run = sb.prepare(residuals, None, resampler=asked, width=width, n_resamples=2, rng=0)
     except (sb.InputError, sb.InputTypeError) as error:
-        raise type(error)(f"residual_width is {given!r}: {error}") from None
-    sampler = resampler.fit(residuals, width)
+        cause = str(error).removeprefix(f"width is {width!r}, but ")
+        raise type(error)(f"residual_width is {width!r}: {cause}") from None
+    for warning in heard:
+        if warning.code not in of_data:
+            sb.warn(warning)
+    resampler, sampler = run.resampler, run.sampler
     # Draws without replacement vary too little, and no rescaling reaches the rebuilt series.
     if isinstance(sampler, sb.ExhaustiveSampler) or resampler.width_kind == "subsample_size":
         raise _unsuitable(resampler, "takes subsamples and draws no series")
@@ -166,17 +163,20 @@ class _InPlace(sb.Sampler):
         return self.sampler.draw(count=count, size=size, rng=rng)
 
 
-def _plan(scheme: sb.Resampler, residuals: Floats, width: Any) -> sb.Plan:
-    """A model's level varies as its residuals' mean does, so the scheme must serve that mean."""
-    mean = sb.get_statistic("mean")
+def _check(scheme: sb.Resampler, residuals: Floats) -> set[str]:
+    """A model's level varies as its residuals' mean does, so the scheme must serve that mean.
+
+    Returns:
+        The codes of its warnings, which would speak of the residuals as if they were the data.
+    """
     try:
-        with sb.muted():  # Its warnings would speak of the residuals as if they were the data.
+        with sb.muted() as heard:
             scheme.check(residuals)
-            scheme.check_statistic(residuals, mean)
+            scheme.check_statistic(residuals, sb.get_statistic("mean"))
     except sb.InputError as refusal:
         reason = str(refusal).partition(". ")[0].rstrip(".")  # Its remedy is for the data.
         raise _unsuitable(scheme, f"refuses these residuals or their mean ({reason})") from refusal
-    return scheme.plan(residuals, mean, width)
+    return {warning.code for warning in heard}
 
 
 def _stays(sampler: sb.Sampler, residuals: Floats) -> bool:

@@ -42,7 +42,18 @@ def warn_if_unit_root(series: Floats) -> None:
 
 
 def unit_root_warning(series: Floats, block: int = 1) -> sb.SerialbootWarning | None:
-    """A warning, with remedies, if a column cannot be told from a random walk."""
+    """The warning that `warn_if_unit_root` would give.
+
+    Args:
+        series: The data, `(n[, columns])`.
+
+    Returns:
+        The warning, or `None` if every column can be told from a random walk.
+
+    Examples:
+        >>> unit_root_warning(sb.datasets.lynx().cumsum()).code
+        'unit_root'
+    """
     for column in diagnose(series).columns:
         if found := column.unit_root:
             positive = series.reshape(len(series), -1)[:, column.position].min() > 0

@@ -9,6 +9,9 @@ import serialboot as sb
 from serialboot import Floats, Integers
 from serialboot_plugins.toolkit.moments import lagged_products, standardize_batch, to_rows
 
+# Equal weights can cancel by chance, as over whole cycles. Bartlett's cannot.
+_LEAST_SHARE_OF_BARTLETT = 0.25
+
 
 @dataclass(frozen=True)
 class GotzeKunsch(sb.Studentizer):
@@ -50,16 +53,16 @@ class GotzeKunsch(sb.Studentizer):
         lags = np.arange(self.width)
         doubled = lagged_products(scores, lags) * np.where(lags > 0, 2, 1)
         variance = doubled.sum(axis=1)
-        unusable = (variance <= 0) & (doubled[:, 0] > 0)
+        bartlett = (doubled * (1 - lags / self.width)).sum(axis=1)
+        unusable = variance < _LEAST_SHARE_OF_BARTLETT * bartlett
         if unusable.any():
             sb.warn(
-                f"the autocovariances below lag {self.width} add up to a negative variance, so "
-                "the estimate's standard error uses Bartlett weights instead. Try another width.",
+                f"the autocovariances below lag {self.width} add up to almost no variance, or "
+                "a negative one, so the estimate's standard error uses Bartlett weights instead. "
+                "Try another width.",
                 "negative_variance",
             )
-        return np.asarray(
-            np.where(unusable, (doubled * (1 - lags / self.width)).sum(axis=1), variance)
-        )
+        return np.asarray(np.where(unusable, bartlett, variance))
 
 
 @dataclass(frozen=True)

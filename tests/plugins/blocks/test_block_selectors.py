@@ -9,10 +9,10 @@ from scipy import stats
 
 import serialboot as sb
 from serialboot_plugins.blocks.hall_horowitz_jing import HallHorowitzJing
+from serialboot_plugins.blocks.taper import taper
 from serialboot_plugins.independent.bickel_sakov import BickelSakov
 from serialboot_plugins.independent.minimum_volatility import MinimumVolatility, volatility
 from serialboot_plugins.independent.subsampling import Subsampling
-from serialboot_plugins.toolkit.taper import taper
 from support import Z, ar1, assert_mean
 
 PILOTED = ["hall_horowitz_jing", "minimum_volatility", "bickel_sakov"]
@@ -53,7 +53,7 @@ def test_cross_validation_equals_the_slow_version(seed, scheme):
 
 def test_resampled_variances_agree_with_the_closed_form():
     from serialboot_plugins.blocks.hall_horowitz_jing import _Resampled
-    from serialboot_plugins.toolkit.pilots import Pilot
+    from serialboot_plugins.blocks.pilots import Pilot
 
     x = ar1(48, 0.7)
     variances = _Resampled(Pilot(sb.get_statistic("mean"), x), 48, np.random.default_rng(0))
@@ -65,7 +65,7 @@ def test_resampled_variances_agree_with_the_closed_form():
 @pytest.mark.parametrize("criterion", ["one_sided", "two_sided"])
 def test_resampled_distributions_agree_with_the_enumerated_law(criterion):
     from serialboot_plugins.blocks.hall_horowitz_jing import _Resampled
-    from serialboot_plugins.toolkit.pilots import Pilot
+    from serialboot_plugins.blocks.pilots import Pilot
 
     x, points = np.exp(ar1(30)), np.array([0.5, 1, 1.5, 2])
     laws = _Resampled(Pilot(sb.get_statistic("mean"), x), 30, np.random.default_rng(0), criterion)

@@ -8,7 +8,7 @@ from scipy import linalg
 
 import serialboot as sb
 from serialboot_plugins.blocks.long_run_variance import long_run_variance
-from serialboot_plugins.toolkit.taper import taper
+from serialboot_plugins.blocks.taper import taper
 from support import ar1, assert_mean, warns
 
 

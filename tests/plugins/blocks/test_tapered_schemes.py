@@ -7,7 +7,7 @@ import pytest
 
 import serialboot as sb
 from serialboot_plugins.blocks.dependent_wild import DependentWild
-from serialboot_plugins.toolkit.taper import taper
+from serialboot_plugins.blocks.taper import taper
 from support import ar1, assert_frequencies, assert_mean
 
 FOUR = np.array([1, 3, 3, 1]) / np.sqrt(5)

@@ -261,3 +261,11 @@ def test_a_doubtful_fit_warns(x, options, message):
 def test_bad_input_is_named(x, options, message):
     with pytest.raises(sb.SerialbootError, match=message):
         marginal_density(x, **{"rng": 0} | options)
+
+
+def test_the_density_keeps_its_warnings_and_shows_its_quantiles():
+    with sb.muted():
+        density = marginal_density(np.cumsum(ar1(200, 0)), method="convolution")
+    assert "unit_root" in [each.code for each in pickle.loads(pickle.dumps(density)).warnings]
+    assert "[unit_root]" in str(density)
+    assert density.to_dict()["quantiles"]["0.5"] == density.quantile(0.5)

@@ -8,10 +8,10 @@ from scipy import linalg, signal
 
 import serialboot as sb
 from serialboot_plugins.linear.autoregressive import ARResidual, ARSampler, ARSieve
+from serialboot_plugins.toolkit import fit_stable
 from serialboot_plugins.toolkit.autoregression import (
     Autoregression,
     fit_autoregression,
-    sieve_long_run_variance,
 )
 from serialboot_plugins.toolkit.recursion import recurse
 from support import Z, ar1, assert_frequencies, assert_mean, warns
@@ -161,13 +161,13 @@ def test_post_blackening_filters_blocks_of_residuals():
 @pytest.mark.parametrize("x", [LYNX, coupled(80)], ids=["one", "two"])
 def test_long_run_variance_is_the_limit_of_the_resampled_one(x):
     means = sb.resample(x, "ar_sieve", width=2, size=2000, n_resamples=2000, rng=0).values.mean(1)
-    assert_mean(2000 * (means - x.mean(axis=0)) ** 2, sieve_long_run_variance(x, 2))
+    assert_mean(2000 * (means - x.mean(axis=0)) ** 2, fit_stable(x, 2).long_run_variance())
 
 
 def test_long_run_variance_of_order_one():
     model = fit_autoregression(LYNX, 1)
     expected = model.residuals.var() / (1 - model.coefficients[0]) ** 2
-    assert sieve_long_run_variance(LYNX, 1) == pytest.approx(expected)
+    assert fit_stable(LYNX, 1).long_run_variance() == pytest.approx(expected)
 
 
 def test_exact_centres_follow_from_the_impulse_response():

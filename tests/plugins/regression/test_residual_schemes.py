@@ -279,3 +279,11 @@ def test_a_stationary_scheme_is_warned_of_for_a_trend():
 def test_the_terms_of_a_trend_are_its_weighted_residuals():
     expected = N * np.linalg.pinv(X[:, :2])[1] * (Y - fitted(Y, X[:, :2])) + np.polyfit(T, Y, 1)[0]
     np.testing.assert_allclose(Trend().terms(Y).values[:, 0], expected)
+
+
+@pytest.mark.parametrize("resampler", ["trend_residual", "auto", "wild"])
+@pytest.mark.parametrize("x", [[2.0, 7, 5], [1.0, 0, 4, 3]])
+def test_a_fit_with_hardly_any_residuals_warns_and_stays_in_scale(resampler, x):
+    with warns("few_observations"):
+        low, high = sb.bootstrap(x, "trend", resampler=resampler, n_resamples=199, rng=0).interval()
+    assert 0 < high - low < 2 * np.ptp(x)

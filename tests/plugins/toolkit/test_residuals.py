@@ -112,7 +112,7 @@ def test_blocks_of_residuals_have_their_long_run_variance():
     ("scheme", "width", "message"),
     [
         (None, 3, "residuals are drawn singly"),
-        ("iid", 3, "residual_width is 3.*no width"),
+        ("iid", 3, "residual_width is 3.*has none"),
         ("moving_block", 99, "residual_width is 99"),
         ("moving_block", "aic", "residual_width is 'aic'"),
         (3, "auto", "must be a resampler"),

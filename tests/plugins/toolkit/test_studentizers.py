@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from scipy import linalg
 
 import serialboot as sb
+from serialboot_plugins import long_run_variance
 from serialboot_plugins.toolkit.studentizers import Autoregressive, GotzeKunsch, Independent
 from support import ar1, assert_mean
 
@@ -61,3 +62,12 @@ def test_the_fallback_is_the_batch_means_error_for_a_mean():
     result = sb.bootstrap(x, lambda s: s.mean(), n_resamples=50, studentize=True, rng=0)
     expected = x.reshape(8, 10).mean(axis=1).std(ddof=1) / np.sqrt(8)
     assert result.estimate_error == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("width", range(18, 33))
+def test_autocovariances_that_cancel_do_not_shrink_the_standard_error(width):
+    lynx, mean = sb.datasets.lynx(), sb.get_statistic("mean")
+    with sb.muted():
+        (found,) = GotzeKunsch(width).standard_error(mean, lynx[None])
+    bartlett = np.sqrt(long_run_variance(lynx, "bartlett", width=width) / len(lynx))
+    assert found >= bartlett / 2

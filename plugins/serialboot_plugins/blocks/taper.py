@@ -1,4 +1,4 @@
-"""The trapezoid taper of Paparoditis and Politis (2001a), and sums that are weighted by it."""
+"""The trapezoid taper of Paparoditis and Politis (2001a), and sums over every window."""
 
 import numpy as np
 
@@ -13,6 +13,12 @@ def taper(width: int) -> Floats:
     u = (np.arange(width) + 0.5) / width
     weights = np.minimum(1, np.minimum(u, 1 - u) / _RISE)
     return np.asarray(weights / np.sqrt(np.mean(weights**2)))
+
+
+def window_means(centred: Floats, width: int) -> Floats:
+    """The mean of every run of `width` observations."""
+    running = np.concatenate([np.zeros_like(centred[:1]), np.cumsum(centred, axis=0)])
+    return np.asarray((running[width:] - running[:-width]) / width)
 
 
 def window_sums(rows: Floats, weights: Floats) -> Floats:

@@ -16,7 +16,19 @@ _NEIGHBOURS = 8
 
 
 def waves(times: Floats, frequencies: Sequence[float]) -> Floats:
-    """A cosine and a sine for each frequency, in cycles per step. At 1/2 there is no sine."""
+    """The regressors of fixed cycles.
+
+    Args:
+        times: The times, in steps.
+        frequencies: In cycles per step, such as those of `ColumnDiagnosis.cycles`.
+
+    Returns:
+        A cosine and a sine for each frequency, as columns. At 1/2 there is no sine.
+
+    Examples:
+        >>> waves(np.arange(4.0), [0.5]).ravel().tolist()
+        [1.0, -1.0, 1.0, -1.0]
+    """
     pairs = np.exp(2j * np.pi * np.outer(times, frequencies)).view(np.float64)
     return pairs[:, _is_wave(frequencies)]
 

@@ -60,8 +60,11 @@ def longest_block(n: int) -> int:
     return math.ceil(min(3 * math.sqrt(n), n / 3))
 
 
-def cycle_length(covariances: Floats, n: int) -> int | None:
-    """The lag at which the autocorrelation, having died down, clearly peaks again."""
+def rebound_lag(covariances: Floats, n: int) -> int | None:
+    """The lag at which the autocorrelation, having died down, clearly peaks again.
+
+    Blocks must span it, whether the cycle is fixed or, as the lynx's is, random.
+    """
     correlations, band = covariances / covariances[0], significance_band(n)
     died = np.logical_or.accumulate(correlations < band)
     # Half as high again as the band, so that noise seldom passes for a cycle.
