@@ -65,6 +65,11 @@ def tsboot(
     """
     for keyword in options.keys() & _OWN_NAMES:
         raise sb.InputTypeError(f"tsboot keeps R's names: use {_OWN_NAMES[keyword]}, not {keyword}")
+    for keyword in options.keys() - inspect.signature(sb.bootstrap).parameters.keys():
+        raise sb.InputTypeError(
+            f"tsboot has no argument {keyword!r}. Bind the arguments of your statistic or ran_gen "
+            "with functools.partial. For a parallel run, pass workers or executor."
+        )
     sim = sb.checks.choice("sim", sim, ("fixed", "geom", "scramble", "model"))
     count, stream = sb.checks.integer("R", R, 2), as_stream(seed)
     size = None if n_sim is None else sb.checks.integer("n_sim", n_sim, 1, LARGEST_INTEGER)

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 import serialboot as sb
 from serialboot_crosscheck import r, same_law
 from serialboot_plugins import Replay, arch_indices, tsboot
+from serialboot_plugins.replay.r_stream import RStream
 from support import FALSE_ALARM, ar1, assert_mean
 
 LYNX = np.log(sb.datasets.lynx())
@@ -138,6 +139,24 @@ def test_surrogates_by_permutation():
     assert_same_law(ours.replicates, theirs["statistic"])
     assert theirs["bias"] == pytest.approx(theirs["statistic"].mean() - ours.estimate)
     assert ours.pvalue(ours.center) < 0.01
+
+
+@pytest.mark.r
+def test_a_permuted_surrogate_has_rs_digits():
+    stream = RStream(6)
+    ours = np.column_stack([LYNX[stream.sample(114, 114)] for _ in range(3)])
+    np.testing.assert_array_equal(ours, r.call("tseries::surrogate", LYNX, 3, seed=6))
+
+
+@pytest.mark.r
+def test_amplitude_adjusted_surrogates_keep_the_values_and_ours_vary_less():
+    theirs = r.call("tseries::surrogate", LYNX, 300, fft=True, amplitude=True, seed=1).T
+    scheme = sb.get_resampler("phase_scramble", keep_values=True)
+    ours = sb.resample(LYNX, scheme, n_resamples=300, rng=1).values
+    assert (np.sort([ours, theirs]) == np.sort(LYNX)).all()
+    own, in_r = ([np.corrcoef(x[1:], x[:-1])[0, 1] for x in side] for side in (ours, theirs))
+    assert abs(np.mean(own) - np.mean(in_r)) < np.std(in_r)
+    assert np.std(own) < np.std(in_r) / 2
 
 
 @pytest.mark.r

@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[3]
-PAGE = (ROOT / "docs/calling-r.md").read_text(encoding="utf-8")
+PAGE = (ROOT / "docs/r-and-arch.md").read_text(encoding="utf-8")
 LINES = re.search(r"```sh\n(.*?)```", PAGE, re.DOTALL)[1]
 
 

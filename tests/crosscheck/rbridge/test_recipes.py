@@ -31,7 +31,8 @@ def test_r_and_python_print_the_digits_that_the_page_shows(page, capsys):
     )
     exec(in_python, {"sb": sb})
     printed = capsys.readouterr().out.strip()
-    assert r.evaluate("capture.output(eval(parse(text = lines)))", lines=in_r, seed=0) == printed
+    done = subprocess.run(["Rscript", "-"], input=in_r, capture_output=True, text=True, check=True)
+    assert done.stdout.strip() == printed
     assert len(printed) > 20
     assert f"# {printed}\n" in in_r
     assert f"# {printed}\n" in in_python
@@ -40,7 +41,7 @@ def test_r_and_python_print_the_digits_that_the_page_shows(page, capsys):
 def test_the_recipes_for_r_users(tmp_path):
     if not r.evaluate("nzchar(system.file(package = 'reticulate'))"):
         (pytest.fail if os.environ.get("CI") else pytest.skip)("needs the R package reticulate")
-    script = "\n".join(blocks("docs/from-r.md", "r"))
+    script = "\n".join(blocks("docs/r-and-arch.md", "r")[1:])
     script += "\nwrite.csv(cbind(spreads, means, replicates), 'found.csv', row.names = FALSE)"
     script += "\nwrite(format(limits, digits = 15), 'limits.txt')"
     (tmp_path / "page.R").write_text(script)

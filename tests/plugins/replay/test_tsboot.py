@@ -116,6 +116,7 @@ def test_arguments_that_r_ignores_are_named():
         ({"seed": 2**31}, "seed must be"),
         ({"seed": None}, "seed must be a number"),
         ({"n_sim": 0}, "n_sim must be"),
+        ({"ran_args": 1}, "functools.partial"),
         ({"rng": 1}, "use seed, not rng"),
         ({"R": 10**9}, "limit|memory"),
         ({"data": ar1(60, columns=2), "sim": "scramble"}, "phase_scramble"),
