@@ -37,7 +37,8 @@ list(runif = runif(n), rnorm = rnorm(n), with = sample(1e5, n, TRUE) - 1, withou
 
 def _shuffle(series: Floats, size: int, stream: RStream) -> Floats:
     """A `ran_gen` that makes each kind of draw."""
-    return (series[stream.sample(size, size)].T * stream.runif(size) + stream.rnorm(size)).T
+    shuffled = series[stream.sample(size, size)]
+    return np.transpose(shuffled.T * stream.runif(size) + stream.rnorm(size))
 
 
 class TsbootSameSeed(Reference):
