@@ -18,8 +18,7 @@ from serialboot_crosscheck.peers.boot import boot_ci
 from serialboot_crosscheck.rbridge.interop import from_ts
 from serialboot_crosscheck.rbridge.statistic import as_function
 from serialboot_crosscheck.rbridge.times import start_and_frequency
-from serialboot_plugins import tsboot
-from serialboot_plugins.replay.r_stream import RStream
+from serialboot_plugins import RStream, tsboot
 
 _AS_VALUE = "function(x) if (is.character(x)) eval(parse(text = x), globalenv()) else x"
 _AS_SERIES = """

@@ -16,8 +16,7 @@ from serialboot_crosscheck.peers.arch import Arch
 from serialboot_crosscheck.peers.base import quantities
 from serialboot_crosscheck.peers.same_seed import compare_tsboot
 from serialboot_crosscheck.peers.three_ways import series_of, usual_width
-from serialboot_plugins import Replay, arch_indices
-from serialboot_plugins.replay.r_stream import RStream
+from serialboot_plugins import Replay, RStream, arch_indices
 
 _KINDS = {
     "iid": "iid",

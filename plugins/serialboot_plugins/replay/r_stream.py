@@ -33,7 +33,7 @@ class RStream:
     Examples:
         What does R give for `set.seed(1); sample(6); rnorm(1)`?
 
-        >>> from serialboot_plugins.replay.r_stream import RStream
+        >>> from serialboot_plugins import RStream
         >>> stream = RStream(1)
         >>> stream.sample(6, 6) + 1, stream.rnorm(1).round(6)
         (array([1, 4, 3, 6, 2, 5]), array([1.595281]))

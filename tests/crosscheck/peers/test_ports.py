@@ -7,8 +7,7 @@ from hypothesis import strategies as st
 
 import serialboot as sb
 from serialboot_crosscheck import r, same_law
-from serialboot_plugins import Replay, arch_indices, tsboot
-from serialboot_plugins.replay.r_stream import RStream
+from serialboot_plugins import Replay, RStream, arch_indices, tsboot
 from support import FALSE_ALARM, ar1, assert_mean
 
 LYNX = np.log(sb.datasets.lynx())

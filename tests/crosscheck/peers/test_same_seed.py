@@ -9,8 +9,7 @@ from scipy import stats
 
 import serialboot as sb
 from serialboot_crosscheck import RError, compare_tsboot, from_ts, r, write_report
-from serialboot_plugins import tsboot, tsboot_indices
-from serialboot_plugins.replay.r_stream import RStream
+from serialboot_plugins import RStream, tsboot, tsboot_indices
 from support import ar1, warns
 
 pytestmark = pytest.mark.r

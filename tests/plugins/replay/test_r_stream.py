@@ -11,8 +11,7 @@ from hypothesis import strategies as st
 
 import serialboot as sb
 from serialboot_crosscheck import r
-from serialboot_plugins import tsboot, tsboot_indices
-from serialboot_plugins.replay.r_stream import RStream
+from serialboot_plugins import RStream, tsboot, tsboot_indices
 from support import ar1, warns
 
 SEEDS = st.integers(1 - 2**31, 2**31 - 1)
