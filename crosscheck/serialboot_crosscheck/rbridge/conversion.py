@@ -8,7 +8,6 @@ import numbers
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import narwhals
@@ -18,6 +17,7 @@ from numpy.typing import NDArray
 import serialboot as sb
 from serialboot_crosscheck.rbridge import session, times
 from serialboot_crosscheck.rbridge.named_vector import NamedVector
+from serialboot_tools import writing
 
 # The value comes in a list, or a call would be evaluated. The bytes leave as padded integers,
 # since rpy2 has no memoryview of a raw vector.
@@ -54,7 +54,8 @@ class RObject:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a file that `readRDS` reads."""
-        Path(path).write_bytes(self.serialized)
+        with writing.replacing(path) as draft:
+            draft.write_bytes(self.serialized)
 
     def to_rpy2(self) -> Any:
         """The value for your own rpy2 code. Like all of rpy2, it is for one thread only."""
