@@ -44,7 +44,9 @@ def test_a_slice_keeps_its_times_and_other_indexes_give_a_vector():
         assert r.call("class", other) == "numeric"
 
 
-@pytest.mark.parametrize("options", [{}, {"resampler": "ar_sieve", "width": 2}])
+@pytest.mark.parametrize(
+    "options", [{}, {"size": 40}, {"resampler": "ar_sieve", "width": 2, "size": 150}]
+)
 def test_an_r_statistic_gets_the_frequency_in_every_replicate(options):
     growth = r_statistic("function(x) c(mean(diff(x, lag = frequency(x))), start(x))")
     with sb.muted():
@@ -53,7 +55,7 @@ def test_an_r_statistic_gets_the_frequency_in_every_replicate(options):
             from_ts("UKgas"), lambda x: [x.diff(4).mean(), 1960, 1], **BLOCKS | options
         )
     np.testing.assert_allclose(ours.estimate, twin.estimate)
-    np.testing.assert_allclose(ours.replicates, twin.replicates)
+    np.testing.assert_allclose(ours.replicates, twin.replicates, atol=1e-11)  # One is zero.
 
 
 @pytest.mark.parametrize("table", [pd.DataFrame, pl.from_pandas, pa.Table.from_pandas])
