@@ -12,7 +12,7 @@ from serialboot_plugins.replay.r_stream import RStream, as_stream
 from serialboot_plugins.replay.r_words import Place, Words
 from serialboot_plugins.replay.tsboot_blocks import check_length, draw_blocks, positions_of
 from serialboot_plugins.spectral.phase_scramble import PhaseScramble
-from serialboot_plugins.toolkit.stationarity import StationaryResampler
+from serialboot_plugins.toolkit import StationaryResampler
 
 RanGen: TypeAlias = Callable[[Floats, int, RStream], Any]
 
