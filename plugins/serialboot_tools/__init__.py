@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import serialboot as sb
+from serialboot_tools.containers.omitted import warn_of_lost_rows
 from serialboot_tools.containers.recognize import container_of
 from serialboot_tools.containers.time_index import find_spacing
 from serialboot_tools.diagnoses import diagnose
@@ -41,6 +42,7 @@ def serialboot_executor(executor: Any, job: Any, keep: Callable[[int, Any], None
 @sb.hookimpl
 def serialboot_diagnose(run: sb.Prepared, result: sb.Result) -> None:
     diagnose(run, result)
+    warn_of_lost_rows(run)
 
 
 @sb.hookimpl(trylast=True)

@@ -68,7 +68,7 @@ def pilot(job: Job, count: int, size: int, workers: Workers) -> Floats:
     """Replicates at another size, from the centre's own stream."""
     source = dataclasses.replace(job.source, count=count, size=size, purpose=Purpose.CENTER)
     on_failure = "component" if job.on_failure == "component" else "raise"
-    other = dataclasses.replace(job, source=source, studentizer=None, on_failure=on_failure)
+    other = job.changed(source=source, studentizer=None, on_failure=on_failure)
     return compute_replicates(other, workers).values
 
 

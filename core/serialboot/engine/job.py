@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -52,8 +53,9 @@ class Job:
     def n_chunks(self) -> int:
         return -(-self.source.n_chunks // self.span)
 
-    def with_span(self, span: int) -> "Job":
-        return Job(**vars(self) | {"span": span})
+    def changed(self, **fields: Any) -> "Job":
+        """Like `dataclasses.replace`, at a third of the cost."""
+        return Job(**vars(self) | fields)
 
     @property
     def stop_early(self) -> bool:

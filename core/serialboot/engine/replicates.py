@@ -40,7 +40,7 @@ def compute_replicates(job: Job, workers: Workers) -> Replicates:
     workers = Workers(threads, workers.executor, workers.progress)
     # Chunks are merged only for sums, which are cheap. Other work is shared among the workers.
     if job.sums_terms and workers.executor is None:
-        job = job.with_span(source.span)
+        job = job.changed(span=source.span)
     _let_buffers_be_reused()
     values = np.empty(shape)
     std_errors = None if job.studentizer is None else np.empty(shape)

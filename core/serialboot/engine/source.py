@@ -2,6 +2,7 @@
 
 import functools
 from dataclasses import dataclass, field
+from typing import cast
 
 import numpy as np
 
@@ -44,7 +45,7 @@ class Source:
     @property
     def merges(self) -> bool:
         """Whether the sampler draws several chunks in one call."""
-        return _draws_chunks(type(self.sampler)) and self.seed < 2**64
+        return _draws_chunks(cast(type, type(self.sampler))) and self.seed < 2**64
 
     @property
     def n_chunks(self) -> int:

@@ -46,7 +46,7 @@ def quantile(values: Floats, probability: Floats | float, convention: str | None
         if convention == "boot":
             z_low, z, z_high = (normal_quantile(k / (count + 1)) for k in (below, rank, above))
             share = (z - z_low) / (z_high - z_low)
-        return np.where(low == high, low, low + share * (high - low))
+        return np.asarray(np.where(low == high, low, low + share * (high - low)))
 
 
 def warn_if_too_few(count: int, level: float, tail: float, *, exhaustive: bool) -> None:

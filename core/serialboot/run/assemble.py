@@ -118,7 +118,7 @@ def _corrected(run: "Prepared", job: Job, plain: Distribution) -> Distribution:
         size = other.size or source.size
         require_length(source.resampler, run.statistic, source.series, size)
         source = dataclasses.replace(source, sampler=other, count=count, size=size)
-        job = dataclasses.replace(job, source=source)
+        job = job.changed(source=source)
         workers = dataclasses.replace(run._workers, progress=False)
         found = compute_replicates(job, workers)
         center, _ = find_center(job, run.statistic, run.estimate, found.values, workers.threads)
@@ -161,8 +161,7 @@ def _laid_out(run: "Prepared", result: Result, failures: Integers) -> Result:
     vars(result)["_transform"] = run.plan.transform  # It may hold for the components that stand.
     result = result._take(chosen.ravel(), shape, tuple(axes))
     which = which_components(np.asarray(result.estimate), result.labels)
-    counts = failures[failures > 0]
-    cause = f"Each failed in {counts.min():,} to {counts.max():,} replicates" if counts.size else ""
-    causes = filter(None, [cause, f"{len(empty):,} columns are empty" * bool(empty)])
-    warn(f"{result.statistic} is NaN{which}. {'; '.join(causes)}.", "failed_components")
+    causes = [f"Columns with no values: {len(empty):,}."] * bool(empty)
+    causes += [f"Each fails on up to {failures.max():,} resamples."] * bool(failures.any())
+    warn(f"{result.statistic} is NaN{which}. {' '.join(causes)}", "failed_components")
     return result

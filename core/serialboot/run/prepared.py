@@ -193,7 +193,7 @@ class Prepared(Report):
         job = self._job
         if job.studentizer is not None:
             return job
-        return Job(**vars(job) | {"fast_path": job.statistic.fast_path(self.rows)})
+        return job.changed(fast_path=job.statistic.fast_path(self.rows))
 
     def glance(self) -> Summary:
         notes = {"resampler": describe_scheme(self.resampler.name, self.width)}
