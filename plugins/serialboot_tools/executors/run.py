@@ -6,12 +6,13 @@ import os
 import queue
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor
 from typing import Any
 
-from serialboot import InputError, InputTypeError, SerialbootWarning, warn
+from serialboot import InputError, InputTypeError, SerialbootError, SerialbootWarning, warn
 from serialboot_tools.executors.delivery import Delivery
+from serialboot_tools.executors.forking import would_hang
 from serialboot_tools.executors.worker import Payload, Report
 
 # One task runs while the next one travels.
@@ -29,6 +30,13 @@ class _NotLoaded(Exception):
 def run_on_executor(job: Any, executor: Any, keep: Callable[[int, Any], None]) -> None:
     """Hand each chunk's outcome to `keep`, and raise the error of the first that fails."""
     deliver, kept = _way_to(executor), set[int]()
+    if would_hang(job, executor):
+        return warn(
+            "the statistic uses polars, which hangs in a forked process, so the run stays in this "
+            "one. For a pool that works, use ProcessPoolExecutor(mp_context="
+            "multiprocessing.get_context('spawn')), under `if __name__ == '__main__':`.",
+            "fork_after_polars",
+        )
 
     def keep_and_note(index: int, outcome: Any) -> None:
         keep(index, outcome)
@@ -37,7 +45,9 @@ def run_on_executor(job: Any, executor: Any, keep: Callable[[int, Any], None]) -
     by_value: set[str] = set()
     while True:
         try:
-            with contextlib.closing(deliver(job, executor, by_value)) as delivery:
+            with _talking_to_executor():
+                delivery = deliver(job, executor, by_value)
+            with contextlib.closing(delivery):
                 return _Run(delivery, keep_and_note).finish()
         except _NotLoaded as failure:
             by_value.add(_module_to_send(failure.__cause__, by_value))
@@ -50,6 +60,20 @@ def run_on_executor(job: Any, executor: Any, keep: Callable[[int, Any], None]) -
                 "broken_executor",
             )
             return None
+
+
+@contextlib.contextmanager
+def _talking_to_executor() -> Iterator[None]:
+    """Give our own error for an executor that has been shut, or that cannot be reached."""
+    try:
+        yield
+    except (BrokenExecutor, SerialbootError, MemoryError):
+        raise
+    except Exception as error:
+        raise InputError(
+            f"the executor takes no work: {error!r}. If it was shut down or closed, make a new "
+            "one, and call serialboot inside its `with` block."
+        ) from error
 
 
 def _way_to(executor: Any) -> type[Delivery]:
@@ -77,6 +101,11 @@ def _module_to_send(error: BaseException | None, already_sent: set[str]) -> str:
     return name
 
 
+def _report_of(future: Any) -> Any:
+    with _talking_to_executor() if future.cancelled() else contextlib.nullcontext():
+        return future.result()
+
+
 class _Run:
     """One pass over the chunks, with a few tasks in flight for each of the executor's workers."""
 
@@ -94,12 +123,13 @@ class _Run:
     def finish(self) -> None:
         try:
             while self._pending or self._waiting:
-                self._fill()
+                with _talking_to_executor():
+                    self._fill()
                 # The timeout lets Ctrl-C through on Windows.
                 with contextlib.suppress(queue.Empty):
                     future = self._completed.get(timeout=0.5)
                     if future in self._pending:
-                        self._receive(future.result(), *self._pending.pop(future))
+                        self._receive(_report_of(future), *self._pending.pop(future))
         except BrokenExecutor:
             # The pool is failing its futures, and before Python 3.12 a cancelled one hangs it.
             self._pending.clear()
@@ -126,7 +156,8 @@ class _Run:
 
     def _receive(self, report: Report | None, chunks: range, payload: Payload) -> None:
         if report is None:
-            return self._submit(chunks, self._delivery.after(payload))
+            with _talking_to_executor():
+                return self._submit(chunks, self._delivery.after(payload))
         if report.load_error is not None:
             raise _NotLoaded from report.load_error.restore()
         for message in sorted(report.warnings - self._warned, key=str):
@@ -146,4 +177,5 @@ class _Run:
         for future, (chunks, _) in list(self._pending.items()):
             if chunks.start >= index:
                 del self._pending[future]
-                future.cancel()
+                with contextlib.suppress(Exception):  # A closed client must not hide the cause.
+                    future.cancel()
