@@ -7,7 +7,7 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_crosscheck.conformance.subject import Subject, require
+from serialboot_crosscheck.conformance.subject import Subject, refusal_allowed, require
 
 _COUNT = 5
 
@@ -27,6 +27,22 @@ class Bound:
         require(isinstance(statistic, sb.Statistic), "has a bind that must return a statistic.")
         return cls(subject, series, statistic, np.asarray(subject.plugin(series)))
 
+    def relatives(self) -> dict[str, "Bound"]:
+        """The statistic on series of other shapes, by how each was made, unless it refuses them."""
+        if self.subject.own_data is not None:
+            return {}
+        scores = (self.series - self.series.mean(axis=0)) / self.series.std(axis=0)
+        signs = (-1.0) ** np.arange(scores.size).reshape(scores.shape[::-1]).T
+        others = {
+            "the series is made skewed, with a spread as large as its mean": np.exp(0.6 * scores),
+            "its dependence is made negative, and its mean too": signs * scores - 1,
+        }
+        found = {}
+        for how, series in others.items():
+            with refusal_allowed():
+                found[how] = Bound.of(self.subject, sb.as_series(series))
+        return found
+
     def compute(self, batch: Floats) -> Floats:
         with np.errstate(all="ignore"):  # As in a run, which reports failures by replicate.
             return np.array(self.statistic.compute(np.array(batch)), dtype=np.float64)
@@ -39,7 +55,7 @@ class Bound:
 
     def sizes(self, *others: int) -> tuple[int, ...]:
         """The data's length, and the others unless the statistic holds at one length only."""
-        return (len(self.series), *(() if self.statistic.fixed_length else others))
+        return (len(self.series), *(() if self.statistic.traits.fixed_length else others))
 
     def blocks(self, size: int | None = None, count: int = _COUNT) -> sb.Batch:
         """Circular blocks of 7."""

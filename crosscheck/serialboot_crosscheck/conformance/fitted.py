@@ -94,6 +94,10 @@ class Fitted:
         """A few resamples, in an array that the sampler cannot change later."""
         return np.array(self.draw(stream=stream).values)
 
+    def calls(self, calls: int, count: int) -> Floats:
+        """The resamples of several calls, `(calls, count, size, ...)`."""
+        return np.array([self.draw(count, stream=f"call {k}").values.copy() for k in range(calls)])
+
     def sizes(self) -> list[int]:
         """The lengths that a user may ask for: as the data, shorter and longer."""
         n = len(self.series)

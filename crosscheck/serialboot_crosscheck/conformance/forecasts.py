@@ -8,34 +8,39 @@ from serialboot import Floats
 from serialboot_crosscheck.conformance import common
 from serialboot_crosscheck.conformance.common import identical, sent
 from serialboot_crosscheck.conformance.fitted import Fitted
-from serialboot_crosscheck.conformance.subject import Subject, refusal_allowed, require
+from serialboot_crosscheck.conformance.independence import require_independent
+from serialboot_crosscheck.conformance.subject import refusal_allowed, require
 
-_PATHS = 30
+_PATHS = 50
+_HORIZON = 8
 # Under a weaker dependence, the next value hardly shows where the series ended.
-_LEAST_CORRELATION = 0.2
-_LEAST_T = 2.0
+_MIN_CORRELATION = 0.25
+# A planted ending has this many rows.
+_ENDING = 8
 
 
-def forecasts(subject: Subject) -> str | None:
+def forecasts(fitted: Fitted) -> str | None:
     """future paths have the right shape, repeat from a seed, and start from the observed end"""
-    if type(subject.plugin).fit_forecast is sb.Resampler.fit_forecast:
+    if type(fitted.subject.plugin).fit_forecast is sb.Resampler.fit_forecast:
         return "it does not forecast"
-    examples = subject.each(lambda series: Fitted.of(subject, series), _check_paths)
-    if not (served := [fitted for fitted in examples if fitted is not None]):
+    if (forecaster := _check_paths(fitted)) is None:
         return "it declines to forecast these series"
-    # On one example a sound scheme may know nothing of the last state, as a finite chain does not.
-    verdicts = {_starts_from_the_end(fitted) for fitted in served}
-    require(
-        True in verdicts or False not in verdicts,
-        "forecasts no higher after a high last value than after a low one, though its resamples "
-        "are autocorrelated. Start every path from the observed end, not from a resample's.",
+    drawn = np.array(
+        [
+            _paths(fitted, forecaster.sampler, fitted.series, _HORIZON, 12, f"call {k}")
+            for k in range(8)
+        ]
     )
+    # After a state that was seen once, a finite chain has one future.
+    if np.ptp(drawn, axis=(0, 1)).any():
+        require_independent(drawn, "future paths")
+    _require_start_from_the_end(fitted)
     return None
 
 
-def _check_paths(fitted: Fitted) -> Fitted | None:
+def _check_paths(fitted: Fitted) -> sb.Forecaster | None:
     common.leaves_input(fitted.series, lambda series: _fit(fitted, series, 1))
-    for horizon in (1, 3):
+    for horizon in (1, _HORIZON):
         if (forecaster := _fit(fitted, fitted.series, horizon)) is None:
             return None
         shape, point = (horizon, *fitted.series.shape[1:]), forecaster.point
@@ -61,29 +66,40 @@ def _check_paths(fitted: Fitted) -> Fitted | None:
             "has a forecaster whose sampler changes when it draws, though threads share it. Do "
             "that work in fit_forecast.",
         )
-    return fitted
+    return forecaster
 
 
-def _starts_from_the_end(fitted: Fitted) -> bool | None:
-    """Cut the series at a high value and at a low one. The next values should differ likewise."""
-    series, half = fitted.series, len(fitted.series) // 2
-    drawn = np.atleast_3d(fitted.values())[:, :, 0]
-    drawn = drawn - drawn.mean(axis=1, keepdims=True)
-    if (drawn[:, 1:] * drawn[:, :-1]).sum() <= _LEAST_CORRELATION * (drawn**2).sum():
-        return None
-    late = series.reshape(len(series), -1)[half:, 0]
-    firsts = []
-    for end in (late.argmax(), late.argmin()):
-        part = sb.as_series(series[: half + end + 1])
-        if (forecaster := _fit(fitted, part, 1)) is None:
-            return None
-        firsts.append(_paths(fitted, forecaster.sampler, part, 1, _PATHS).reshape(_PATHS, -1)[:, 0])
-    high, low = firsts
-    require(
-        np.ptp(high) or np.ptp(low),
-        "gives one future path many times over. Draw each of the count rows afresh.",
-    )
-    return bool((high - low).mean() > _LEAST_T * np.sqrt((high.var() + low.var()) / _PATHS))
+def _require_start_from_the_end(fitted: Fitted) -> None:
+    """End the series on a high stretch and on a low one. The next values should differ likewise."""
+    series = fitted.series
+    drawn = np.atleast_3d(fitted.draw(_PATHS).values)
+    drawn = drawn - drawn.mean(axis=0)  # A fixed trend says nothing of the last value's effect.
+    products, squares = (drawn[:, 1:] * drawn[:, :-1]).sum(axis=(0, 1)), (drawn**2).sum(axis=(0, 1))
+    for column in np.flatnonzero(products > _MIN_CORRELATION * squares)[:2]:
+        values = series.reshape(len(series), -1)[:-_ENDING, column]
+        # The endings are copies, so that a scheme that looks for a similar past finds one.
+        pairs = (values[:-1] + values[1:])[_ENDING:]
+        if len(pairs) < _ENDING:
+            return
+        lasts, firsts = _ENDING + np.array([pairs.argmax(), pairs.argmin()]), []
+        for last in lasts:
+            ended = sb.as_series([*series[:-_ENDING], *series[last - _ENDING + 1 : last + 1]])
+            if (forecaster := _fit(fitted, ended, 1)) is None:
+                return
+            paths = _paths(fitted, forecaster.sampler, ended, 1, _PATHS, str(last))
+            firsts.append(paths.reshape(_PATHS, -1)[:, column])
+        high, low = firsts
+        require(
+            np.ptp(high) or np.ptp(low) or high[0] != low[0],
+            "gives one future path many times over. Draw each of the count rows afresh.",
+        )
+        expected = products[column] / squares[column] * (values[lasts[0]] - values[lasts[1]])
+        require(
+            (high - low).mean() > expected / 3,
+            f"forecasts {high.mean():.3g} after a high last value and {low.mean():.3g} after a low "
+            f"one, where its resamples' autocorrelation makes a difference of {expected:.3g}. "
+            "Start every path from the observed end, not from a resample's.",
+        )
 
 
 def _fit(fitted: Fitted, series: Floats, horizon: int) -> sb.Forecaster | None:
@@ -101,7 +117,9 @@ def _fit(fitted: Fitted, series: Floats, horizon: int) -> sb.Forecaster | None:
     return forecaster
 
 
-def _paths(fitted: Fitted, sampler: sb.Sampler, series: Floats, horizon: int, count: int) -> Floats:
-    drawn = sampler.draw(count=count, size=horizon, rng=fitted.subject.rng(str(len(series))))
+def _paths(
+    fitted: Fitted, sampler: sb.Sampler, series: Floats, horizon: int, count: int, stream: str = ""
+) -> Floats:
+    drawn = sampler.draw(count=count, size=horizon, rng=fitted.subject.rng(stream))
     name = fitted.scheme.name
     return np.array(sb.Batch(drawn, series, count=count, size=horizon, source=name).values)

@@ -15,7 +15,7 @@ _DECLARE = "If its meaning depends on the length, as a drawdown's does, set fixe
 
 def any_length(bound: Bound) -> str | None:
     """it estimates the same parameter at every length, also on data with mean zero"""
-    if bound.statistic.fixed_length:
+    if bound.statistic.traits.fixed_length:
         return "it declares fixed_length"
     short, long = bound.of_series(bound.repeated(2)), bound.of_series(bound.repeated(6))
     require(
@@ -51,20 +51,25 @@ def parameter_range(bound: Bound) -> str | None:
     low, high = bound.statistic.parameter_range(bound.series)
     if np.all(np.isneginf(low)) and np.all(np.isposinf(high)):
         return "it declares no range"
-    values = np.concatenate([bound.estimate[None], bound.compute(bound.blocks(count=20).values)])
-    rounding = 1e-9 * np.abs(bound.estimate).max()
-    require(
-        not ((values < low - rounding) | (values > high + rounding)).any(),
-        f"declares the range {brief(low)} to {brief(high)}, but gives values from "
-        f"{np.nanmin(values):.6g} to {np.nanmax(values):.6g}. Limits are cut to that range, so "
-        "widen it.",
-    )
+    for how, other in {"": bound, **bound.relatives()}.items():
+        low, high = other.statistic.parameter_range(other.series)
+        drawn = other.compute(other.blocks(count=20).values)
+        values, rounding = (
+            np.concatenate([other.estimate[None], drawn]),
+            1e-9 * np.abs(other.estimate).max(),
+        )
+        require(
+            not ((values < low - rounding) | (values > high + rounding)).any(),
+            f"declares the range {brief(low)} to {brief(high)}, but gives values from "
+            f"{np.nanmin(values):.6g} to {np.nanmax(values):.6g}{how and f' when {how}'}. Limits "
+            "are cut to that range, so widen it, or let bind refuse such data.",
+        )
     return None
 
 
 def second_order(bound: Bound) -> str | None:
     """a second-order statistic is the same on series that share two moments and nothing else"""
-    if not bound.statistic.second_order:
+    if not bound.statistic.traits.second_order:
         return "it does not claim to be of second order"
     skewed = _skewed(bound)
     transform = np.fft.rfft(skewed.series, axis=0)

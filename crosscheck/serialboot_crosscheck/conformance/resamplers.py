@@ -11,6 +11,8 @@ import serialboot as sb
 from serialboot_crosscheck.conformance import (
     common,
     forecasts,
+    importing,
+    independence,
     resemblance,
     sampler_claims,
     trait_claims,
@@ -189,6 +191,7 @@ def awkward_series(subject: Subject) -> None:
 
 CHECKS: tuple[Check, ...] = (
     declarations,
+    importing.imported_first,
     draws,
     widths,
     seeding,
@@ -198,9 +201,10 @@ CHECKS: tuple[Check, ...] = (
     workers,
     fast_path,
     awkward_series,
+    on_fitted(independence.independence),
     *map(on_fitted, resemblance.CLAIMS),
+    resemblance.dependence,
     *map(on_fitted, sampler_claims.CLAIMS),
     *map(on_fitted, trait_claims.CLAIMS),
-    trait_claims.keeps_positions,
-    forecasts.forecasts,
+    on_fitted(forecasts.forecasts),
 )

@@ -1,5 +1,6 @@
 """What any scheme's resamples share with the data. Only gross errors fail, as models differ."""
 
+import functools
 import math
 
 import numpy as np
@@ -8,7 +9,7 @@ import serialboot as sb
 from serialboot import Floats
 from serialboot_crosscheck.conformance.common import Z, brief, identical
 from serialboot_crosscheck.conformance.fitted import Fitted
-from serialboot_crosscheck.conformance.subject import refusal_allowed, require
+from serialboot_crosscheck.conformance.subject import Subject, refusal_allowed, require
 
 _DRAWS = 100
 _OBSERVED = "it draws observed rows, or no series"
@@ -74,6 +75,30 @@ def columns(fitted: Fitted) -> str | None:
 def _correlations(rows: Floats) -> Floats:
     scores = (rows - rows.mean(axis=0)) / np.where(np.ptp(rows, axis=0) > 0, rows.std(axis=0), 1)
     return np.asarray(scores.T @ scores / len(rows))
+
+
+def dependence(subject: Subject) -> str | None:
+    """serial dependence that it keeps in a single series, it keeps beside another column too"""
+    if subject.own_data is not None:
+        return "it needs the kit's own series"
+    kept = dict(subject.each(functools.partial(Fitted.of, subject), _first_autocorrelation)[::-1])
+    if kept.get(1, 0) < 0.25 or 2 not in kept:
+        return "it keeps no dependence, or takes no second column"
+    require(
+        kept[2] > kept[1] / 3,
+        f"draws a single series with the autocorrelation {kept[1]:.2f}, and the same series "
+        f"beside another column with {kept[2]:.2f}. Time is axis 1 of a draw, not its last axis.",
+    )
+    return None
+
+
+def _first_autocorrelation(fitted: Fitted) -> tuple[int, float]:
+    """The data's number of dimensions, and the first column's autocorrelation in resamples."""
+    if not fitted.like_series or fitted.size < 20:
+        return 0, 0.0
+    drawn = np.atleast_3d(fitted.draw(_DRAWS).values)[:, :, 0]
+    drawn = drawn - drawn.mean(axis=1, keepdims=True)
+    return fitted.series.ndim, (drawn[:, 1:] * drawn[:, :-1]).sum() / (drawn**2).sum()
 
 
 def width_matters(fitted: Fitted) -> str | None:

@@ -150,10 +150,10 @@ def _check_center(fitted: Fitted, statistic: sb.Statistic) -> None:
     # The replicates miss the centre by their bias, which may be this many standard errors.
     if fitted.sampler.extendable:
         result = fitted.bootstrap(statistic, 200, size=_STRETCH * len(fitted.series))
-        bias = 0.05 if statistic.linear else 0.5
+        bias = 0.05 if statistic.traits.linear else 0.5
     else:
-        result = fitted.bootstrap(statistic, 1000 if statistic.linear else 100)
-        bias = 0.05 if statistic.linear and not fitted.exhaustive else 2.0
+        result = fitted.bootstrap(statistic, 1000 if statistic.traits.linear else 100)
+        bias = 0.05 if statistic.traits.linear and not fitted.exhaustive else 2.0
     if fitted.like_series:
         near = _averages_to(result.replicates, result.center, bias)
     else:

@@ -9,7 +9,7 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_crosscheck.conformance import common
+from serialboot_crosscheck.conformance import common, importing
 from serialboot_crosscheck.conformance.common import sent
 from serialboot_crosscheck.conformance.subject import (
     Check,
@@ -192,6 +192,7 @@ def awkward_series(subject: Subject) -> None:
 
 CHECKS: tuple[Check, ...] = (
     declarations,
+    importing.imported_first,
     kinds,
     sign,
     selection,

@@ -1,8 +1,5 @@
 """What a statistic may declare besides `compute`, each held against `compute`."""
 
-import itertools
-import math
-
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -10,10 +7,9 @@ import serialboot as sb
 from serialboot import Floats
 from serialboot_crosscheck.conformance.bound import Bound
 from serialboot_crosscheck.conformance.common import brief, close
+from serialboot_crosscheck.conformance.influence import influence
 from serialboot_crosscheck.conformance.subject import Fault, require
 
-_SHORTEST_NEAR_LINEAR = 500
-_HALVES = list(itertools.combinations(range(8), 4))[::2]
 _HIGHEST_ORDER = 30
 
 
@@ -76,60 +72,6 @@ def terms(bound: Bound) -> str | None:
     return None
 
 
-def influence(bound: Bound) -> str | None:
-    """the mean of the influence values moves as the statistic does"""
-    series, n = bound.series, len(bound.series)
-    if (found := bound.statistic.influence(series[None])) is None:
-        return "it declares no influence values"
-    require(
-        found.ndim >= 2 and (len(found), *found.shape[2:]) == (1, *bound.estimate.shape),
-        f"has influence values of shape {found.shape} for one series and a result of shape "
-        f"{bound.estimate.shape}. Return (count, windows, ...).",
-    )
-    require(np.isfinite(found).all(), "has influence values that are not finite. Mend influence.")
-    pair = np.stack([series, bound.blocks().values[0]])
-    beside = np.asarray(bound.statistic.influence(pair))[0]
-    values = found[0] - found[0].mean(axis=0)
-    require(
-        close(beside - beside.mean(axis=0), values, 1e-5),
-        "gives a resample other influence values in a batch than alone. Reduce over axis 1 only.",
-    )
-    if bound.statistic.fixed_length:
-        return "only their shape was checked, as it holds at one length"
-    if n < _SHORTEST_NEAR_LINEAR or len(np.unique(series)) < n / 2:
-        return "only their shape was checked, for want of a long series without ties"
-    # On half of the series the statistic changes by about the mean of that half's values.
-    actual, predicted = [], []
-    for half in _HALVES:
-        kept, windows = (_eighths(array, half) for array in (series, values))
-        actual.append(bound.of_series(kept) - bound.estimate)
-        predicted.append(windows.mean(axis=0))
-    _require_in_step(*(np.reshape(side, (len(_HALVES), -1)) for side in (actual, predicted)))
-    return None
-
-
-def _eighths(array: Floats, chosen: tuple[int, ...]) -> Floats:
-    parts = np.array_split(array, 8)
-    return np.concatenate([parts[k] for k in chosen])
-
-
-def _require_in_step(actual: Floats, predicted: Floats) -> None:
-    unit = np.hypot(actual.std(axis=0), predicted.std(axis=0))
-    moving = unit > 1e-9 * unit.max()
-    if not moving.any():
-        return
-    a, b = ((side - side.mean(axis=0))[:, moving] / unit[moving] for side in (actual, predicted))
-    ratio = math.sqrt((b * b).sum() / max((a * a).sum(), 1e-300))
-    agreement = (a * b).sum() / max(math.sqrt((a * a).sum() * (b * b).sum()), 1e-300)
-    # The margins leave room for a quantile, whose linear approximation is the roughest.
-    require(
-        agreement > 0.6 and 0.6 < ratio < 1 / 0.6,
-        f"has influence values whose mean moves {ratio:.2g} times as far as the statistic when "
-        f"half the data are left out, with correlation {agreement:.2f}. Both should be near 1: "
-        "check the derivative's factor and sign, and do not divide by n.",
-    )
-
-
 def weighted(bound: Bound) -> str | None:
     """weighted equals compute on a series that holds each observation that often"""
     series, n = bound.series, len(bound.series)
@@ -155,7 +97,7 @@ def weighted(bound: Bound) -> str | None:
 
 def linear(bound: Bound) -> str | None:
     """a linear statistic of two series end to end is the average of theirs"""
-    if not bound.statistic.linear:
+    if not bound.statistic.traits.linear:
         return "it does not claim to be linear"
     other = 2 * bound.series
     values = np.array([bound.estimate, bound.of_series(other)])
@@ -172,7 +114,7 @@ def linear(bound: Bound) -> str | None:
 
 def columnwise(bound: Bound) -> str | None:
     """a columnwise statistic, and its terms, treat each column as a series of its own"""
-    if not bound.statistic.columnwise:
+    if not bound.statistic.traits.columnwise:
         return "it does not claim to be columnwise"
     first = bound.series.reshape(len(bound.series), -1)[:, 0]
     stacked = sb.as_series(np.column_stack([first, 2 * first[::-1], np.sort(first)]))

@@ -3,7 +3,7 @@
 import functools
 
 import serialboot as sb
-from serialboot_crosscheck.conformance import common, parameter_claims, statistic_claims
+from serialboot_crosscheck.conformance import common, importing, parameter_claims, statistic_claims
 from serialboot_crosscheck.conformance.bound import Bound
 from serialboot_crosscheck.conformance.common import close, identical, sent
 from serialboot_crosscheck.conformance.subject import Check, Subject, clause, require
@@ -110,6 +110,7 @@ def awkward_series(subject: Subject) -> None:
 
 CHECKS: tuple[Check, ...] = (
     declarations,
+    importing.imported_first,
     shapes,
     axes,
     no_state,

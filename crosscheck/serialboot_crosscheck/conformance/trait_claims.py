@@ -1,19 +1,21 @@
 """A resampler's traits, each held against its draws. Selectors and other schemes trust them."""
 
-import functools
 import math
 import numbers
+from collections.abc import Iterator
 
 import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_crosscheck.conformance.common import Z, brief, close
+from serialboot_crosscheck.conformance.common import brief, close
 from serialboot_crosscheck.conformance.fitted import Fitted
-from serialboot_crosscheck.conformance.subject import Subject, refusal_allowed, require
+from serialboot_crosscheck.conformance.subject import Fault, refusal_allowed, require
 
 _DRAWS = 400
 _BLOCK = 8
+# Well above what a fixed shuffle of a hundred rows gives by chance.
+_MIN_FOLLOWING = 0.4
 
 
 def check_declared(scheme: sb.Resampler) -> None:
@@ -84,44 +86,51 @@ def rate(fitted: Fitted) -> str | None:
     return None
 
 
-def keeps_positions(subject: Subject) -> str | None:
+def keeps_positions(fitted: Fitted) -> str | None:
     """a scheme that keeps positions leaves a level, or a volatility, where the data have it"""
-    verdicts = subject.each(functools.partial(Fitted.of, subject), _keeps_positions)
-    if all(verdict is None for verdict in verdicts):
-        return "it does not claim that a resample of the data's length keeps positions"
-    # One example is enough: a regression of a single column has nothing to keep.
-    require(
-        any(verdicts),
-        "declares keeps_positions=True, but neither the level nor the size of row t of its "
-        "resamples follows time t of the data. Remove the trait.",
-    )
-    return None
-
-
-def _keeps_positions(fitted: Fitted) -> bool | None:
     n = len(fitted.series)
     if not fitted.scheme.traits.keeps_positions or not fitted.like_series or fitted.size != n:
-        return None
-    # A trend, and a cycle that divides nearly any period, give a fitted part something to keep.
-    pattern = np.linspace(-3, 3, n) + sum(
-        np.cos(2 * np.pi * np.arange(n) / p) for p in (2, 3, 5, 7)
+        return "it does not claim that a resample of the data's length keeps positions"
+    if fitted.series.ndim == 1 and _holds_regressors(fitted):
+        return "a regression of a single column has nothing to keep"
+    best = np.zeros(fitted.series[0].size)
+    for part, series in _with_patterns(fitted.series):
+        with refusal_allowed():
+            planted = fitted.refit(series=sb.as_series(series))
+            best = np.maximum(best, _follows_the_data(planted, part))
+        if best.min() > _MIN_FOLLOWING:
+            return None
+    raise Fault(
+        "declares keeps_positions=True, but neither the level nor the size of row t of its "
+        f"resamples follows time t of the data: the correlation is at most {best.min():.2f}, also "
+        "with a strong trend, cycle or burst added. Remove the trait, or keep the rows' order."
     )
-    planted = fitted.series + np.multiply.outer(pattern, fitted.series.std(axis=0))
-    kept = _follows_the_data(fitted)
+
+
+def _holds_regressors(fitted: Fitted) -> bool:
+    """Whether, given two columns, the scheme leaves one as it is."""
     with refusal_allowed():
-        kept = kept or _follows_the_data(fitted.refit(series=sb.as_series(planted)))
-    return kept
-
-
-def _follows_the_data(fitted: Fitted) -> bool:
-    data = _scores(fitted.series.reshape(1, len(fitted.series), -1))
-    drawn = _scores(np.atleast_3d(fitted.draw(_DRAWS).values))
-    for part in (np.positive, np.abs):
-        correlations = (_scores(part(drawn)) * _scores(part(data))).mean(axis=1)
-        noise = Z * correlations.std(axis=0) / math.sqrt(len(correlations))
-        if (correlations.mean(axis=0) > np.maximum(noise, 0.06)).any():
-            return True
+        both = sb.as_series(np.column_stack([fitted.series, fitted.series[::-1]]))
+        fitted.scheme.check(both)
+        return bool((fitted.refit(series=both).values() == both).all(axis=(0, 1)).any())
     return False
+
+
+def _with_patterns(series: Floats) -> Iterator[tuple[np.ufunc, Floats]]:
+    """The series as it is, then with one strong pattern at a time, in its sizes or its levels."""
+    time, mean = np.arange(len(series)), series.mean(axis=0)
+    yield from ((np.abs, series), (np.positive, series))
+    yield np.abs, mean + ((series - mean).T * np.where(time < len(time) / 3, 10, 1)).T
+    cycles = (time % period for period in range(2, min(54, len(time))))
+    for pattern in (time, *cycles):
+        yield np.positive, series + np.multiply.outer(5 * pattern / pattern.std(), series.std(0))
+
+
+def _follows_the_data(fitted: Fitted, part: np.ufunc) -> Floats:
+    """For each column, the mean correlation of this part of the resamples with the data's."""
+    data = _scores(fitted.series.reshape(1, len(fitted.series), -1))
+    drawn = _scores(fitted.calls(8, 4).reshape(-1, *data.shape[1:]))
+    return np.asarray((_scores(part(drawn)) * _scores(part(data))).mean(axis=(0, 1)))
 
 
 def _scores(batch: Floats) -> Floats:
@@ -139,7 +148,7 @@ def integrated(fitted: Fitted) -> str | None:
     variances = np.atleast_3d(fitted.draw(_DRAWS).values).var(axis=0)
     early, late = variances[: len(variances) // 4].mean(axis=0), variances[-1]
     require(
-        (late > 2 * early).any(),
+        (late > 2 * early).all(),
         f"declares integrated=True, but its resamples have the variance {brief(early)} in their "
         f"first quarter and {brief(late)} at their end. Remove the trait.",
     )
@@ -171,4 +180,4 @@ def at_times(fitted: Fitted) -> str | None:
     return None
 
 
-CLAIMS = (block_traits, rate, integrated, selector_series, at_times)
+CLAIMS = (block_traits, rate, keeps_positions, integrated, selector_series, at_times)

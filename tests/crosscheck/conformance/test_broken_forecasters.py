@@ -3,7 +3,7 @@ from dataclasses import dataclass
 import numpy as np
 
 import serialboot as sb
-from serialboot_crosscheck.conformance.forecasts import forecasts
+from serialboot_crosscheck.conformance import checks_of
 from serialboot_crosscheck.conformance.subject import Subject, perform
 from serialboot_plugins import Stationary
 from support.faulty import assert_caught, each_fault, overwrite, variant
@@ -66,6 +66,7 @@ def test_a_fault_is_caught_with_its_remedy(check, message, plugin):
 
 
 def test_a_sound_forecaster_passes_and_a_scheme_without_one_is_not_checked():
+    forecasts = checks_of(Stationary())[-1]
     sound = forecasting(lambda x: sb.Forecaster(Walk(x)))
     assert perform(forecasts, Subject.of(sound, None, "auto")) is None
     assert perform(forecasts, Subject.of(Stationary(), None, "auto")) == "it does not forecast"

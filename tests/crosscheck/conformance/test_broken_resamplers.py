@@ -322,7 +322,8 @@ def test_a_fault_that_breaks_most_checks_gives_one_failure_in_any_order(order):
 
 
 def test_every_check_can_fail():
-    assert unexercised(FAULTS) == {"forecasts"}  # test_broken_forecasters.py has those.
+    in_other_files = {"forecasts", "imported_first", "independence", "dependence"}
+    assert unexercised(FAULTS) == in_other_files
 
 
 @parametrize_with_checks(

@@ -56,7 +56,7 @@ def test_a_fault_is_caught_with_its_remedy(check, message, plugin):
 
 
 def test_every_check_can_fail():
-    assert unexercised(FAULTS) == set()
+    assert unexercised(FAULTS) == {"imported_first"}  # test_import_order.py has that.
 
 
 @parametrize_with_checks(Sound)
