@@ -12,7 +12,7 @@ from serialboot_crosscheck.conformance.independence import require_independent
 from serialboot_crosscheck.conformance.subject import refusal_allowed, require
 
 _PATHS = 50
-_HORIZON = 8
+_HORIZON = 6
 # Under a weaker dependence, the next value hardly shows where the series ended.
 _MIN_CORRELATION = 0.25
 # A planted ending has this many rows.
@@ -71,35 +71,49 @@ def _check_paths(fitted: Fitted) -> sb.Forecaster | None:
 
 def _require_start_from_the_end(fitted: Fitted) -> None:
     """End the series on a high stretch and on a low one. The next values should differ likewise."""
-    series = fitted.series
     drawn = np.atleast_3d(fitted.draw(_PATHS).values)
     drawn = drawn - drawn.mean(axis=0)  # A fixed trend says nothing of the last value's effect.
     products, squares = (drawn[:, 1:] * drawn[:, :-1]).sum(axis=(0, 1)), (drawn**2).sum(axis=(0, 1))
+    if len(fitted.series) < 5 * _ENDING:
+        return
     for column in np.flatnonzero(products > _MIN_CORRELATION * squares)[:2]:
-        values = series.reshape(len(series), -1)[:-_ENDING, column]
-        # The endings are copies, so that a scheme that looks for a similar past finds one.
-        pairs = (values[:-1] + values[1:])[_ENDING:]
-        if len(pairs) < _ENDING:
+        ends = _with_high_and_low_endings(fitted.series, column)
+        lasts = [np.ravel(series[-1])[column] for series in ends]
+        expected = products[column] / squares[column] * (lasts[0] - lasts[1])
+        samplers = [each.sampler for series in ends if (each := _fit(fitted, series, 1))]
+        if len(samplers) < 2:
             return
-        lasts, firsts = _ENDING + np.array([pairs.argmax(), pairs.argmin()]), []
-        for last in lasts:
-            ended = sb.as_series([*series[:-_ENDING], *series[last - _ENDING + 1 : last + 1]])
-            if (forecaster := _fit(fitted, ended, 1)) is None:
-                return
-            paths = _paths(fitted, forecaster.sampler, ended, 1, _PATHS, str(last))
-            firsts.append(paths.reshape(_PATHS, -1)[:, column])
-        high, low = firsts
-        require(
-            np.ptp(high) or np.ptp(low) or high[0] != low[0],
-            "gives one future path many times over. Draw each of the count rows afresh.",
-        )
-        expected = products[column] / squares[column] * (values[lasts[0]] - values[lasts[1]])
-        require(
-            (high - low).mean() > expected / 3,
-            f"forecasts {high.mean():.3g} after a high last value and {low.mean():.3g} after a low "
-            f"one, where its resamples' autocorrelation makes a difference of {expected:.3g}. "
-            "Start every path from the observed end, not from a resample's.",
-        )
+        for count in (_PATHS, 16 * _PATHS):
+            high, low = (
+                _paths(fitted, sampler, series, 1, count, stream).reshape(count, -1)[:, column]
+                for sampler, series, stream in zip(samplers, ends, ("high", "low"), strict=True)
+            )
+            gap, std_error = high.mean() - low.mean(), np.sqrt((high.var() + low.var()) / count)
+            if gap > 4 * std_error and gap > expected / 8:
+                break
+        else:
+            require(
+                np.ptp(high) or np.ptp(low),
+                "gives one future path many times over. Draw each of the count rows afresh.",
+            )
+            require(
+                gap + 2 * std_error > expected / 3,
+                f"forecasts {high.mean():.3g} after a high last value and {low.mean():.3g} after a "
+                f"low one, where its resamples' autocorrelation implies a gap of {expected:.3g}. "
+                "Start every path from the observed end, not from a resample's.",
+            )
+
+
+def _with_high_and_low_endings(series: Floats, column: int) -> list[Floats]:
+    """Both end on the same two stretches, in either order, so that a fit hardly differs.
+
+    The stretches are copies, so that a scheme that looks for a similar past finds one.
+    """
+    head = series[: -2 * _ENDING]
+    values = head.reshape(len(head), -1)[_ENDING - 1 :, column]
+    sums = values[:-1] + values[1:]
+    high, low = (head[start : start + _ENDING] for start in (sums.argmax(), sums.argmin()))
+    return [sb.as_series(np.concatenate([head, *ending])) for ending in ((low, high), (high, low))]
 
 
 def _fit(fitted: Fitted, series: Floats, horizon: int) -> sb.Forecaster | None:

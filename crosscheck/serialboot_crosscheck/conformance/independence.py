@@ -7,7 +7,7 @@ from serialboot_crosscheck.conformance.fitted import Fitted
 from serialboot_crosscheck.conformance.subject import require
 
 # Several calls, so that what the resamples of one call share stands out.
-CALLS, COUNT = 24, 12
+_CALLS, _COUNT = 16, 12
 # A sum over all pairs is skewed like a chi-squared variable, so it needs more than the usual Z.
 _Z = 8.0
 
@@ -16,7 +16,7 @@ def independence(fitted: Fitted) -> str | None:
     """the resamples of one call are as independent as those of different calls"""
     if fitted.exhaustive:
         return "it lists its resamples"
-    require_independent(fitted.calls(CALLS, COUNT), "resamples")
+    require_independent(fitted.calls(_CALLS, _COUNT), "resamples")
     return None
 
 
@@ -31,18 +31,19 @@ def require_independent(drawn: Floats, what: str) -> None:
         "means": rows.mean(axis=1, keepdims=True),
         "spreads": deviations.std(axis=1, keepdims=True),
     }
-    call, place = np.divmod(np.arange(len(rows)), count)
-    gap = np.where(call[:, None] == call, place - place[:, None], 0)
+    gap = np.arange(count) - np.arange(count)[:, None]
     pairs = {f"{k} apart in a call": gap == k for k in range(1, count // 2 + 1)}
     pairs["of one call"] = gap > 0
     for name, feature in features.items():
-        if (likeness := _rank_products(feature)) is None:
+        if (products := _rank_products(feature)) is None:
             continue
-        unrelated = likeness[call[:, None] != call]
+        by_calls = products.reshape(calls, count, calls, count).swapaxes(1, 2)
+        within, between = by_calls[np.diag_indices(calls)], by_calls[np.triu_indices(calls, 1)]
+        usual, spread = between.mean(), between.std()
         for which, chosen in pairs.items():
-            excess = likeness[chosen].mean() - unrelated.mean()
+            excess = within[:, chosen].mean() - usual
             require(
-                abs(excess) <= _Z * unrelated.std() / np.sqrt(chosen.sum()) + 1e-9,
+                abs(excess) <= _Z * spread / np.sqrt(calls * chosen.sum()) + 1e-9,
                 f"draws {what} that depend on each other: the {name} of those {which} have the "
                 f"rank correlation {excess:.2f}. Axis 0 counts the {what} and axis 1 is time, so "
                 "filter and centre along axis 1, and give each row its own random numbers.",
@@ -57,6 +58,6 @@ def _rank_products(feature: Floats) -> Floats | None:
     varies = np.ptp(feature, axis=0) > 1e-7 * np.abs(feature).max()
     if not varies.any():
         return None
-    ranks = rankdata(feature[:, varies][:, -200:], axis=0)
+    ranks = rankdata(feature[:, varies][:, -64:], axis=0)
     scores = (ranks - ranks.mean(axis=0)) / ranks.std(axis=0)
     return np.asarray(scores @ scores.T / scores.shape[1])

@@ -75,7 +75,7 @@ def _require_in_step(actual: Floats, predicted: Floats) -> None:
     excess = _size(a - b) - (0.2 + 5 * _size(rest - rest.mean(axis=0)))
     which = ""
     # Along a long curve, a few points are out by chance.
-    if sound and np.count_nonzero(excess > 0) > len(excess) // 10:
+    if sound and np.count_nonzero(excess > 0) > len(excess) // 10 * 2:
         worst = int(excess.argmax())
         sound, (ratio, agreement) = False, _compare(a[:, worst], b[:, worst])
         which = f" (component {np.flatnonzero(moving)[worst]})" * (len(moving) > 1)

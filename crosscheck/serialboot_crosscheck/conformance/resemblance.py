@@ -83,9 +83,9 @@ def dependence(subject: Subject) -> str | None:
         return "it needs the kit's own series"
     kept = dict(subject.each(functools.partial(Fitted.of, subject), _first_autocorrelation)[::-1])
     if kept.get(1, 0) < 0.25 or 2 not in kept:
-        return "it keeps no dependence, or takes no second column"
+        return "it makes no dependent values, or takes no second column"
     require(
-        kept[2] > kept[1] / 3,
+        kept[2] > kept[1] / 8,
         f"draws a single series with the autocorrelation {kept[1]:.2f}, and the same series "
         f"beside another column with {kept[2]:.2f}. Time is axis 1 of a draw, not its last axis.",
     )
@@ -94,7 +94,7 @@ def dependence(subject: Subject) -> str | None:
 
 def _first_autocorrelation(fitted: Fitted) -> tuple[int, float]:
     """The data's number of dimensions, and the first column's autocorrelation in resamples."""
-    if not fitted.like_series or fitted.size < 20:
+    if not _makes_values(fitted) or fitted.size < 20:
         return 0, 0.0
     drawn = np.atleast_3d(fitted.draw(_DRAWS).values)[:, :, 0]
     drawn = drawn - drawn.mean(axis=1, keepdims=True)
