@@ -51,9 +51,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             rows = settle(_rows(args))
         if args.report:
             write_report(rows, args.report)
-        print(formats.as_json(rows) if args.json else formats.as_text(rows), flush=True)
+        _print(formats.as_json(rows) if args.json else formats.as_text(rows))
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except (sb.SerialbootError, OSError) as error:
         print(f"{_PROGRAM}: {' '.join(str(error).split())}", file=sys.stderr)
@@ -84,9 +83,30 @@ def _parse(words: list[str]) -> argparse.Namespace:
             _add_own(name, command)
     args = parser.parse_args(rest)
     vars(args).update(vars(options))
-    if args.report and (args.report.is_dir() or not args.report.parent.is_dir()):
-        raise sb.InputError(f"--report needs a file in a folder that exists, got {args.report}")
+    _check_outputs(args)
     return args
+
+
+def _check_outputs(args: argparse.Namespace) -> None:
+    """Refuse, before a long run, a file that cannot be written or that has another use."""
+    inputs = (getattr(args, name, None) for name in ("source", "data"))
+    uses = {os.path.realpath(path): "the input" for path in inputs if path}
+    for flag in ("report", "plot", "csv"):
+        if (path := getattr(args, flag, None)) is None:
+            continue
+        if path.is_dir() or not path.parent.is_dir():
+            raise sb.InputError(f"--{flag} needs a file in a folder that exists, got {path}")
+        if (other := uses.setdefault(os.path.realpath(path), f"--{flag}")) != f"--{flag}":
+            raise sb.InputError(f"--{flag} and {other} are one file, {path}. Give another name.")
+
+
+def _print(text: str) -> None:
+    try:
+        print(text, flush=True)
+    except OSError:
+        # Python flushes once more as it exits, and would complain again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise
 
 
 def _add_shared(parser: argparse.ArgumentParser) -> None:

@@ -3,13 +3,12 @@
 import numpy as np
 
 from serialboot import Floats
+from serialboot_crosscheck.conformance.common import Z
 from serialboot_crosscheck.conformance.fitted import Fitted
 from serialboot_crosscheck.conformance.subject import require
 
 # Several calls, so that what the resamples of one call share stands out.
 _CALLS, _COUNT = 16, 12
-# A sum over all pairs is skewed like a chi-squared variable, so it needs more than the usual Z.
-_Z = 8.0
 
 
 def independence(fitted: Fitted) -> str | None:
@@ -41,9 +40,11 @@ def require_independent(drawn: Floats, what: str) -> None:
         within, between = by_calls[np.diag_indices(calls)], by_calls[np.triu_indices(calls, 1)]
         usual, spread = between.mean(), between.std()
         for which, chosen in pairs.items():
+            # A sum over all pairs is skewed, like a chi-squared variable.
+            z = Z + 2 * (chosen.sum() > count)
             excess = within[:, chosen].mean() - usual
             require(
-                abs(excess) <= _Z * spread / np.sqrt(calls * chosen.sum()) + 1e-9,
+                abs(excess) <= z * spread / np.sqrt(calls * chosen.sum()) + 1e-9,
                 f"draws {what} that depend on each other: the {name} of those {which} have the "
                 f"rank correlation {excess:.2f}. Axis 0 counts the {what} and axis 1 is time, so "
                 "filter and centre along axis 1, and give each row its own random numbers.",

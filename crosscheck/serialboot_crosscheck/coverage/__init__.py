@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 import serialboot as sb
-from serialboot_crosscheck.coverage import tables
+from serialboot_crosscheck.coverage import output, tables
 from serialboot_crosscheck.coverage.check import check_coverage
 from serialboot_crosscheck.coverage.contenders import PEERS
 from serialboot_crosscheck.coverage.estimands import ESTIMANDS
@@ -35,11 +35,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--peer-trials", type=int, metavar="N", help="fewer for the peers, which are slow")
     add("--resamples", type=int, metavar="N", help="resamples per interval (default 399)")
     add("--plot", type=Path, metavar="FILE", help="also draw the coverages")
+    add("--csv", type=Path, metavar="FILE", help="also write each cell's figures")
+    add("--level", type=float, default=0.95, help="the intervals' level (default 0.95)")
+    add("--horizon", nargs="+", type=int, metavar="H", help="study forecasts at these steps ahead")
 
 
 def run(args: argparse.Namespace) -> list[Row]:
-    if args.cases != "panel":
-        return _run_cases(args)
+    rows = _run_panel(args) if args.cases == "panel" else _run_cases(args)
+    if args.csv:
+        output.save_csv(rows, args.csv)
+    return rows
+
+
+def _run_panel(args: argparse.Namespace) -> list[Row]:
     return check_coverage(
         args.resampler,
         peers=args.peers,
@@ -53,14 +61,17 @@ def run(args: argparse.Namespace) -> list[Row]:
         quick=args.quick,
         seed=args.seed,
         executor=args.executor,
+        level=args.level,
+        horizon=args.horizon,
     )
 
 
 def _run_cases(args: argparse.Namespace) -> list[Row]:
-    if args.statistic or args.process or args.plot or args.resampler != ["auto"]:
+    chosen = args.statistic or args.process or args.plot or args.horizon
+    if chosen or args.resampler != ["auto"] or args.level != 0.95:
         raise sb.InputError(
-            f"--cases {args.cases} fixes the resamplers, statistics and processes, and has no "
-            "plot. Leave those options out."
+            f"--cases {args.cases} fixes the resamplers, statistics, processes and level, and has "
+            "no plot. Leave those options out."
         )
     settings = Settings(args.quick, args.seed, args.executor)
     amounts = {"lengths": args.n, "trials": args.trials, "n_resamples": args.resamples}

@@ -58,6 +58,7 @@ class Cell:
         answer: A function of `(data, run)` that returns an `Answer`, such as `interval("mean")`.
         truth: What the interval should hold. Leave it out for a test.
         scheme: The label of the method.
+        detail: What a row's title adds to that label, such as " (width 10)".
         promises: The range that the manual promises for a figure of `Tally`, by its name. Only a
             broken promise fails the command.
         level: The intervals' level. A test rejects at one minus this.
@@ -78,6 +79,7 @@ class Cell:
     band: bool = False
     warning: str = ""
     trials: int | None = None
+    detail: str = ""
 
     @property
     def labels(self) -> tuple[str, ...]:

@@ -1,6 +1,7 @@
 """Turn the arguments of `check_coverage` into contenders, estimands and processes."""
 
 import functools
+import inspect
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -12,6 +13,9 @@ from serialboot import Floats
 from serialboot_crosscheck.coverage.contenders import PEERS, Contender
 from serialboot_crosscheck.coverage.estimands import ESTIMANDS, Estimand
 from serialboot_crosscheck.coverage.panel import PANEL, Process
+from serialboot_plugins import forecast
+
+_SET_BY_THE_STUDY = ("data", "statistic", "horizon", "rng", "executor")
 
 
 def listed(given: Any) -> list[Any]:
@@ -24,6 +28,10 @@ def _labelled(kind: str, given: Any) -> dict[str, Any]:
     if isinstance(given, Mapping):
         return {str(label): item for label, item in given.items()}
     items = listed(given)
+    if any(isinstance(item, Mapping) for item in items):
+        raise sb.InputError(
+            f"a dict of keywords needs a label. Pass the {kind} as a dict by label."
+        )
     labels = list(map(_label, items))
     if repeated := [label for label in labels if labels.count(label) > 1]:
         raise sb.InputError(
@@ -38,18 +46,33 @@ def _label(item: Any) -> str:
     return item if isinstance(item, str) else getattr(item, "__name__", None) or repr(item)
 
 
-def resamplers(given: Any, width: Any) -> list[Contender]:
-    suffix = "" if isinstance(width, str) and width == "auto" else f" (width {width})"
+def resamplers(given: Any, width: Any, forecasts: bool = False) -> list[Contender]:
+    """Each takes the shared `width`, unless it is a dict of keywords with a width of its own."""
+    call: Callable[..., Any] = forecast if forecasts else sb.bootstrap
+    allowed = [*inspect.signature(call).parameters, *["method"] * (not forecasts)]
+    allowed = [name for name in allowed if name not in _SET_BY_THE_STUDY]
     found = []
     for label, item in _labelled("resamplers", given).items():
-        if isinstance(item, str):
-            sb.checks.choice("resampler", item, sb.available().resamplers)
-        if label in ("auto", *PEERS) and item != label:  # Rows with these labels are judged.
-            raise sb.InputError(f"the label {label!r} is taken. Give your resampler another.")
-        found.append(
-            Contender(label + suffix, {"resampler": sb.get_resampler(item), "width": width})
+        keywords = (
+            {"resampler": "auto", **item} if isinstance(item, Mapping) else {"resampler": item}
         )
+        for name in keywords:
+            sb.checks.choice("keyword", name, allowed)
+        if isinstance(scheme := keywords["resampler"], str):
+            sb.checks.choice("resampler", scheme, sb.available().resamplers)
+        if label in PEERS:
+            raise sb.InputError(f"the label {label!r} is taken. Give your resampler another.")
+        if not _is_auto(scheme):
+            keywords["resampler"] = sb.get_resampler(scheme)
+        if "width" in keywords or _is_auto(width):
+            found.append(Contender(label, keywords))
+        else:
+            found.append(Contender(label, keywords | {"width": width}, f" (width {width})"))
     return found
+
+
+def _is_auto(choice: Any) -> bool:
+    return isinstance(choice, str) and choice == "auto"
 
 
 def statistics(given: Any) -> dict[str, Estimand]:
@@ -122,17 +145,19 @@ def true_values(
     """The true values that the caller knows, by the labels of statistic and process."""
     cells = [(label, process.name) for label in estimands for process in panel]
     if not isinstance(given, Mapping):
-        if given is not None and len(cells) > 1:
+        if given is not None and len(estimands) > 1:
             raise sb.InputError(
-                f"truth is one number, but there are {len(cells)} parameters. Pass a dict with "
-                f"keys such as {cells[0]}."
+                f"truth is one number, but there are {len(estimands)} statistics. Name one in "
+                f"statistics=, or pass a dict with keys such as {cells[0]}."
             )
-        given = {} if given is None else {cells[0]: given}
+        given = {} if given is None else dict.fromkeys(cells, given)
     for key in given:
         if key not in cells:
             raise sb.InputError(f"truth has the key {key!r}. Choose from: {cells}.")
     for label, name in cells:
-        if getattr(estimands[label].ours, "fixed_length", False) and (label, name) not in given:
+        statistic = estimands[label].ours
+        of_one_length = isinstance(statistic, sb.Statistic) and statistic.traits.fixed_length
+        if of_one_length and (label, name) not in given:
             raise sb.InputError(
                 f"{label!r} holds at one length only, so a long path does not give its true "
                 "value. Pass that as truth=, with one length."

@@ -1,17 +1,20 @@
 """The methods that are set side by side: our schemes, and the peers with their own settings."""
 
+import dataclasses
 import functools
 import importlib.util
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from serialboot import Floats
-from serialboot_crosscheck.coverage.cell import Answer, Cell, Run, interval
+from serialboot_crosscheck.coverage.cell import Answer, Cell, Run, Sample, interval
 from serialboot_crosscheck.coverage.estimands import Estimand
+from serialboot_crosscheck.coverage.panel import Process
+from serialboot_plugins import forecast
 
 PEERS = ("arch", "tsbootstrap")
 
@@ -26,16 +29,38 @@ class Contender:
 
     label: str
     keywords: Mapping[str, Any] | None = None
+    detail: str = ""
 
     @classmethod
     def named(cls, name: str) -> "Contender":
         return cls(name, None if name in PEERS else {"resampler": name})
 
+    def without_options(self) -> "Contender":
+        kept = self.keywords and {"resampler": self.keywords["resampler"]}
+        return dataclasses.replace(self, keywords=kept)
+
+    def forecast_cell(self, steps: Sequence[int], process: Process, **fields: Any) -> Cell:
+        """The cell for prediction intervals at these steps. Of columns, the last counts."""
+        keywords, horizon = dict(self.keywords or {}), max(steps)
+
+        def source(rng: np.random.Generator, n: int) -> Sample:
+            series = process.simulate(rng, n + horizon)
+            return Sample(series[:n], [np.ravel(series[n + step - 1])[-1] for step in steps])
+
+        def answer(past: Floats, run: Run) -> list[Answer]:
+            ahead = forecast(past, horizon, **run.keywords | keywords)
+            found = np.reshape([*ahead.interval(run.level), ahead.point], (3, horizon, -1))
+            return [Answer(*found[:, step - 1, -1]) for step in steps]
+
+        labels = tuple(f"step {step}" for step in steps)
+        fields |= {"scheme": self.label, "detail": self.detail}
+        return Cell(labels, process.name, source=source, answer=answer, **fields)
+
     def cells(
         self, estimands: Mapping[str, Estimand], truths: Mapping[str, float], **fields: Any
     ) -> Iterator[Cell]:
         """The cells for these statistics. `fields` give a `source` of what `sample` returns."""
-        fields["scheme"] = self.label
+        fields |= {"scheme": self.label, "detail": self.detail}
         if self.keywords is None:
             theirs = functools.partial(_peer_answers, self.label, list(estimands.values()))
             truth = [truths[name] for name in estimands]

@@ -28,9 +28,12 @@ _PHRASES = {
 def cell_rows(tally: Tally, group: str = "coverage") -> Iterator[Row]:
     """A row for the cell's main figure with all the others, and one for each further promise."""
     cell = tally.cell
-    what = f"{cell.scheme}: {tally.statistic}, {cell.process}, n = {cell.n}"
+    what = f"{cell.scheme}{cell.detail}: {tally.statistic}, {cell.process}, n = {cell.n}"
     main = next(name for name in ("coverage", "rejected", "warned") if not math.isnan(tally[name]))
     figures = {name: tally[name] for name in ("coverage", *_PHRASES)}
+    figures["std_error"] = tally.std_error(main)
+    if tally.refused == tally.trials:
+        figures = dict.fromkeys(figures, math.nan)
     parts = [
         text.format(x) for name, text in _PHRASES.items() if not math.isnan(x := figures[name])
     ]
@@ -46,7 +49,6 @@ def cell_rows(tally: Tally, group: str = "coverage") -> Iterator[Row]:
             "level": cell.level,
             "trials": tally.trials,
             "refused": tally.refused,
-            "std_error": tally.std_error(main),
             **{name: figure for name, figure in figures.items() if not math.isnan(figure)},
             "warnings": tally.codes,
         },
@@ -85,7 +87,7 @@ def summary_rows(tallies: Sequence[Tally]) -> Iterator[Row]:
     for (statistic, n, level), alike in itertools.groupby(sorted(tallies, key=key), key):
         found: dict[str, list[Tally]] = {}
         for tally in alike:
-            found.setdefault(tally.cell.scheme, []).append(tally)
+            found.setdefault(tally.cell.scheme + tally.cell.detail, []).append(tally)
         peers = {peer: _distance(found.pop(peer)) for peer in PEERS if peer in found}
         better = min(peers, key=peers.__getitem__, default="")
         for scheme, own in found.items():

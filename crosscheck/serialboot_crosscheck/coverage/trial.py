@@ -80,6 +80,17 @@ def measure(cell: Cell, trials: int, n_resamples: int, settings: Settings) -> li
     return [tally(cell, label, outcomes) for label, outcomes in by_label]
 
 
+def first_refusal(cell: Cell, trials: int) -> str:
+    """Why the cell's method refuses, if it refuses this many series in a row."""
+    refusals = []
+    for number in range(trials):
+        outcome = _trial(_Shipped(cell), 99, number, np.random.default_rng(number))[0]
+        if not outcome.refusal:
+            return ""
+        refusals.append(outcome.refusal)
+    return refusals[0]
+
+
 @dataclass(frozen=True)
 class _Shipped:
     """A cell that reaches another process, though pickle refuses its lambdas."""

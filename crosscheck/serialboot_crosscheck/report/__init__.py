@@ -9,11 +9,11 @@ import re
 from collections.abc import Iterable, Sequence
 from html import escape
 from importlib import resources
-from pathlib import Path
 
 from serialboot_crosscheck.harness import formats
 from serialboot_crosscheck.harness.rows import VERDICTS, Row, threshold
 from serialboot_crosscheck.report import charts
+from serialboot_tools import writing
 
 _COLUMNS = ("Verdict", "What was compared", "Ours", "Theirs", "How close", "Plot")
 # A browser would break a line inside 1e-10.
@@ -33,15 +33,16 @@ def write_report(rows: Iterable[Row], path: str | os.PathLike[str]) -> None:
         path: The file to write. One that exists is replaced.
 
     Examples:
-        >>> import tempfile
+        >>> import pathlib, tempfile
         >>> with tempfile.TemporaryDirectory() as folder:
-        ...     path = Path(folder, "report.html")
+        ...     path = pathlib.Path(folder, "report.html")
         ...     write_report([Row.exact("a sum", 0.1 + 0.2, 0.3)], path)
         ...     "Every comparison passed" in path.read_text(encoding="utf-8")
         True
     """
     # A file name that is not valid Unicode can reach a label.
-    Path(path).write_text(_page(list(rows)), encoding="utf-8", errors="replace")
+    with writing.replacing(path) as draft:
+        draft.write_text(_page(list(rows)), encoding="utf-8", errors="replace")
 
 
 def _page(rows: Sequence[Row]) -> str:
