@@ -1,4 +1,4 @@
-"""Run a sample of the tests at the lowest declared versions, and at the newest. See `make versions`.
+"""`make versions`: a sample of the tests at the lowest declared versions, and at the newest.
 
 It needs uv. This module is also the pytest plugin that takes the sample.
 """
