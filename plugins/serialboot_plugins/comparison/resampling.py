@@ -11,8 +11,7 @@ import numpy as np
 import serialboot as sb
 from serialboot import Floats, Integers
 from serialboot_plugins.blocks.fixed_blocks import CircularBlock
-from serialboot_plugins.toolkit.moments import standardize
-from serialboot_plugins.toolkit.stationarity import unit_root_warning
+from serialboot_plugins.toolkit import standardize, unit_root_warning
 
 # Statistics nearer than this many standard errors are tied: sums in another order round otherwise.
 TIE = 1e-7

@@ -12,15 +12,16 @@ import serialboot as sb
 from serialboot import Floats
 from serialboot_plugins.linear.autoregressive import ARResidual
 from serialboot_plugins.linear.bias_correction import less_bias, radii
-from serialboot_plugins.toolkit.autoregression import (
+from serialboot_plugins.toolkit import (
     Autoregression,
     choose_order,
+    diagnose,
+    draw_residuals,
+    fit_residuals,
     highest_order,
     lag_moments,
+    standardize_batch,
 )
-from serialboot_plugins.toolkit.diagnosis import diagnose
-from serialboot_plugins.toolkit.moments import standardize_batch
-from serialboot_plugins.toolkit.residuals import draw_residuals, fit_residuals
 
 # A column with less than this share of its variance left is a function of the other regressors.
 _COLLINEAR = 1e-11
@@ -195,8 +196,7 @@ def _error_scheme(errors: Floats, width: Any) -> tuple[str | None, Any, str]:
     if not (width is None or (isinstance(width, str) and width == "auto")):
         return "stationary", width, "in blocks whose mean length is the given width"
     if any(column.volatility and column.volatility.clear for column in diagnose(errors).columns):
-        # The length of Brüggemann, Jentsch and Trenkler (2016).
-        length = round(5.03 * len(errors) ** 0.25)
+        length = round(5 * len(errors) ** 0.25)
         return "circular_block", length, f"in blocks of {length}, since their volatility clusters"
     return None, "auto", "singly"
 

@@ -6,8 +6,8 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats, Integers
+from serialboot_plugins.linear.lagged import lagged_pairs
 from serialboot_plugins.nonlinear.null_model import column_basis, project_out
-from serialboot_plugins.toolkit.lagged import lagged_pairs
 
 _MOST_CENTERS = 512
 # About how many numbers a batch of replicates holds.

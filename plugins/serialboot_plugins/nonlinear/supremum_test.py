@@ -9,6 +9,7 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
+from serialboot_plugins.linear.lagged import check_lags, lag_array, require_pairs, single_series
 from serialboot_plugins.markov.markov_neighbors import MarkovNeighbors
 from serialboot_plugins.nonlinear.null_model import fit_null
 from serialboot_plugins.nonlinear.smoother import origin_and_unit, reference_bandwidth
@@ -20,10 +21,7 @@ from serialboot_plugins.nonlinear.supremum_statistic import (
     wild_replicates,
 )
 from serialboot_plugins.significance.null_law import NullLaw, tail_share
-from serialboot_plugins.toolkit.lagged import require_pairs, single_series
-from serialboot_plugins.toolkit.moments import autocovariances, standardize
-from serialboot_plugins.toolkit.options import check_lags, lag_array
-from serialboot_plugins.toolkit.stationarity import warn_if_unit_root
+from serialboot_plugins.toolkit import autocovariances, standardize, warn_if_unit_root
 
 # An Epanechnikov kernel this many times as wide as a Gaussian one smooths as much.
 _EPANECHNIKOV = 2.214

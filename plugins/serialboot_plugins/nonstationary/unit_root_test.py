@@ -14,8 +14,7 @@ from serialboot_plugins.nonstationary.dickey_fuller import dickey_fuller
 from serialboot_plugins.nonstationary.residual_unit_root import first_order_fit
 from serialboot_plugins.significance.null_law import NullLaw
 from serialboot_plugins.significance.null_test import null_test
-from serialboot_plugins.toolkit.autoregression import fit_stable
-from serialboot_plugins.toolkit.moments import autocovariances, standardize
+from serialboot_plugins.toolkit import autocovariances, fit_stable, standardize
 
 _TERMS = {"n": 0, "c": 1, "ct": 2}
 _FEWEST_OBSERVATIONS = 10

@@ -17,9 +17,7 @@ from serialboot_plugins.significance.null_law import NullLaw
 from serialboot_plugins.significance.null_test import null_test
 from serialboot_plugins.significance.steps import LargestStep, shortfalls
 from serialboot_plugins.times.labels import time_labels
-from serialboot_plugins.toolkit.autoregression import choose_order, fit_stable, lag_moments
-from serialboot_plugins.toolkit.diagnosis import diagnose
-from serialboot_plugins.toolkit.moments import standardize
+from serialboot_plugins.toolkit import choose_order, diagnose, fit_stable, lag_moments, standardize
 
 _MIN_LENGTH = 20
 # A step with a larger p-value is not worth a closer look.

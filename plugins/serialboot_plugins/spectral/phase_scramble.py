@@ -8,9 +8,8 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats, Integers
-from serialboot_plugins.toolkit.moments import standardize
-from serialboot_plugins.toolkit.periodogram import Complexes
-from serialboot_plugins.toolkit.stationarity import StationaryResampler
+from serialboot_plugins.spectral.periodogram import Complexes
+from serialboot_plugins.toolkit import StationaryResampler, standardize
 
 _PROBES = 30
 _ARCS = 1024

@@ -10,8 +10,7 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_plugins.toolkit.moments import standardize, standardize_batch
-from serialboot_plugins.toolkit.options import require_columns
+from serialboot_plugins.toolkit import require_columns, standardize, standardize_batch
 
 
 @dataclass(frozen=True)
