@@ -133,6 +133,9 @@ class _Refitted(sb.Statistic):
     statistic: ImpulseResponse
     bias: Floats
 
+    def __post_init__(self) -> None:
+        vars(self).update(name=self.statistic.name)
+
     def compute(self, batch: Floats) -> Floats:
         matrices, impacts = _least_squares(batch, self.statistic.order)
         return self.statistic._responses(less_bias(matrices, self.bias), impacts)

@@ -159,6 +159,12 @@ def break_test(
     scores, n = standardize(values)[0], len(values)
     step = LargestStep(max(2, math.floor(trim * n + 1e-9)))
     scheme = "ar_sieve" if isinstance(resampler, str) and resampler == "auto" else resampler
+    if sb.get_resampler(scheme).traits.keeps_positions:
+        sb.warn(
+            "the resampler keeps each observation at its time, so it may keep a step too, and the "
+            "p-value would then say nothing. Leave resampler out.",
+            "null_not_imposed",
+        )
     options: dict[str, Any] = {"n_resamples": n_resamples, "workers": workers}
     options |= {"executor": executor, "progress": progress}
     with sb.muted() as heard:
@@ -254,6 +260,12 @@ def _warn_of_other_shapes(scores: Floats, fitted: Floats, position: int, pvalue:
     judged = errors[:position] if 2 * position > n else errors[position:]
     parts = (errors, judged) if pvalue <= _NOTABLE else (errors,)
     columns = [each for part in parts for each in diagnose(part).columns if step < 1 - 1e-12]
+    if columns and (cycles := columns[0].cycles) and cycles.strong:
+        sb.warn(
+            f"cycles explain {cycles.share:.0%} of the variance about the step. They hide a step "
+            "and pull its date, so subtract each season's mean first.",
+            "seasonal",
+        )
     if pvalue <= _NOTABLE and line > step:
         sb.warn(
             f"a straight line explains {line:.0%} of the variance and the best step {step:.0%}, so "

@@ -32,7 +32,10 @@ def tail_share(statistic: Any, replicates: Floats, alternative: str, tie: Any = 
             f"with n_resamples={count}, no p-value can reach 0.05. Use 999 or more.",
             "few_resamples",
         )
-    return _plain({"greater": above, "less": below, "two-sided": both}[alternative])
+    found = {"greater": above, "less": below, "two-sided": both}[alternative]
+    return _plain(
+        np.where(np.isfinite(statistic) & np.isfinite(replicates).all(axis=0), found, np.nan)
+    )
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -80,7 +83,7 @@ class NullLaw(sb.Report):
         rank = math.floor(share * (len(self.replicates) + 1) + 1e-9)
         ordered, beyond = np.sort(self.replicates, axis=0), np.full(np.shape(self.pvalue), np.inf)
         low, high = (ordered[rank - 1], ordered[-rank]) if rank else (-beyond, beyond)
-        low, high = _plain(low), _plain(high)
+        low, high = (_plain(np.where(np.isnan(self.pvalue), np.nan, end)) for end in (low, high))
         return {"greater": high, "less": low, "two-sided": (low, high)}[self.tail]
 
     def plot(self, ax: "Axes | None" = None, *, level: float = 0.95) -> "Axes":

@@ -121,7 +121,6 @@ def null_test(
     scheme = sb.get_resampler(resampler) if isinstance(resampler, str) else resampler
     if scheme is None or scheme == sb.get_resampler("auto"):
         raise sb.InputError(f"'auto' imitates the data, and not a hypothesis. {_SCHEMES_BY_NULL}")
-    sb.checks.choice("on_failure", on_failure, ("raise", "omit"))
     run = sb.prepare(
         data,
         statistic,

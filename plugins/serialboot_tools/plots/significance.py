@@ -33,7 +33,8 @@ def plot_null_law(
         return canvas.finish([panel], test.title, own_figure=ax is None)
     axes = [ax] if ax else canvas.panels(count, across=min(count, 3), height=2.6)
     for j, panel in enumerate(axes):
-        _draw_histogram(panel, replicates[:, j])
+        if np.isfinite(pvalues[j]):
+            _draw_histogram(panel, replicates[:, j])
         panel.axvline(statistics[j], color=canvas.INK, label="data")
         for side, limit in enumerate(limits[np.isfinite(limits[:, j]), j]):
             panel.axvline(limit, color=canvas.ORANGE, ls="--", label=None if side else critical)

@@ -85,6 +85,12 @@ def test_shapes_other_than_one_step_draw_warnings_whose_remedies_work():
         break_test(np.arange(200) / 60 + ar1(200, 0), **RUN)
     with warns("unit_root", "trend"):
         break_test(ar1(600, 0).cumsum(), **RUN)
+    sales = ar1(120, 0) + 2 * (np.arange(120) >= 60) + 5 * np.sin(np.arange(120) * np.pi / 6)
+    with warns("seasonal"):
+        break_test(sales, **RUN)
+    assert break_test(sales - np.tile(sales.reshape(10, 12).mean(axis=0), 10), **RUN).pvalue < 0.05
+    with warns("null_not_imposed"):
+        break_test(STEP, resampler="wild", **RUN)
     early = ar1(100, 0) + 6 * (np.arange(100) >= 6)
     with warns("step_in_trimmed_part", mentions="trim=0.03"):
         break_test(early, **RUN)

@@ -84,6 +84,17 @@ def test_a_function_gets_the_caller_s_type_and_failures_can_be_left_out():
     np.testing.assert_allclose(fewer.replicates, test.replicates[kept])
 
 
+def test_a_component_that_fails_has_no_pvalue_and_the_others_stand():
+    def pair(x):
+        return [first_less_second(x), 1.0 if x[0] == X[0] else np.nan]
+
+    with sb.muted():
+        test = null_test(X, pair, "iid", on_failure="component", **RUN)
+    alone = null_test(X, first_less_second, "iid", **RUN)
+    np.testing.assert_array_equal(test.pvalue, [alone.pvalue, np.nan])
+    np.testing.assert_array_equal(test.critical_value(), [alone.critical_value(), np.nan])
+
+
 def test_threads_and_executors_change_nothing():
     plain = null_test(X, "autocorrelation", "iid", n_resamples=199)
     with ThreadPoolExecutor(2) as pool:

@@ -76,7 +76,8 @@ def last_responses(data: Floats, run: Run) -> Answer:
 
 def whole_band(statistic: Any, data: Floats, run: Run) -> Answer:
     result = sb.bootstrap(data, statistic, **run.keywords)
-    return Answer(*map(np.ravel, (*result.band(run.level), result.estimate)))
+    low, high = result.band(run.level)
+    return Answer(low.ravel(), high.ravel(), result.estimate.ravel())
 
 
 def cells(study: Study) -> Iterator[Cell]:
