@@ -10,6 +10,11 @@ import serialboot as sb
 from serialboot_plugins.times.labels import time_labels
 from serialboot_plugins.times.stamps import Stamps
 
+# Times are a panel's if at most this share of them are distinct.
+PANEL_SHARE = 0.6
+# A column of dates is the rows' times if this share of its steps go one way.
+_MOSTLY = 0.9
+
 
 def direction(times: NDArray[Any]) -> int:
     """1 if the times rise, -1 if they fall, and otherwise 0."""
@@ -38,26 +43,35 @@ def choose_times(candidates: Sequence[Stamps], rows: sb.Integers | None = None) 
     for stamps in (*dated, *(each for each in candidates if each not in dated)):
         if (way := direction(stamps.instants)) > 0:
             return stamps
-        if stamps.source == "file" or stamps.count_rows:
-            continue
-        where = "the index" if stamps.name is None else repr(stamps.name)
-        if way < 0:
-            sb.warn(
-                f"the {'numbers' if stamps.numeric else 'dates'} in {where} run backwards, so time "
-                "does too, and a slope has the wrong sign. Sort the rows by them.",
-                "time_runs_backwards",
-            )
-            return None
-        timelike = stamps.source == "labels" and (stamps.are_years or not stamps.numeric)
-        if timelike and len(np.unique(stamps.instants)) == len(stamps):
-            before, after = shown(stamps, first_out_of_order(stamps.instants))
-            sb.warn(
-                f"the times in {where} are out of order: {after} follows {before}. The rows are "
-                "taken as they stand. If these are their times, sort the rows by them.",
-                "times_out_of_order",
-            )
-            return None
+        if not stamps.count_rows and _warns_of_order(stamps, falling=way < 0):
+            break
     return None
+
+
+def _warns_of_order(stamps: Stamps, *, falling: bool) -> bool:
+    """Warn of what looks like the rows' times, but does not rise. A panel has its own warning."""
+    where, times = "the index" if stamps.name is None else repr(stamps.name), stamps.instants
+    if falling:
+        sb.warn(
+            f"the {'numbers' if stamps.numeric else 'dates'} in {where} run backwards, so time "
+            "does too, and a slope has the wrong sign. Sort the rows by them.",
+            "time_runs_backwards",
+        )
+        return True
+    if stamps.source == "column":  # Dates in no order at all, such as birthdays, are data.
+        ways = times[1:] > times[:-1], times[1:] < times[:-1]
+        timelike = max(map(np.mean, ways)) >= _MOSTLY
+    else:
+        timelike = stamps.are_years or not stamps.numeric
+    if not timelike or len(np.unique(times)) <= PANEL_SHARE * len(times):
+        return False
+    before, after = shown(stamps, first_out_of_order(times))
+    sb.warn(
+        f"the times in {where} are out of order: {after} follows {before}. The rows are taken as "
+        "they stand, and as evenly spaced. Sort them, and resolve repeated or missing times.",
+        "times_out_of_order",
+    )
+    return True
 
 
 def _out_of_order(stamps: Stamps, rows: sb.Integers | None) -> str:

@@ -15,9 +15,11 @@ import serialboot as sb
 _ISO = re.compile(
     r"\d{4}-\d\d(-\d\d([ T]\d\d:\d\d(:\d\d(\.\d+)?)?(?P<offset>Z|[+-][\d:]{2,5})?)?)?"
 )
+_YEAR = re.compile(r"[0-9]{4}")
 # Numbers are taken for years if the first is after the one, and the last between the others.
 _EARLIEST_YEAR, _LAST_YEARS = 500, (1500, 2500)
-# Larger whole numbers are no row numbers, but dates such as 20200131 or seconds since 1970.
+_EARLIEST_DATE = 1600
+# Larger whole numbers are no row numbers, but such as seconds since 1970.
 _MOST_ROWS = 10**7
 _MISSING = "NoneType", "NAType", "NaTType"
 
@@ -131,13 +133,31 @@ def _of_array(times: Any) -> Stamps | None:
     values = np.asarray(times)
     if values.ndim != 1 or not len(values):
         return None
-    if values.dtype.kind in "mMiuf":
-        return Stamps(values, source="index" if values.dtype.kind in "mM" else "labels")
+    if values.dtype.kind in "mM":
+        return Stamps(values)
+    if values.dtype.kind in "iuf":
+        return None if np.isinf(values).any() else Stamps(_unpacked(values), source="labels")
     return _of_text(values) if isinstance(values[0], str) else _of_objects(values)
+
+
+def _unpacked(numbers: NDArray[Any]) -> NDArray[Any]:
+    """Whole numbers such as 20200131 or 202001 as dates, if every one is a date."""
+    for per_month in (1, 100) if numbers.dtype.kind != "f" else ():
+        if _EARLIEST_DATE <= int(numbers[0]) // (100 * per_month) <= _LAST_YEARS[1]:
+            whole = numbers.astype(np.int64)
+            (years, months), days = np.divmod(whole // per_month, 100), whole % per_month
+            starts = (12 * (years - 1970) + months - 1).astype("datetime64[M]")
+            dates = starts if per_month == 1 else starts + (days - 1).astype("timedelta64[D]")
+            if ((months >= 1) & (months <= 12) & (dates.astype(starts.dtype) == starts)).all():
+                return np.asarray(dates)
+    return numbers
 
 
 def _of_text(text: NDArray[Any]) -> Stamps | None:
     """Dates that are written year first, as a CSV file leaves them."""
+    if all(isinstance(cell, str) and _YEAR.fullmatch(cell) for cell in text):
+        years = Stamps(text.astype(np.int64), source="labels")
+        return years if years.are_years else None
     zoned = False
     for cell in (cells := text.tolist()):
         if not (match := isinstance(cell, str) and _ISO.fullmatch(cell)):
@@ -205,7 +225,7 @@ def _of_pandas(times: Any) -> Stamps | None:
         return Stamps(local, offsets=offsets, zone=index.tz, index=index)
     if index.nlevels > 1 or (found := _of_array(index)) is None:
         return None
-    if not (found.numeric or index.dtype.kind in "mM"):
+    if index.dtype.kind not in ("iuf" if found.numeric else "mM"):
         index = pandas.Index(found.instants, name=index.name)
         if found.offsets is not None:
             index = index.tz_localize("UTC").tz_convert(found._tzinfo())

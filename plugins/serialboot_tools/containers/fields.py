@@ -92,7 +92,7 @@ def _find_time(data: Any) -> tuple[Any, list[Stamps]]:
             index = data.indexes.get(name)
             special = getattr(index, "tz", None) is not None or hasattr(index, "to_timestamp")
             raw = index if special else coordinate.values
-            stamps = stamps_of(raw, name, "index" if own else "column")
+            stamps = stamps_of(raw, name, "labels" if own else "column")
             if stamps is not None and (own or stamps.values.dtype.kind == "M"):
                 found[coordinate.dims[0]].insert(0 if own else len(found), stamps)
 

@@ -38,7 +38,7 @@ class Frame(Typed):
         widened: Changes = {j: new for j, (_, new) in enumerate(found) if new is not read[j].array}
         for j, (kind, array) in enumerate(found):
             text = kind == "o" and not self.single and len(array) and isinstance(array[0], str)
-            if text and (parsed := stamps_of(array)) is not None:
+            if text and (parsed := stamps_of(array)) is not None and not parsed.numeric:
                 found[j] = "t", parsed.instants
         self.names = [column.name for column in read]
         self.kinds = "".join(kind for kind, _ in found)

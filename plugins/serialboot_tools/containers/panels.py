@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from serialboot import warn
+from serialboot_plugins.times.order import PANEL_SHARE
 from serialboot_plugins.times.stamps import Stamps, stamps_of
 from serialboot_tools.containers.arrays import Typed
 from serialboot_tools.containers.columns import encode
-from serialboot_tools.containers.frames import Pandas
+from serialboot_tools.containers.frames import Frame, Pandas
 
 _PERIODS = re.compile(
     r"(?i)year|yr|season|semester|quarter|qtr|month|week|day|date|time|period|hour|minute|second"
@@ -18,7 +19,6 @@ _PERIODS = re.compile(
 )
 # Names of whole numbers that run on, unlike months and hours, which start again.
 _RUNNING_PERIODS = re.compile(r"(?i)f?year|yr|date|time|period|wave|t")
-_MOST_DISTINCT = 0.6
 
 
 def warn_if_panel(container: Typed, candidates: list[Stamps]) -> None:
@@ -26,7 +26,7 @@ def warn_if_panel(container: Typed, candidates: list[Stamps]) -> None:
     for part in container.pieces:
         if isinstance(part, Pandas) and part.native.index.nlevels > 1:
             _warn_of_index(part.native.index)
-        dated = [(each.name, each.instants) for each in candidates if each.source == "column"]
+        dated = [(each.name, each.instants) for each in candidates if not each.numeric]
         if _warn_of_columns(part, dated):
             return
 
@@ -55,13 +55,18 @@ def _warn_of_index(index: Any) -> None:
 def _warn_of_columns(container: Typed, dated: list[tuple[str | None, NDArray[Any]]]) -> bool:
     """Warn of dates that repeat, or of years that start again for each of some labels."""
     for name, times in dated or _restarting_years(container):
-        if 1 < len(np.unique(times)) <= _MOST_DISTINCT * len(times):
-            averaged = (
-                f"data.groupby({name!r}).mean(numeric_only=True)"
-                if isinstance(container, Pandas)
-                else f"data.group_by({name!r}).agg(pl.selectors.numeric().mean()).sort({name!r})"
+        if 1 < len(np.unique(times)) <= PANEL_SHARE * len(times):
+            averaged = f"data.groupby({name!r}).mean()"
+            if isinstance(container, Pandas):
+                by = repr(name) if name in container.names else "level=0"
+                averaged = f"data.groupby({by}).mean(numeric_only=True)"
+            elif isinstance(container, Frame):
+                averaged = (
+                    f"data.group_by({name!r}).agg(pl.selectors.numeric().mean()).sort({name!r})"
+                )
+            _warn(
+                "the index" if name is None else f"column {name!r}", averaged, "a pivot of the data"
             )
-            _warn(f"column {name!r}", averaged, "a pivot of the data")
             return True
     return False
 

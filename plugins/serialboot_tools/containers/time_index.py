@@ -26,6 +26,6 @@ def find_spacing(given: sb.Container, kept: Integers | None = None) -> Spacing:
     if kept is not None:
         candidates = [stamps.take(kept) for stamps in candidates]
     chosen = choose_times(candidates, rows)
-    if chosen is None or chosen.source == "labels":
+    if chosen is None or chosen.numeric:
         panels.warn_if_panel(container, candidates)
     return spacing_of(chosen, rows)

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_PANELS = 12
+_MOST_ACROSS = 8
 _MOST_BARS = 40
 # This many values or fewer are drawn as separate points, since a line would interpolate.
 _FEW = 6
@@ -180,9 +181,11 @@ def _plot_curves(
 ) -> list["Axes"]:
     """One curve over the axis `along` for each position on the other axes."""
     axis, reference = result.axes[along], _reference(result)
-    others = [other.labels for other in result.axes if other is not axis]
-    names = [", ".join(parts) for parts in itertools.product(*others)]
-    if len(names) > _MOST_PANELS:
+    others = [other for other in result.axes if other is not axis]
+    table = ax is None and len(others) == 2 and max(len(o.values) for o in others) <= _MOST_ACROSS
+    parts = [_named_labels(other) if table else other.labels for other in others]
+    names = [", ".join(each) for each in itertools.product(*parts)]
+    if len(names) > _MOST_PANELS and not table:
         raise InputError(
             f"this result has {len(names)} curves, and a plot holds {_MOST_PANELS}. "
             "Use fewer columns, or draw from interval() and band()."
@@ -192,15 +195,23 @@ def _plot_curves(
     order = np.argsort(x)
     curves = np.moveaxis(rows, 1 + along, -1).reshape(len(rows), len(names), -1)[..., order]
     overlaid = ax is not None and len(names) > 1
-    axes = _grid(len(names)) if ax is None else [ax] * len(names)
+    columns = len(parts[1]) if table else 1
+    if table:
+        axes = panels(len(names), across=columns, height=2.4 if columns <= 3 else 1.9)
+    else:
+        axes = _grid(len(names)) if ax is None else [ax] * len(names)
     for j, (panel, name) in enumerate(zip(axes, names, strict=True)):
         if overlaid:
             _draw_curve(panel, x[order], curves[:, j], [literal(name), "", ""], [f"C{j}"] * 3)
         else:
             _draw_curve(panel, x[order], curves[:, j], ["estimate", *labels], [INK, ORANGE, BLUE])
-            panel.set_title(wrapped(name), fontsize="medium")
+            panel.set_title(wrapped(name), fontsize="small" if columns > 3 else "medium")
         across = axis.name or ("time" if dated else "component")
         panel.set(xlabel=literal(across), ylabel=in_words(result.statistic))
+        if table and j % columns:
+            panel.set_ylabel("")
+        if table and j < len(names) - columns:
+            panel.set_xlabel("")
         if dated:
             _label_dates(panel)
         if reference is not None:
@@ -211,6 +222,15 @@ def _plot_curves(
             foot = max(shown[shown > 0].min(), np.nanmin(shown[0]) / 30)
             panel.set(yscale="log", ylim=(foot / 1.3, np.nanmax(shown) * 1.3))
     return axes
+
+
+def _named_labels(axis: Axis) -> list[str]:
+    """Such as "shock rate": in a table of panels, a bare name would not tell row from column."""
+    named = (isinstance(value, str) for value in axis.values)
+    return [
+        f"{axis.name * bare} {label}".strip()
+        for bare, label in zip(named, axis.labels, strict=True)
+    ]
 
 
 def _label_dates(ax: "Axes") -> None:

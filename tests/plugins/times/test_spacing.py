@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
+import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -31,6 +32,7 @@ def spacing(index, **options):
         pd.Index(np.arange(60)[::-1], name="week"),
         pd.Index(2020 - np.arange(60) / 12),
         DAYS[::-1].strftime("%Y-%m-%d"),
+        pd.RangeIndex(1990, 1930, -1).astype(str),
         pd.Index(DAYS[::-1].strftime("%Y%m%d").astype(int)),
     ],
 )
@@ -51,6 +53,25 @@ def test_row_numbers_in_any_order_are_no_times():
 def test_shuffled_years_or_text_are_warned_of(index):
     with warns("times_out_of_order"):
         spacing(index[[1, 0, *range(2, 60)]])
+
+
+@pytest.mark.parametrize("fault", [[1, 0, 2], [0, 0, 2]], ids=["swapped", "repeated"])
+def test_a_column_or_coordinate_that_nearly_rises_is_warned_of(fault):
+    days = DAYS[[*fault, *range(3, 60)]]
+    for data in pl.DataFrame({"t": days, "y": Y}), xr.DataArray(Y, {"t": days}):
+        with warns("times_out_of_order"):
+            sb.Data.of(data)
+    birthdays = pl.DataFrame({"born": DAYS[np.argsort(Y)], "y": Y})
+    assert sb.bootstrap(birthdays, **BLOCKS).warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("step", "form", "unit"), [("D", "%Y%m%d", "1 day"), ("MS", "%Y%m", "1 month")]
+)
+def test_whole_numbers_that_spell_dates_are_dates(step, form, unit):
+    found = spacing(pd.date_range("1999", periods=60, freq=step).strftime(form).astype(int))
+    assert (found.steps, found.unit) == (None, unit)
+    assert spacing(pd.RangeIndex(200001, 200061)).unit is None
 
 
 @given(
