@@ -1,5 +1,8 @@
 """Say so when one column's missing values change the answer for another."""
 
+import contextlib
+import warnings
+
 import numpy as np
 
 import serialboot as sb
@@ -29,14 +32,14 @@ def warn_of_lost_rows(run: sb.Prepared) -> None:
 
 
 def _stands_without(run: sb.Prepared, columns: list[int]) -> bool:
-    """Whether some component stays the same when these columns get other values."""
-    series = run.data.series
-    changed = series.copy()
-    shuffled = np.random.default_rng(0).permuted(series[:, columns], axis=0)
-    changed[:, columns] = shuffled + np.abs(series[:, columns]) + 1
-    try:
-        with sb.muted(), np.errstate(all="ignore"):
-            before, after = run.statistic.compute(np.array([series, changed]))
-    except Exception:  # It is our own probe. In doubt, the user is told.
-        return True
-    return bool(np.isclose(before, after, rtol=1e-9, atol=0).any())
+    """Whether some component stays the same when these columns get others of their own values."""
+    series, own = run.data.series, run.data.series[:, columns]
+    drawn = own[np.random.default_rng(0).integers(len(own), size=len(own))]
+    stands = np.ones(run.estimate.shape, bool)
+    for values in own.min(axis=0), own.max(axis=0), drawn:
+        changed = series.copy()
+        changed[:, columns] = values
+        # It is our own probe. If every one fails, the user is told.
+        with contextlib.suppress(Exception), sb.muted(), warnings.catch_warnings(action="ignore"):
+            stands &= np.isclose(run.statistic.compute(changed[None])[0], run.estimate, 1e-9, 0)
+    return bool(stands.any())

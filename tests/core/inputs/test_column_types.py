@@ -125,7 +125,8 @@ def test_masked_records_have_missing_values():
     records["y"][3] = np.ma.masked
     with pytest.raises(sb.InputError, match="position 3 of column 'y'"):
         run(records)
-    assert run(records, missing="omit").estimate[1] == pytest.approx(np.delete(K, 3).mean())
+    with warns("column_costs_rows"):
+        assert run(records, missing="omit").estimate[1] == pytest.approx(np.delete(K, 3).mean())
 
 
 def test_a_field_of_arrays_is_refused_with_a_way_on():
