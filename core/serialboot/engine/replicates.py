@@ -1,6 +1,7 @@
 """Gather a job's chunks into the replicates, and deal with those that failed."""
 
 import contextlib
+import dataclasses
 import functools
 import math
 from dataclasses import dataclass
@@ -15,7 +16,7 @@ from serialboot.contracts.statistic import labels_of
 from serialboot.contracts.terms import FromSums
 from serialboot.engine.job import Job, Outcome
 from serialboot.engine.progress import Progress
-from serialboot.engine.source import MERGED_NUMBERS, resample_bytes
+from serialboot.engine.source import MERGED_NUMBERS, Source, resample_bytes
 from serialboot.engine.workers import Workers
 from serialboot.errors import ReplicateError, warn
 
@@ -87,9 +88,13 @@ def compute_replicates(job: Job, workers: Workers) -> Replicates:
 
 def by_column(job: Job, seeds: Integers) -> Floats | None:
     """The replicates of a columnwise statistic, with column j drawn from `seeds[j]`."""
-    source, path, many = job.source, job.fast_path, len(seeds)
-    if not (isinstance(path, FromSums) and source.merges and job.traits.columnwise):
+    stack, path, many = job.source.series, job.fast_path, len(seeds)
+    # A chunk's length depends on the number of columns, and has to be that of a single series.
+    source = dataclasses.replace(job.source, series=np.ascontiguousarray(stack[:, 0]))
+    if path is None or not (source.merges and job.traits.columnwise):
         return None
+    if not isinstance(path, FromSums):
+        return _column_by_column(job, source, seeds)
     terms, progress = np.arange(path.n_terms).reshape(-1, many), Progress(0, False)
     means, span = np.empty((path.n_terms, source.count)), source.span
     step = max(1, MERGED_NUMBERS // (source.count * source.sampler.footprint(source.size)))
@@ -104,6 +109,20 @@ def by_column(job: Job, seeds: Integers) -> Floats | None:
             progress.tick(0)  # It raises if the caller's own run was abandoned.
     with np.errstate(all="ignore"):
         return path.combine(means.T)
+
+
+def _column_by_column(job: Job, source: Source, seeds: Integers) -> Floats | None:
+    values, progress = np.empty((len(seeds), source.count)), Progress(0, False)
+    for j, column in enumerate(np.ascontiguousarray(job.source.series.T)):
+        own, path = dataclasses.replace(source, series=column), job.statistic.fast_path(column)
+        for chunk in range(0, own.n_chunks, own.span):
+            stop = min(chunk + own.span, own.n_chunks)
+            batch = own.merged(seeds[j : j + 1], chunk, stop)
+            if path is None or batch is None or not batch.by_position:
+                return None
+            values[j, chunk * own.rows : stop * own.rows] = path(batch)
+            progress.tick(0)
+    return values.T
 
 
 @functools.cache

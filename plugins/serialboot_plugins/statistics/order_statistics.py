@@ -23,6 +23,10 @@ class OfSorted(sb.Statistic):
     def shape(self) -> tuple[int, ...]:
         return ()
 
+    @property
+    def traits(self) -> sb.StatisticTraits:
+        return replace(super().traits, columnwise=not self.shape)
+
     def spans(self, size: int) -> Integers:
         """Rank ranges `[first, stop)`, rising in both ends, whose means make the statistic."""
         raise NotImplementedError

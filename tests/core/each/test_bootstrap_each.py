@@ -121,6 +121,20 @@ def test_columns_are_series_and_may_end_early(statistic):
         )
 
 
+@pytest.mark.parametrize("statistic", ["mean", "median", "trimmed_mean", "expected_shortfall"])
+@pytest.mark.parametrize("scheme", [{"resampler": "iid"}, {"resampler": "stationary", "width": 3}])
+def test_a_wide_stack_keeps_each_series_own_chunks(statistic, scheme):
+    stack, options = ar1(150, 0, columns=40), scheme | {"n_resamples": 499}
+    results = sb.bootstrap_each(stack, statistic, rng=2, **options)
+    assert isinstance(results._found[39], Component)
+    alone = sb.bootstrap(stack[:, 39], statistic, rng=results[39].seed, **options)
+    np.testing.assert_allclose(results[39].replicates, alone.replicates, atol=1e-14)
+    for method in "basic", "bca":
+        np.testing.assert_allclose(
+            results[39].interval(method=method), alone.interval(method=method)
+        )
+
+
 def test_a_function_gets_its_group_s_rows_and_may_name_components():
     def summary(group):
         assert list(group.columns) == ["day", "x"]
