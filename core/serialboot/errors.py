@@ -15,6 +15,10 @@ class InputError(SerialbootError, ValueError):
     """The data, an argument or an option has a value that cannot be used."""
 
 
+class OutOfMemory(InputError, MemoryError):
+    """An allocation failed that no check had foreseen."""
+
+
 class InputTypeError(SerialbootError, TypeError):
     """The data, an argument or an option has the wrong type."""
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, ParamSpec, TypeVar
 
-from serialboot.errors import Listening, SerialbootWarning, muted
+from serialboot.errors import Listening, OutOfMemory, SerialbootWarning, muted
 from serialboot.stored import Storable
 from serialboot.summary import Summary
 from serialboot.version import __version__
@@ -41,7 +41,15 @@ class Report(Storable):
         @functools.wraps(analysis)
         def recorded(*args: P.args, **kwargs: P.kwargs) -> R:
             with Listening(passes_on=True) as heard:
-                made = analysis(*args, **kwargs)
+                try:
+                    made = analysis(*args, **kwargs)
+                except OutOfMemory:
+                    raise
+                except MemoryError as error:
+                    raise OutOfMemory(
+                        f"out of memory ({error}). Use less data, fewer resamples or a smaller "
+                        "model."
+                    ) from error
             kept = tuple(dict.fromkeys([*made.warnings, *heard]))
             vars(made).update(warnings=kept, version=__version__)
             return made

@@ -207,3 +207,9 @@ def test_many_results_keep_each_series_warnings_as_text_with_a_code():
     for shown in repr(made), made._repr_html_(), json.dumps(made.to_dict()):
         assert "unit_root" in shown
         assert sb.__version__ in shown
+
+
+def test_an_unforeseen_lack_of_memory_is_our_own_error():
+    with pytest.raises(sb.InputError, match="out of memory") as caught:
+        sb.bootstrap(X, lambda x: np.empty(2**56).sum())
+    assert isinstance(caught.value, MemoryError)
