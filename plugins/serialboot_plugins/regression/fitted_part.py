@@ -69,13 +69,17 @@ class FittedPartResampler(sb.Resampler):
         vars(timed).update(_times=times)
         return timed
 
+    def _modelled(self, series: Floats) -> Floats:
+        """The series to which the regression is fitted."""
+        return series
+
     def _responses(self, series: Floats) -> Floats:
         """The columns that are resampled, as rows. They are the first of the data's."""
         return to_rows(series[None])
 
     def _decompose(self, series: Floats) -> tuple[Design, Floats]:
         """The regressors, and a row of residuals for each response."""
-        design, responses = self._design(series), self._responses(series)
+        design, responses = self._design(series), self._responses(self._modelled(series))
         if design.rank >= len(series):
             raise sb.InputError(
                 f"{self.name!r} fits {design.rank} coefficients to {len(series)} observations, "
@@ -156,9 +160,9 @@ class FittedPartResampler(sb.Resampler):
             return sb.Plan(self, width, studentize, interval=interval)
         return sb.Plan(self, width)
 
-    def fit(self, series: Floats, width: int) -> FittedPartSampler:
+    def fit(self, series: Floats, width: int) -> sb.Sampler:
         design, residuals = self._decompose(series)
-        fitted = series.copy()
+        fitted = self._modelled(series).copy()
         fitted.reshape(len(series), -1)[:, : len(residuals)] -= residuals.T
         partials, rows = burg(residuals, width)
         partials = np.array([debiased(*each, design) for each in zip(partials, rows, strict=True)])

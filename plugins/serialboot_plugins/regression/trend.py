@@ -12,13 +12,16 @@ import numpy as np
 import serialboot as sb
 from serialboot import Floats
 from serialboot_plugins.regression.smoothness import check_df, choose_df
+from serialboot_plugins.regression.theil_sen import PairSlopes
 from serialboot_plugins.regression.time_design import (
     Period,
     check_period,
+    periods_of,
     smooth_columns,
     time_design,
     times_of,
 )
+from serialboot_plugins.regression.trend_residual import RobustTrendResidual, TrendResidual
 from serialboot_plugins.toolkit import column_axes, from_rows, to_rows
 
 # With less than this share of time's variance left by the seasons, there is no slope to find.
@@ -41,14 +44,13 @@ class _OfTime(sb.Statistic):
 
     @property
     def traits(self) -> sb.StatisticTraits:
-        scheme = sb.get_resampler("trend_residual", period=self.period, **self._shape_of_trend)
-        timed = scheme if self._times is None else scheme.at_times(self._times)
+        timed = self._scheme if self._times is None else self._scheme.at_times(self._times)
         return dataclasses.replace(super().traits, weights=self._weights, scheme=timed)
 
     @property
-    def _shape_of_trend(self) -> dict[str, Any]:
-        """The options with which `trend_residual` keeps what is fitted."""
-        return {}
+    def _scheme(self) -> TrendResidual:
+        """The scheme that keeps what is fitted."""
+        raise NotImplementedError
 
     def _weights(self, series: Floats) -> Floats:
         return self.response_weights(len(series))
@@ -84,21 +86,48 @@ class _OfTime(sb.Statistic):
 
 @dataclass(frozen=True)
 class Trend(_OfTime):
-    """The least-squares slope of each column, for one step of time.
+    """The slope of each column, for one step of time.
 
     It is b in `x[t] = a + b t + season[t] + error[t]`. A step is the usual interval between
     observations, and t follows any gaps in the data.
 
     Attributes:
         period: The length of a seasonal cycle to allow for, or a list of them.
+        method: "least_squares", or "theil_sen" for Sen's slope, which outliers hardly move. That
+            is the median slope between all pairs of observations, or with a period between those
+            in the same season (Hirsch, Slack and Smith 1982). Of several periods it takes the
+            longest.
 
     Examples:
+        By how much did the Nile's flow fall each year?
+
         >>> import serialboot as sb
         >>> round(sb.get_statistic("trend")(sb.datasets.nile()), 3)
         -2.714
+        >>> sb.get_statistic("trend", method="theil_sen")(sb.datasets.nile())
+        -2.6
     """
 
     name = "trend"
+
+    method: str = "least_squares"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        sb.checks.choice("method", self.method, ("least_squares", "theil_sen"))
+
+    @property
+    def _of_pairs(self) -> bool:
+        return self.method == "theil_sen"
+
+    @property
+    def traits(self) -> sb.StatisticTraits:
+        traits = super().traits
+        return dataclasses.replace(traits, weights=None) if self._of_pairs else traits
+
+    @property
+    def _scheme(self) -> TrendResidual:
+        return (RobustTrendResidual if self._of_pairs else TrendResidual)(period=self.period)
 
     def bind(self, series: Floats) -> "Trend":
         return self._with(self._times, len(series))
@@ -116,20 +145,51 @@ class Trend(_OfTime):
         return net / squares, np.ones(1)
 
     def terms(self, series: Floats) -> sb.Terms:
-        """The slope plus each weighted residual, which is the form that Newey and West use."""
-        n = len(series)
-        times = times_of(self._times, n)
-        residuals = time_design(times, times[:, None], self.period).residuals(to_rows(series[None]))
-        values = (
-            self.compute(series[None]).reshape(-1) + (n * self.response_weights(n) * residuals).T
-        )
+        """The slope plus each weighted residual, which is the form that Newey and West use.
+
+        For Sen's slope, ranks take the place of both factors.
+        """
+        n, rows = len(series), to_rows(series[None])
+        times, slopes = times_of(self._times, n), self.compute(series[None]).reshape(-1)
+        if self._of_pairs:
+            scores = np.array(list(map(self._pairs(n).influence, rows, slopes)))
+        else:
+            residuals = time_design(times, times[:, None], self.period).residuals(rows)
+            scores = n * self.response_weights(n) * residuals
+        values = slopes + scores.T
         return sb.Terms(
             values, operator.methodcaller("reshape", -1, *series.shape[1:]), linear=True
         )
 
     def compute(self, batch: Floats) -> Floats:
+        if self._of_pairs:
+            slopes = self._pairs(batch.shape[1]).medians(to_rows(batch))
+            return slopes.reshape(len(batch), *batch.shape[2:])
         (weights,), _ = self._factors(batch.shape[1])
         return np.asarray(np.einsum("ct...,t->c...", batch - batch[:, :1], weights))
+
+    def fast_path(self, series: Floats) -> None:
+        return None  # Saves building terms that are not pointwise.
+
+    def _pairs(self, n: int) -> PairSlopes:
+        return self._own_pairs if n == self._n else self._find_pairs(n)
+
+    @functools.cached_property
+    def _own_pairs(self) -> PairSlopes:
+        return self._find_pairs(self._n)
+
+    def _find_pairs(self, n: int) -> PairSlopes:
+        times, period = times_of(self._times, n), max(periods_of(self.period), default=1)
+        pairs = PairSlopes(times, np.floor(times % period).astype(np.int64))
+        if not pairs.count:
+            raise sb.InputError(
+                f"no two of the {n} observations are in the same season of period {period}, so "
+                "they have no slope. Use a longer series."
+            )
+        return pairs
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_own_pairs"}
 
 
 @dataclass(frozen=True)
@@ -162,8 +222,8 @@ class SmoothTrend(_OfTime):
         object.__setattr__(self, "points", sb.checks.integer("points", self.points, 2))
 
     @property
-    def _shape_of_trend(self) -> dict[str, Any]:
-        return {"degree": "smooth", "df": self.df}
+    def _scheme(self) -> TrendResidual:
+        return TrendResidual("smooth", self.period, df=self.df)
 
     def bind(self, series: Floats) -> "SmoothTrend":
         n, df = len(series), self.df

@@ -10,6 +10,7 @@ import numpy as np
 import serialboot as sb
 from serialboot import Floats
 from serialboot_plugins.linear.prediction import linear_forecaster
+from serialboot_plugins.regression.box_cox import TRANSFORMS, BoxCox, InverseSampler
 from serialboot_plugins.regression.design import Design
 from serialboot_plugins.regression.fitted_part import FittedPartResampler
 from serialboot_plugins.regression.prediction import trend_model
@@ -23,9 +24,11 @@ from serialboot_plugins.regression.time_design import (
     time_design,
     times_of,
 )
-from serialboot_plugins.toolkit import Cycles
+from serialboot_plugins.toolkit import Cycles, to_rows
 
 _HIGHEST_DEGREE = 20
+# In upper quartiles of the residuals' sizes. For normal errors it is 3 standard deviations.
+_OUTLIER, _MAX_CLIPPINGS = 2.6, 50
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,9 @@ class TrendResidual(FittedPartResampler):
         leverage: Whether to divide the residuals by sqrt(1 - leverage), which restores the
             variance that the fit absorbs. By default, only if `residuals` is left out.
         df: The number of coefficients in a smooth trend, of which a line has 1.
+        transform: For a positive series whose swings grow with its level. "log" resamples the
+            logarithms, and "box_cox" the power from 0 to 1 that Guerrero's rule picks (Bergmeir,
+            Hyndman and Benítez 2016). Resamples come back on the data's scale.
 
     Examples:
         >>> import serialboot as sb
@@ -66,6 +72,7 @@ class TrendResidual(FittedPartResampler):
     residual_width: Any = "auto"
     leverage: bool | None = None
     df: int | str = "auto"
+    transform: str | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -82,6 +89,27 @@ class TrendResidual(FittedPartResampler):
         object.__setattr__(self, "df", check_df(self.df))
         object.__setattr__(self, "period", check_period(self.period))
         object.__setattr__(self, "breaks", _check_breaks(self.breaks))
+        if self.transform is not None:
+            sb.checks.choice("transform", self.transform, TRANSFORMS)
+
+    def _scale(self, series: Floats) -> BoxCox | None:
+        if self.transform is None:
+            return None
+        return BoxCox.of(series, self.transform, max(periods_of(self.period), default=1))
+
+    def _modelled(self, series: Floats) -> Floats:
+        return series if (scale := self._scale(series)) is None else scale.apply(series)
+
+    def plan(self, series: Floats, statistic: sb.Statistic, width: Any) -> sb.Plan:
+        plan = super().plan(series, statistic, width)
+        if (scale := self._scale(series)) is None:
+            return plan
+        # Through the inverse transform, no statistic is a weighted sum of the errors.
+        return sb.Plan(self, plan.width, reason=f"The fit is to {scale}.")
+
+    def fit(self, series: Floats, width: int) -> sb.Sampler:
+        sampler, scale = super().fit(series, width), self._scale(series)
+        return sampler if scale is None else InverseSampler(sampler, scale)
 
     def _remedy_for(self, cycles: Cycles) -> str:
         periods = tuple(sorted({*periods_of(self.period), *cycles.periods}))
@@ -90,9 +118,18 @@ class TrendResidual(FittedPartResampler):
 
     def fit_forecast(self, series: Floats, width: int, horizon: int) -> sb.Forecaster:
         fixed = (self.degree, self.df, self.period, self.breaks)
+        scale, series = self._scale(series), self._modelled(series)
         model, description = trend_model(series, horizon, width, *fixed)
-        return linear_forecaster(
+        fitted = linear_forecaster(
             series, model, description, residuals=self.residuals, residual_width=self.residual_width
+        )
+        if scale is None:
+            return fitted
+        return dataclasses.replace(
+            fitted,
+            sampler=InverseSampler(fitted.sampler, scale),
+            point=None if fitted.point is None else scale.invert(fitted.point),
+            model=f"{fitted.model} The fit is to {scale}.",
         )
 
     def _design(self, series: Floats) -> Design:
@@ -102,8 +139,28 @@ class TrendResidual(FittedPartResampler):
         elif isinstance(self.df, int):
             trend = smooth_columns(times, min(self.df, len(times)))
         else:
-            trend = smooth_columns(times, choose_df(series, times, self.period, self.breaks))
+            df = choose_df(self._modelled(series), times, self.period, self.breaks)
+            trend = smooth_columns(times, df)
         return time_design(times, trend, self.period, self.breaks)
+
+
+@dataclass(frozen=True)
+class RobustTrendResidual(TrendResidual):
+    """Fits the line by Huber's method, for a statistic on which an outlier has no more hold.
+
+    An outlier would tilt a least-squares line, and hide the errors' autocorrelation.
+    """
+
+    def _modelled(self, series: Floats) -> Floats:
+        design, rows = self._design(series), to_rows(series[None])
+        clipped = rows
+        for _ in range(_MAX_CLIPPINGS):
+            fitted = clipped - design.residuals(clipped)
+            limit = _OUTLIER * np.quantile(np.abs(rows - fitted), 0.75, axis=1, keepdims=True)
+            before, clipped = clipped, rows.clip(fitted - limit, fitted + limit)
+            if (np.abs(clipped - before) <= 1e-3 * limit).all():
+                break
+        return np.asarray(clipped.T.reshape(series.shape))
 
 
 def _check_breaks(breaks: Any) -> tuple[float, ...]:
