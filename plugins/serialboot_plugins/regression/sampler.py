@@ -62,9 +62,9 @@ class FittedPartSampler(sb.Sampler):
             if len(self.pooled):
                 drawn[:, self.pooled] = draw_rows(rng, self.pool, count, len(self.pooled))
         values = np.repeat(self.fitted[None], count, axis=0)
-        for column, partials in enumerate(self.partials):
-            errors = recolor(partials, np.atleast_3d(drawn)[:, :, column])
-            np.atleast_3d(values)[:, :, column] += errors
+        np.atleast_3d(values)[:, :, : len(self.partials)] += recolor(
+            self.partials, np.atleast_3d(drawn)
+        )
         return sb.Values(values)
 
     def center(self, statistic: sb.Statistic, estimate: Floats) -> Floats | None:

@@ -3,6 +3,7 @@
 In that form a model is stable if each number lies within ±1, so a bias correction keeps it stable.
 """
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -28,10 +29,12 @@ def choose_error_order(residuals: Floats, design: Design) -> int:
     # Each smooth regressor takes about 1/n off the partial autocorrelations.
     smooth = design.has_intercept + float((design.basis[:, 1:] * design.basis[:, :-1]).sum())
     bias = abs(smooth) / design.n**0.5
-    return min(max(_order(row, bias) for row in residuals), highest_error_order(design))
+    # Each row is another chance of a spurious lag, which all the others would pay for.
+    search = 2 * math.log(len(residuals))
+    return min(max(_order(row, bias, search) for row in residuals), highest_error_order(design))
 
 
-def _order(residuals: Floats, bias: float) -> int:
+def _order(residuals: Floats, bias: float, search: float) -> int:
     """The best order that includes every clear lag, such as a season's.
 
     A changing variance makes chance correlations larger, by the factor E[e[t]^2 e[t-j]^2] / s^4.
@@ -42,8 +45,9 @@ def _order(residuals: Floats, bias: float) -> int:
         return 1
     inflation = max(1.0, lagged_products(squares / squares.mean(), np.arange(1, 6)).mean())
     scores = order_scores(residuals, 0.0) / inflation
-    lowest = 1 + int(np.flatnonzero(-np.diff(scores) > (_CLEAR_LAG + bias) ** 2).max(initial=0))
-    penalized = scores[lowest:] + (_USEFUL_LAG + bias) ** 2 * np.arange(len(scores) - lowest)
+    clear, useful = ((errors + bias) ** 2 + search for errors in (_CLEAR_LAG, _USEFUL_LAG))
+    lowest = 1 + int(np.flatnonzero(-np.diff(scores) > clear).max(initial=0))
+    penalized = scores[lowest:] + useful * np.arange(len(scores) - lowest)
     return lowest + (int(penalized.argmin()) if len(penalized) else 0)
 
 
@@ -62,19 +66,28 @@ def coefficients_of(partials: Floats) -> Floats:
 
 
 def recolor(partials: Floats, innovations: Floats) -> Floats:
-    """Turn innovations `(count, n)` into an autoregression that is stationary from its start."""
-    order, values = len(partials), np.array(innovations, order="C")
+    """Turn innovations into autoregressions that are stationary from their start.
+
+    Args:
+        partials: `(order,)`, or `(columns, order)` for an autoregression in each column.
+        innovations: `(count, n)`, or `(count, n, columns)`.
+    """
+    partials, result = np.atleast_2d(partials), np.array(innovations, order="C")
+    (columns, order), values = partials.shape, np.atleast_3d(result)
     if order == 0:
-        return values
+        return result
     # A prediction from t values alone has this much more error than an innovation.
-    spread = np.cumprod((1 - partials**2)[::-1])[::-1] ** -0.5
-    *early, (coefficients,) = _levinson(partials[None])
-    for t, (weights,) in enumerate(early):
-        values[:, t] = spread[t] * values[:, t] + (values[:, :t] * weights[::-1]).sum(axis=1)
-    rest = values[:, order:].copy()
-    recurse(coefficients[:, None, None], values[:, :order].copy(), rest, np.zeros(()))
-    values[:, order:] = rest
-    return values
+    spread = np.cumprod((1 - partials.T**2)[::-1], axis=0)[::-1] ** -0.5
+    *early, coefficients = _levinson(partials)
+    for t, weights in enumerate(early):
+        values[:, t] = spread[t] * values[:, t] + (values[:, :t] * weights.T[::-1]).sum(axis=1)
+    if columns > 1:
+        _recurse_each(coefficients.T.copy(), values)
+    else:
+        rest = values[:, order:, 0].copy()
+        recurse(coefficients.T[:, None], values[:, :order, 0].copy(), rest, np.zeros(()))
+        values[:, order:, 0] = rest
+    return result
 
 
 def debiased(partials: Floats, innovations: Floats, design: Design) -> Floats:
@@ -103,6 +116,17 @@ def _levinson(partials: Floats) -> Iterator[Floats]:
     for partial in partials.T[:, :, None]:
         coefficients = np.hstack([coefficients - partial * coefficients[:, ::-1], partial])
         yield coefficients
+
+
+@sb.summing_kernel
+def _recurse_each(coefficients: Floats, values: Floats) -> None:
+    order, columns = coefficients.shape
+    for row in range(len(values)):
+        for t in range(order, values.shape[1]):
+            for lag in range(order):
+                now, before = values[row, t], values[row, t - 1 - lag]
+                for column in range(columns):
+                    now[column] += coefficients[lag, column] * before[column]
 
 
 @sb.summing_kernel
