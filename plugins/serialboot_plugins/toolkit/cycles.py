@@ -256,7 +256,9 @@ def _plainest(period: float, precision: float, likely: Sequence[float] = ()) -> 
     """A period of the calendar, or else the roundest number, within the estimate's error."""
     nearest = [min(some, key=lambda p: abs(p - period)) for some in (likely, _CALENDAR) if some]
     rounded = [round(period, digits) for digits in range(-1 if period > 100 else 0, 9)]
-    close = (p for p in (*nearest, *rounded) if abs(p - period) <= 3.5 * precision * period)
+    # A calendar's period is likely in itself, so it may lie further off.
+    allowed = [*((p, 3.5) for p in nearest), *((p, 2.0) for p in rounded)]
+    close = (p for p, errors in allowed if abs(p - period) <= errors * precision * period)
     return max(2.0, next(close, period))
 
 
