@@ -1,7 +1,7 @@
 """The local block bootstrap."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -40,6 +40,10 @@ class LocalBlock(NonstationaryResampler):
     def __post_init__(self) -> None:
         if self.radius is not None:
             object.__setattr__(self, "radius", sb.checks.integer("radius", self.radius, 0))
+
+    @property
+    def traits(self) -> sb.Traits:
+        return replace(super().traits, keeps_positions=True)
 
     def check(self, series: Floats) -> None:
         warn_if_unit_root(self.stationary_part(series))
