@@ -29,6 +29,8 @@ class Smoother(NamedTuple):
 
 def make_smoother(states: Floats, responses: Floats, bandwidth: float) -> Smoother:
     """Prepare to average each column of `responses` over `(n, lags)` states, exactly."""
+    needed, lags = 24 * states.size, states.shape[1]
+    sb.require_memory(needed, f"the states of {lags:,} lags", "Use a lower order.")
     order = np.argsort(states[:, 0])
     sums = np.ones((len(states), responses.shape[1] + 1))
     sums[:, :-1] = responses[order]

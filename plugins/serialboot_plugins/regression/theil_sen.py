@@ -12,7 +12,7 @@ import serialboot as sb
 from serialboot import Floats, Integers
 
 # With at most this many pairs to an observation, it is quicker to list them all.
-_ALL_LISTED = 100
+_ALL_LISTED = 50
 # The search ends when this many pairs to an observation are left.
 _LEFT_TO_LIST = 4
 # Slopes that differ by less than this share of the range, over the closest times, are tied.

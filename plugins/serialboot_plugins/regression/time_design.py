@@ -65,6 +65,7 @@ def polynomial_columns(times: Floats, degree: int) -> Floats:
 
 def smooth_columns(times: Floats, df: int) -> Floats:
     """A line and `df - 1` half waves. Like natural splines, they do not bend at the ends."""
+    sb.require_memory(48 * len(times) * df, f"a smooth trend with df={df}", "Use a smaller df.")
     unit = _unit(times)
     return np.column_stack([unit, np.sin(np.outer(unit, np.pi * np.arange(1, df)))])
 

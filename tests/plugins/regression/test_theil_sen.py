@@ -35,7 +35,7 @@ KINDS = {
 @settings(max_examples=80, derandomize=True, deadline=None)
 @given(
     st.sampled_from(sorted(KINDS)),
-    st.sampled_from([14, 15, 201, 202, 203, 700, 702]),
+    st.sampled_from([14, 15, 101, 102, 203, 700, 702]),
     st.sampled_from([1, 2, 3.5]),
     st.booleans(),
     st.integers(0, 999),
