@@ -72,7 +72,9 @@ def _is_of_levels(series: Floats, statistic: sb.Statistic) -> bool:
     fallen = noise.copy()
     fallen[:, len(series) // 2 :] -= _FALL
     with np.errstate(all="ignore"), sb.muted():
-        before, after = (statistic.compute(level + sd * each) for each in (noise, fallen))
+        before, after = (
+            statistic.compute(level + sd * each).reshape(_PROBES, -1) for each in (noise, fallen)
+        )
         moved = np.abs(np.mean(after - before, axis=0)) > _MOVED * standardize(before)[2]
     return bool(sd.any() and moved.any())
 
