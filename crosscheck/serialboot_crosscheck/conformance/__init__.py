@@ -11,6 +11,7 @@ import serialboot as sb
 from serialboot_crosscheck.conformance import resamplers, selectors, statistics
 from serialboot_crosscheck.conformance.finding import find_plugins
 from serialboot_crosscheck.conformance.subject import Check, Plugin, Subject, perform
+from serialboot_crosscheck.harness.packages import version_of
 from serialboot_crosscheck.harness.rows import Row
 
 
@@ -109,7 +110,10 @@ def run(args: argparse.Namespace) -> Iterator[Row]:
         audit = _Audit(subject)
         for check in checks_of(plugin):
             row = _row(check, functools.partial(audit.run, check, str))
-            yield dataclasses.replace(row, group=f"{subject.kind} {subject.name}")
+            versions = version_of(type(plugin).__module__)
+            yield dataclasses.replace(
+                row, group=f"{subject.kind} {subject.name}", versions=versions
+            )
 
 
 def _row(check: Check, attempt: Callable[[], str | None]) -> Row:

@@ -5,6 +5,7 @@ import dataclasses
 import itertools
 import json
 import math
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -32,6 +33,19 @@ def show(value: Any, std_error: float | None = None) -> str:
     if flat.size <= _MOST_SHOWN:
         return f"[{', '.join(_digits(number, 6) for number in flat)}]"
     return f"[{_digits(flat[0], 6)}, ... {flat.size:,} values]"
+
+
+def by_feature(row: Row) -> list[tuple[str, str, str]]:
+    """Each named number of a row, ours and theirs. Empty unless there is a name for each."""
+    if not row.features or {np.size(row.ours), np.size(row.theirs)} != {len(row.features)}:
+        return []
+    ours, theirs = (map(show, np.ravel(side)) for side in (row.ours, row.theirs))
+    return list(zip(row.features, ours, theirs, strict=True))
+
+
+def listings(rows: Sequence[Row]) -> list[str]:
+    """The references' code, each piece once."""
+    return list(dict.fromkeys(textwrap.dedent(row.code).strip() for row in rows if row.code))
 
 
 def _digits(number: float, count: int) -> str:
@@ -82,9 +96,13 @@ def as_text(rows: Sequence[Row]) -> str:
                 "ours": show(row.ours, row.error),
                 "theirs": show(row.theirs, row.target_error),
             }
-            parts = [f"{side} {text}" for side, text in sides.items() if text]
+            named = by_feature(row)
+            parts = [f"{side} {text}" for side, text in sides.items() if text and not named]
             if detail := "; ".join(parts + [row.closeness] * bool(row.closeness)):
                 lines.append(f"{'':<13}{detail}")
+            lines += [f"{'':<15}{name}: ours {a}; theirs {b}" for name, a, b in named]
+        for code in listings(group):
+            lines += ["  The reference's code:", *(f"    {line}" for line in code.splitlines())]
         lines.append("")
     return "\n".join(map(checks.printable, [*lines, summary(rows)]))
 

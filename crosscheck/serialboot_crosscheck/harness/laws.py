@@ -52,6 +52,9 @@ def same_law(what: str, ours: Any, theirs: Any, **fields: Any) -> Row:
     }
     weakest = np.min(list(pvalues.values()), axis=0).argmin()
     fields["quantiles"] = tuple(np.quantile(side[:, weakest], _PLOTTED) for side in (a, b))
+    if len(fields.get("features", ())) == a.shape[1] > 1:
+        name = fields["features"][weakest]
+        pvalues = {f"the {kind} of {name!r}": each for kind, each in pvalues.items()}
     shown = "standard deviations", unit * a.std(axis=0), unit * b.std(axis=0)
     return _combined(what, pvalues, shown, fields)
 

@@ -41,6 +41,8 @@ class Row:
         versions: The version of each package that took part. The runner fills them in.
         group: The reference or study that made the row. The runner fills it in.
         off_target: Whether a simulated figure missed its target. Such a row never passes.
+        features: The name of each number of `ours` and `theirs`, so that a report lists them all.
+        code: The reference's source code, which a report prints.
         figures: For a cell of a coverage study, its labels and all that was measured, by name.
 
     Examples:
@@ -66,6 +68,8 @@ class Row:
     versions: Mapping[str, str] = field(default_factory=dict)
     group: str = ""
     off_target: bool = False
+    features: tuple[str, ...] = ()
+    code: str = ""
     figures: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod

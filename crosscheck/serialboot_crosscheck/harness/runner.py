@@ -17,6 +17,7 @@ from serialboot_crosscheck import r
 from serialboot_crosscheck.harness import hooks
 from serialboot_crosscheck.harness.errors import MissingReferenceError, RError
 from serialboot_crosscheck.harness.hooks import Reference
+from serialboot_crosscheck.harness.packages import version_of
 from serialboot_crosscheck.harness.rows import Row, settle
 from serialboot_crosscheck.harness.settings import Settings, ignoring_warnings
 
@@ -33,11 +34,12 @@ class Group:
     name: str
     make_rows: Callable[[Settings], Iterable[Row]]
     requires: Sequence[str] = ()
+    module: str = __name__
 
     def run(self, settings: Settings) -> list[Row]:
         """Its rows. A crash becomes a failed row, so that the other groups still run."""
         rows: list[Row] = []
-        found = {"serialboot": sb.__version__}
+        found = {"serialboot": sb.__version__} | version_of(self.module)
         try:
             found |= versions(self.requires)
             with ignoring_warnings():
@@ -74,12 +76,12 @@ def versions(requires: Iterable[str]) -> dict[str, str]:
             found |= r.versions(*name.split(":")[1:])
             continue
         try:
-            module = importlib.import_module(name)
+            importlib.import_module(name)
         except ImportError as error:
             raise MissingReferenceError(
                 f"{name} cannot be imported ({error}). Get it with: pip install {name}"
             ) from error
-        found[name] = str(getattr(module, "__version__", "unknown"))
+        found |= version_of(name) or {name: "unknown"}
     return found
 
 
@@ -111,7 +113,7 @@ def _as_group(cls: Any) -> Group:
         raise sb.PluginError(f"{cls!r} is not a subclass of Reference with a name")
     if isinstance(cls.requires, str):
         raise sb.PluginError(f"{cls.__name__}.requires must be a tuple: ({cls.requires!r},)")
-    return Group(cls.name, lambda settings: cls().compare(settings), cls.requires)
+    return Group(cls.name, lambda settings: cls().compare(settings), cls.requires, cls.__module__)
 
 
 def _unloadable(name: str, error: Exception) -> Group:

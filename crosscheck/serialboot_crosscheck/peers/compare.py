@@ -1,5 +1,6 @@
 """Compare any scheme with any R function."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,9 @@ import serialboot as sb
 from serialboot import Floats, Integers
 from serialboot_crosscheck import r
 from serialboot_crosscheck.harness.laws import same_indices, same_law
+from serialboot_crosscheck.harness.packages import version_of
 from serialboot_crosscheck.harness.rows import Row, settle
+from serialboot_crosscheck.harness.settings import Settings
 from serialboot_crosscheck.rbridge.statistic import as_function
 
 _REPEAT = """
@@ -24,6 +27,7 @@ function(draw, count, x, ...) {
   array(t(vapply(seq_len(count), one, as.double(x))), c(count, NROW(x), NCOL(x)))
 }
 """
+_FEATURES = ("mean", "standard deviation", "lag-1 product", "first value", "last value")
 
 
 def compare_with_r(
@@ -35,6 +39,7 @@ def compare_with_r(
     statistic: Any = None,
     n_resamples: int = 2000,
     seed: int = 0,
+    label: str | None = None,
 ) -> list[Row]:
     """Test that a scheme and an R function draw resamples from the same law.
 
@@ -50,9 +55,10 @@ def compare_with_r(
         statistic: A name, a statistic object or a function, to compare as well.
         n_resamples: How many resamples each side draws.
         seed: Seeds both sides, whose generators are unrelated.
+        label: The series' name in the rows. By default its own, or a bundled series'.
 
     Returns:
-        Rows with their verdicts, for `write_report`.
+        Rows with their verdicts, the R code and the versions, for `write_report`.
 
     Examples:
         ```py
@@ -75,8 +81,18 @@ def compare_with_r(
     )
 
     name = resamples.resampler + "".join(f", width {value:g}" for value in widths)
-    shared: dict[str, Any] = {"reference": "R function", "seed": seed, "versions": r.versions()}
-    rows = [same_law(f"{name}: moments and ends", _profile(ours, x), _profile(theirs, x), **shared)]
+    name += f", on {label or _label(data, x)}"
+    code = (
+        function if isinstance(function, str) else "\n".join(np.ravel(r.call("deparse", function)))
+    )
+    versions = {"serialboot": sb.__version__} | r.versions(*_packages_in(code))
+    versions |= version_of(type(sb.get_resampler(resampler)).__module__)
+    shared: dict[str, Any] = {"reference": "R function", "seed": seed, "versions": versions}
+    shared["code"] = code
+    columns = [f" of column {j}" for j in range(x.shape[1])] if x.ndim > 1 else [""]
+    features = tuple(f"{feature}{column}" for feature in _FEATURES for column in columns)
+    profiles = _profile(ours, x), _profile(theirs, x)
+    rows = [same_law(f"{name}: moments and ends", *profiles, features=features, **shared)]
     if resamples.indices is not None:
         positions = _positions(ours, x), _positions(theirs, x)
         rows.append(same_indices(f"{name}: positions", *positions, len(x), **shared))
@@ -85,11 +101,26 @@ def compare_with_r(
         if isinstance(compute, sb.Statistic):
             compute = compute.bind(x)
         replicates = list(map(compute, ours)), list(map(compute, theirs))
-        rows.append(same_law(f"{name}: the statistic", *replicates, **shared))
+        called = getattr(compute, "name", None) or getattr(compute, "__name__", "")
+        rows.append(same_law(f"{name}: the statistic {called}".strip(), *replicates, **shared))
     return settle(rows)
 
 
+def _label(data: Any, x: Floats) -> str:
+    bundled = Settings().series(columns=True)
+    known = next((name for name in bundled if np.array_equal(bundled[name], x)), None)
+    return str(sb.Data.of(data).name or known or f"a series of {len(x):,} rows")
+
+
+def _packages_in(code: str) -> list[str]:
+    """The installed R packages that the code names, as in `boot::tsboot` or `library(boot)`."""
+    found = re.findall(r"([A-Za-z][\w.]*)::|\b(?:library|require)\(\W?([\w.]+)", code)
+    names = dict.fromkeys(first or second for first, second in found)
+    return [name for name in names if r.call("isNamespaceLoaded", name)]
+
+
 def _profile(resamples: Floats, x: Floats) -> Floats:
+    """The features of each resample, in the data's range from the data's mean."""
     unit = np.ptp(x, axis=0)
     scores = (resamples - x.mean(axis=0)) / np.where(unit == 0, 1.0, unit)
     lagged = (scores[:, 1:] * scores[:, :-1]).mean(axis=1)

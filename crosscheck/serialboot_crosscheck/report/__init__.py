@@ -110,7 +110,9 @@ def _contents(groups: Sequence[Sequence[Row]]) -> str:
 
 def _section(number: int, group: Sequence[Row]) -> str:
     note = f'<p class="note">{escape(formats.provenance(group))}</p>'
-    return f'<h2 id="group-{number}">{_title(group)}</h2>{note}{_table(group)}'
+    code = "".join(f"<pre>{escape(text)}</pre>" for text in formats.listings(group))
+    code = code and f'<p class="note">The code of the reference:</p>{code}'
+    return f'<h2 id="group-{number}">{_title(group)}</h2>{note}{_table(group)}{code}'
 
 
 def _table(rows: Sequence[Row]) -> str:
@@ -130,4 +132,12 @@ def _line(row: Row) -> str:
     )
     if row.verdict == "skipped":  # It has no figures, and its remedy is a command to be copied.
         return f'<tr><td>{cells[0]}</td><td>{cells[1]}</td><td colspan="4">{cells[4]}</td></tr>'
-    return f"<tr>{''.join(f'<td>{cell}</td>' for cell in cells)}</tr>"
+    if not (named := formats.by_feature(row)):
+        return f"<tr>{_cells(cells)}</tr>"
+    parts = (_cells(["", *map(escape, texts), "", ""]) for texts in named)
+    head = f"<tr>{_cells([*cells[:2], '', '', *cells[4:]])}</tr>"
+    return head + "".join(f'<tr class="note">{part}</tr>' for part in parts)
+
+
+def _cells(cells: Iterable[str]) -> str:
+    return "".join(f"<td>{cell}</td>" for cell in cells)

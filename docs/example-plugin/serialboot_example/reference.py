@@ -14,5 +14,5 @@ class EvenStartsInR(Reference):
     requires = ("R",)
 
     def compare(self, settings):
-        for x in settings.series().values():
-            yield from compare_with_r("even_starts", IN_R, x, seed=settings.seed)
+        for label, x in settings.series().items():
+            yield from compare_with_r("even_starts", IN_R, x, seed=settings.seed, label=label)
