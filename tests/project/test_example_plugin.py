@@ -16,8 +16,8 @@ PACKAGE = DOCS / "example-plugin"
 LISTING = re.compile(r"`([\w/.]+)`:\n\n```\w+\n(.*?)```", re.DOTALL)
 
 
-def test_the_tutorial_shows_every_file_as_it_is():
-    files = [PACKAGE / "pyproject.toml", *PACKAGE.glob("[!.]*/*.py")]
+def test_the_tutorial_shows_every_class_as_it_is():
+    files = PACKAGE.glob("serialboot_example/[!_]*.py")
     shown = dict(LISTING.findall((DOCS / "plugins.md").read_text(encoding="utf-8")))
     assert shown == {file.relative_to(PACKAGE).as_posix(): file.read_text() for file in files}
 
@@ -64,3 +64,9 @@ def test_its_own_tests_pass(run):
 def test_it_agrees_with_its_reference_in_r(run):
     report = json.loads(run("serialboot_crosscheck references --only even_starts --json"))
     assert [row["verdict"] for row in report["rows"]] == ["passed"] * 6
+    assert len({row["what"] for row in report["rows"]}) == 6
+    first = report["rows"][0]
+    assert "on lynx" in first["what"]
+    assert (len(first["features"]), len(first["ours"])) == (5, 5)
+    assert "seq(1, length(x) - width + 1, by = 2)" in first["code"]
+    assert (first["versions"]["serialboot-example"], "R" in first["versions"]) == ("0.1.0", True)

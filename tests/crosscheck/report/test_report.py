@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from serialboot_crosscheck import Row, same_law, write_report
+from serialboot_crosscheck.harness import formats
 
 
 class Page(HTMLParser):
@@ -89,3 +90,11 @@ def test_any_numbers_can_be_drawn(page_of, ours, error, theirs):
     places = [value for name, value in page.attributes if name in ("cx", "cy", "x1", "x2", "x")]
     assert places or not np.isfinite(ours)
     assert all(0 <= float(place) <= 480 for place in places)
+
+
+def test_named_features_and_the_references_code_are_shown_in_full(page_of):
+    fields = {"features": tuple("abcd<"), "code": "function(x) x <- <b>"}
+    rows = [Row.exact(what, [1, 2, 3, 4, 5.125], [1, 2, 3, 4, 5.125], **fields) for what in "pq"]
+    for text in page_of(*rows).text, formats.as_text(rows):
+        assert text.count("5.125") == 4
+        assert text.count(fields["code"]) == 1
