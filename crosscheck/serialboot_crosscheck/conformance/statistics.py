@@ -3,7 +3,13 @@
 import functools
 
 import serialboot as sb
-from serialboot_crosscheck.conformance import common, importing, parameter_claims, statistic_claims
+from serialboot_crosscheck.conformance import (
+    common,
+    importing,
+    parameter_claims,
+    statistic_claims,
+    statistic_traits,
+)
 from serialboot_crosscheck.conformance.bound import Bound
 from serialboot_crosscheck.conformance.common import close, identical, sent
 from serialboot_crosscheck.conformance.subject import Check, Subject, clause, require
@@ -12,8 +18,9 @@ on_bound = clause(Bound.of)
 
 
 def declarations(subject: Subject) -> None:
-    """a frozen dataclass with a name and a description"""
+    """a frozen dataclass with a name, a description and traits"""
     common.check_class(subject.plugin)
+    statistic_traits.check_declared(subject.plugin)
 
 
 @on_bound
@@ -120,4 +127,5 @@ CHECKS: tuple[Check, ...] = (
     awkward_series,
     *map(on_bound, parameter_claims.CLAIMS),
     *map(on_bound, statistic_claims.CLAIMS),
+    *map(on_bound, statistic_traits.CLAIMS),
 )

@@ -76,12 +76,12 @@ def versions(requires: Iterable[str]) -> dict[str, str]:
             found |= r.versions(*name.split(":")[1:])
             continue
         try:
-            importlib.import_module(name)
+            module = importlib.import_module(name)
         except ImportError as error:
             raise MissingReferenceError(
                 f"{name} cannot be imported ({error}). Get it with: pip install {name}"
             ) from error
-        found |= version_of(name) or {name: "unknown"}
+        found |= version_of(name) or {name: str(getattr(module, "__version__", "unknown"))}
     return found
 
 

@@ -1,5 +1,6 @@
 """Compare any scheme with any R function."""
 
+import dataclasses
 import re
 from typing import Any
 
@@ -92,7 +93,8 @@ def compare_with_r(
     columns = [f" of column {j}" for j in range(x.shape[1])] if x.ndim > 1 else [""]
     features = tuple(f"{feature}{column}" for feature in _FEATURES for column in columns)
     profiles = _profile(ours, x), _profile(theirs, x)
-    rows = [same_law(f"{name}: moments and ends", *profiles, features=features, **shared)]
+    row = same_law(f"{name}: moments and ends", *profiles, features=features, **shared)
+    rows = [dataclasses.replace(row, closeness=f"{row.closeness}, in units of the data's range")]
     if resamples.indices is not None:
         positions = _positions(ours, x), _positions(theirs, x)
         rows.append(same_indices(f"{name}: positions", *positions, len(x), **shared))

@@ -41,6 +41,18 @@ def times(base, method, factor):
     return variant(base, **{method: lambda self, *args: factor * original(self, *args)})
 
 
+def declaring(reduce, **traits):
+    return computing(lambda batch: reduce(batch, axis=1), traits=sb.StatisticTraits(**traits))
+
+
+def mean_product(batch, axis):
+    return np.atleast_3d(batch).prod(axis=2).mean(axis=axis)
+
+
+def mean_step(batch, axis):
+    return np.abs(np.diff(batch, axis=axis)).mean(axis=axis)
+
+
 def sorted_in_place(batch):
     if batch.flags.writeable:
         batch.sort(axis=1)
@@ -94,6 +106,14 @@ SINGLE_FAULTS = [
     ("at_times", "Let at_times return", variant(Sound, at_times=lambda self, t: computing(median))),
 ]
 FAULTS = [
+    ("declarations", "Give an sb.StatisticTraits", variant(Sound, traits={"risk": True})),
+    ("declarations", "sb.get_resampler", declaring(np.mean, scheme="trend_residual")),
+    ("weights", "mend them", declaring(np.mean, weights=lambda x: np.ones(len(x)) / (len(x) - 1))),
+    ("weights", "last axis", declaring(np.mean, weights=lambda x: np.ones((len(x), 1)))),
+    ("risk", "remove the trait", declaring(np.mean, risk=True)),
+    ("regression", "rows are shuffled", declaring(np.mean, regression=True)),
+    ("regression", "change places", declaring(mean_product, regression=True)),
+    ("scheme", "Name one that keeps", declaring(mean_step, scheme=sb.get_resampler("iid"))),
     *SINGLE_FAULTS,
     ("declarations", "has no docstring", variant(Sound, __doc__=None)),
     ("shapes", "must override compute", variant(Sound, compute=sb.Statistic.compute)),
@@ -167,6 +187,7 @@ def test_every_check_can_fail():
 @parametrize_with_checks(
     Sound,
     computing(drawdown, fixed_length=True),
+    declaring(np.std, risk=True),
     computing(compounded_drawdown, fixed_length=True),
     computing(lambda batch: batch.max(axis=1)),
     computing(lambda batch: batch.std(axis=1) / np.abs(batch.mean(axis=1))),
