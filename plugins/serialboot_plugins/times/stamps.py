@@ -81,13 +81,15 @@ class Stamps(sb.Storable):
         return small and not self.are_years
 
     def on_clock(self, times: NDArray[Any], *, universal: bool) -> "Stamps":
-        """Other times in this zone. An hour that the clocks skip becomes the one after it."""
+        """Other times in this zone. `universal` says on which clock they are given."""
         if self.offsets is None:
             return Stamps(times, self.name)
         zone = self._tzinfo()
         naive = times.astype("datetime64[us]").tolist()
-        given = (time.replace(tzinfo=dt.UTC if universal else zone) for time in naive)
-        moments = [time.astimezone(dt.UTC).astimezone(zone) for time in given]
+        moments = [
+            time.replace(tzinfo=dt.UTC).astimezone(zone) if universal else _existing(time, zone)
+            for time in naive
+        ]
         found = _of_objects(np.array(moments, object))
         assert found is not None
         return Stamps(found.values.astype(times.dtype), self.name, "index", found.offsets, zone)
@@ -116,6 +118,18 @@ class Stamps(sb.Storable):
         if zone and zone[0] not in "+-":
             return ZoneInfo(zone)
         return dt.timezone(self.offsets[-1].astype("timedelta64[s]").item())
+
+
+def _existing(time: dt.datetime, zone: dt.tzinfo) -> dt.datetime:
+    """A time that the clocks skip becomes the first one after it. Of two, the earlier counts."""
+    moment = time.replace(tzinfo=zone).astimezone(dt.UTC).astimezone(zone)
+    if moment.replace(tzinfo=None) == time:
+        return moment
+    return (
+        time.replace(minute=0, second=0, microsecond=0, tzinfo=zone)
+        .astimezone(dt.UTC)
+        .astimezone(zone)
+    )
 
 
 def stamps_of(times: Any, name: Any = None, source: Any = "index") -> Stamps | None:

@@ -129,10 +129,10 @@ def most_even_clock(stamps: Stamps) -> tuple[NDArray[Any], bool]:
         return local, False
     mended = local
     if daily := np.diff(local).min() >= _DAY - _HOUR:
-        # On the day of a change, the usual time of day may not exist.
+        # On the day of a change, the usual time of day may not exist. The first may be one.
         late = (time_of_day := local - local.astype("datetime64[D]")) - _typical(time_of_day)
         changed = np.diff(stamps.offsets).astype(bool)
-        moved = (np.append(changed, False) | np.append(False, changed)) & (np.abs(late) <= _HOUR)
+        moved = (np.append(changed, False) | np.append(True, changed)) & (np.abs(late) <= _HOUR)
         mended = np.where(moved, local - late, local)
     in_hours = (getattr(stamps.index, "freqstr", None) or "").endswith(("h", "min", "s"))
     by_local = _count_odd(mended), _count_odd(local), in_hours or not daily
