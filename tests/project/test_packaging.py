@@ -68,8 +68,8 @@ def bare_python(folder, from_wheel):
     required.mkdir()
     link_requirements(metadata.Distribution.at(next(from_wheel.glob("*.dist-info"))), required)
 
-    def python(installed, *arguments, status=0):
-        env = {"PYTHONPATH": f"{installed}:{required}", "PATH": "", "OPENBLAS_NUM_THREADS": "1"}
+    def python(installed, *arguments, status=0, **env):
+        env |= {"PYTHONPATH": f"{installed}:{required}", "PATH": "", "OPENBLAS_NUM_THREADS": "1"}
         return run(sys.executable, "-S", *arguments, cwd=folder, env=env, status=status)
 
     return python
@@ -126,6 +126,48 @@ for package in serialboot, serialboot_plugins, serialboot_tools:
     assert bare_python(from_wheel, "-c", script).split() == [
         "serialboot_tools.executors.dask_delivery"
     ]
+
+
+def test_a_copy_without_metadata_says_so_and_runs_once_registered(folder, from_wheel, bare_python):
+    (vendored := folder / "vendored").mkdir()
+    for package in from_wheel.glob("*/__init__.py"):
+        (vendored / package.parent.name).symlink_to(package.parent)
+    script = """
+import serialboot as sb, serialboot_plugins as sp, serialboot_tools
+
+x = sb.datasets.lynx()
+calls = {
+    sb.bootstrap: [x], sb.resample: [x], sb.prepare: [x], sb.select_width: [x, "stationary"],
+    sb.bootstrap_each: [[x, x]], sb.read: ["lynx"], sb.get_statistic: ["mean"],
+    sp.forecast: [x, 2], sp.spa_test: [x, x[::-1]], sp.unit_root_test: [x], sp.break_test: [x],
+}
+for call, arguments in calls.items():
+    try:
+        call(*arguments)
+    except sb.InputError as error:
+        assert "entry points are missing" in str(error), (call, error)
+    else:
+        raise AssertionError(call)
+sb.register(sp)
+sb.register(serialboot_tools)
+print(sb.bootstrap(x, resampler="stationary", width=5, n_resamples=20, rng=1).replicates.tolist())
+"""
+    # With numba turned off, which must change no draw, nothing is compiled.
+    found = json.loads(bare_python(vendored, "-c", script, NUMBA_DISABLE_JIT="1"))
+    options = {"resampler": "stationary", "width": 5, "n_resamples": 20, "rng": 1}
+    assert found == pytest.approx(sb.bootstrap(sb.datasets.lynx(), **options).replicates)
+    printed = bare_python(vendored, "-m", "serialboot", "list", status=1)
+    assert "entry points are missing" in printed
+
+
+def test_an_intel_mac_gets_a_numba_that_has_wheels_for_it(from_wheel):
+    declared = metadata.Distribution.at(next(from_wheel.glob("*.dist-info"))).requires
+    numba = [each for each in map(Requirement, declared) if each.name == "numba"]
+    for machine, newest_allowed in ("x86_64", False), ("arm64", True):
+        mac = {"sys_platform": "darwin", "platform_machine": machine}
+        bounds = [each.specifier for each in numba if not each.marker or each.marker.evaluate(mac)]
+        assert all("0.62.1" in bound for bound in bounds)
+        assert all("0.63.0" in bound for bound in bounds) == newest_allowed
 
 
 def test_the_crosscheck_says_what_is_missing(from_wheel, bare_python):

@@ -2,10 +2,11 @@
 
 import contextlib
 import functools
+import signal
 import sys
 import threading
 import types
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -85,12 +86,17 @@ class LazyKernel:
         if numba.config.DISABLE_JIT:
             # Compiled code overflows and divides by zero in silence.
             return fingerprint, np.errstate(all="ignore")(function)
-        compiled = numba.njit(**options)
+
+        def compiled() -> Any:
+            dispatcher = numba.njit(**options)(function)
+            dispatcher.compile = _heeding_ctrl_c()(dispatcher.compile)
+            return dispatcher
+
         if self._cache and fingerprint.complete:
             # No folder can hold the cache, or numba's private classes have changed.
             with contextlib.suppress(Exception):
-                return fingerprint, keep_on_disk(compiled(function), given, fingerprint.digest)
-        return fingerprint, compiled(function)
+                return fingerprint, keep_on_disk(compiled(), given, fingerprint.digest)
+        return fingerprint, compiled()
 
     def __call__(self, *args: Any) -> Any:
         try:
@@ -117,6 +123,28 @@ class LazyKernel:
     def by_value(self) -> tuple[Any, ...]:
         """Like `__reduce__`, for cloudpickle and a process that cannot import the kernel."""
         return _rebuild, (self.py_func, self._fastmath)
+
+
+@contextlib.contextmanager
+def _heeding_ctrl_c() -> Iterator[None]:
+    """LLVM's destructors and callbacks swallow exceptions, so raise a Ctrl-C again at the end."""
+    usual = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    if not usual or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    pressed = []
+
+    def note(*_: object) -> None:
+        pressed.append(True)
+        raise KeyboardInterrupt
+
+    try:
+        signal.signal(signal.SIGINT, note)
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        if pressed:
+            raise KeyboardInterrupt from None
 
 
 def _rebuild(function: types.FunctionType, fastmath: bool | set[str]) -> LazyKernel:

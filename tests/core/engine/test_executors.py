@@ -13,6 +13,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 
 import serialboot as sb
@@ -315,6 +316,57 @@ def test_only_threads_can_do_without_pickling(threads, fork):
     assert_same(threads, X, guarded)
     with pytest.raises(sb.InputTypeError, match=r"must pickle.*lock.*workers="):
         sb.bootstrap(X, guarded, executor=fork, **BLOCKS)
+
+
+def test_a_pool_that_is_shut_gets_our_own_error():
+    for shut in ThreadPoolExecutor(1), pool("fork"):
+        shut.shutdown()
+        with pytest.raises(sb.InputError, match="make a new one"):
+            sb.bootstrap(X, executor=shut, **BLOCKS)
+        with pytest.raises(sb.InputError, match="make a new one"):
+            sb.bootstrap_each([X, X], executor=shut, **BLOCKS)
+
+
+def test_a_pool_that_is_shut_during_the_run_gets_our_own_error():
+    def shut(x):
+        if threading.current_thread() is not threading.main_thread():
+            executor.shutdown(wait=False, cancel_futures=True)
+        return x[0]
+
+    with ThreadPoolExecutor(1) as executor, pytest.raises(sb.InputError, match="shut down"):
+        sb.bootstrap(ar1(5000), shut, executor=executor, **BLOCKS)
+
+
+def test_a_closed_client_gets_our_own_error(dask):
+    with type(dask)(dask.cluster, set_as_default=False) as client:
+        executors = client, client.get_executor()
+    for closed in executors:
+        with pytest.raises(sb.InputError, match="make a new one"):
+            sb.bootstrap(X, executor=closed, **BLOCKS)
+
+
+def sorted_by_polars(x):
+    return pl.Series(x).sort()[-1]
+
+
+@each("fork")
+def test_polars_stays_out_of_a_forked_pool_and_runs_on_a_spawned_one(executor, spawn):
+    def imports_it(x):
+        import polars
+
+        return polars.Series(x).max()
+
+    options = BLOCKS | {"n_resamples": 20}
+    expected = sb.bootstrap(X, np.max, executor=executor, **options).replicates
+    frame, of_frame = pl.DataFrame({"a": X}), lambda frame: frame["a"].max()
+    uses = (frame, of_frame), (X, sorted_by_polars), (X, lambda x: sorted_by_polars(x))
+    for data, statistic in (*uses, (X, imports_it)):
+        with warns("fork_after_polars", mentions=r"get_context\('spawn'\)"):
+            result = sb.bootstrap(data, statistic, executor=executor, **options)
+        np.testing.assert_array_equal(result.replicates, expected)
+    result = sb.bootstrap(frame, of_frame, executor=spawn, **options)
+    np.testing.assert_array_equal(result.replicates, expected)
+    assert sb.bootstrap(frame, "mean", executor=executor, **options).warnings == ()
 
 
 def test_a_job_that_a_worker_cannot_load_is_explained(fork):
