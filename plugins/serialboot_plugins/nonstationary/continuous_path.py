@@ -45,7 +45,7 @@ class ContinuousPath(NonstationaryResampler):
     def traits(self) -> sb.Traits:
         return replace(super().traits, integrated=True, obeys_null=True)
 
-    def check_statistic(self, series: Floats, statistic: sb.Statistic) -> None:
+    def check_result(self, series: Floats, statistic: sb.Statistic, result: sb.Result) -> None:
         if not statistic.traits.calls_user_code and _is_of_levels(series, statistic):
             sb.warn(
                 f"statistic {statistic.name!r} is computed from the levels of an integrated "

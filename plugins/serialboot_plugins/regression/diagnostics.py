@@ -35,4 +35,4 @@ def walk_squares(design: Design) -> float:
     """The sum of squares that the regressors are expected to leave of a random walk."""
     n = design.n
     whole = (n**2 - 1) / 6 if design.has_intercept else n * (n + 1) / 2
-    return whole - float((design.basis[:, ::-1].cumsum(axis=1) ** 2).sum())
+    return float(whole - (design.basis[:, ::-1].cumsum(axis=1) ** 2).sum())

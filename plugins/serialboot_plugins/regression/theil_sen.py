@@ -139,7 +139,7 @@ def _inversions(keys: Floats, ends: Integers) -> int:
                 while left < middle and right < stop:
                     a, b = source[np.uint64(left)], source[np.uint64(right)]
                     # No branch: the processor could not predict it.
-                    swapped = np.int64(b < a)
+                    swapped = int(b < a)
                     target[np.uint64(place)] = min(a, b)
                     total += swapped * (middle - left)
                     left, right, place = left + 1 - swapped, right + swapped, place + 1

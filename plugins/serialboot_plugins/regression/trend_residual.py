@@ -64,6 +64,8 @@ class TrendResidual(FittedPartResampler):
     """
 
     name = "trend_residual"
+    # What a remedy adds to the options of `trend`.
+    _method = ""
 
     degree: int | str = 1
     period: Period = None
@@ -114,7 +116,8 @@ class TrendResidual(FittedPartResampler):
     def _remedy_for(self, cycles: Cycles) -> str:
         periods = tuple(sorted({*periods_of(self.period), *cycles.periods}))
         option = dataclasses.replace(cycles, periods=periods).option
-        return f"Use sb.get_statistic('trend', {option}), or give 'trend_residual' that period."
+        statistic = f"sb.get_statistic('trend', {option}{self._method})"
+        return f"Use {statistic}, or give 'trend_residual' that period."
 
     def fit_forecast(self, series: Floats, width: int, horizon: int) -> sb.Forecaster:
         fixed = (self.degree, self.df, self.period, self.breaks)
@@ -150,6 +153,8 @@ class RobustTrendResidual(TrendResidual):
 
     An outlier would tilt a least-squares line, and hide the errors' autocorrelation.
     """
+
+    _method = ", method='theil_sen'"
 
     def _modelled(self, series: Floats) -> Floats:
         design, rows = self._design(series), to_rows(series[None])

@@ -86,7 +86,7 @@ def find_cycles(
     """
     n = len(scores)
     times = np.arange(float(n)) if times is None else times
-    if n < _MIN_LENGTH or times[-1] > 10 * n:
+    if n < _MIN_LENGTH or not _MIN_LENGTH - 1 <= times[-1] <= 10 * n:
         return None
     values, spread = _detrended(scores, times)
     if spread < 1e-10:
@@ -131,7 +131,7 @@ def _search(
     known: tuple[float, ...] = ()
     rest, longest = values, min(longest, (times[-1] + 1) / _MIN_CYCLES_OF_WAVE)
     for _ in range(_MAX_PERIODS):
-        proposed = (_proposals(rest, times) | set(likely)) - set(periods)
+        proposed = (_proposals(rest, times, longest) | set(likely)) - set(periods)
         allowed = (period for period in proposed if max(shortest, 2) <= period <= longest)
         judged = (_verdict(values, times, known, period, period in likely) for period in allowed)
         if (best := max(filter(None, judged), default=None)) is None:
@@ -217,14 +217,14 @@ def _judge(
     return found, new if saturated else new[:count]
 
 
-def _proposals(values: Floats, times: Floats) -> set[float]:
+def _proposals(values: Floats, times: Floats, longest: float) -> set[float]:
     """Periods that are worth a regression. Noise has none, and costs only two transforms."""
     both = _with_filtered(on_grid(values, times))
     n, span = len(values), both.shape[1]
     padded = 1 << (3 * span).bit_length()
     transforms = np.fft.rfft(both, padded)
     power = transforms.real**2 + transforms.imag**2
-    line, peak = _peaks(power, padded / span)
+    line, peak = _peaks(power, math.ceil(padded / longest), padded / span)
     peaks = {line} - {0}
     if power[1, peak] > 1.5 * math.log(n):
         peaks.add(peak)
@@ -284,7 +284,7 @@ def _with_filtered(values: Floats) -> Floats:
     both = np.zeros((2, len(values)))
     both[0] = values
     # Negative correlation makes no slow swings, and removing it would hide a period of 2.
-    slope = max(0.0, values[1:] @ values[:-1] / (values[:-1] @ values[:-1] + 1e-300))
+    slope = max(0.0, float(values[1:] @ values[:-1] / (values[:-1] @ values[:-1] + 1e-300)))
     filtered = values[1:] - slope * values[:-1]
     filtered -= filtered.sum() / len(filtered)
     both[1, 1:] = filtered / math.sqrt(filtered @ filtered + 1e-300)
@@ -292,9 +292,9 @@ def _with_filtered(values: Floats) -> Floats:
 
 
 @sb.kernel
-def _peaks(power: Floats, per_cycle: float) -> tuple[int, int]:
+def _peaks(power: Floats, first: int, per_cycle: float) -> tuple[int, int]:
     """The place of the values' highest peak if it stands out, else 0; and the filtered row's."""
-    first, last = math.ceil(_MIN_CYCLES_OF_WAVE * per_cycle), power.shape[1] - 1
+    last = power.shape[1] - 1
     line = peak = last
     for at in range(first, last):
         if power[0, at] > max(power[0, line], power[0, at - 1], power[0, at + 1]):

@@ -69,7 +69,7 @@ def judge_waves(
     lags = min(_LAGS, n // 10)
     added = waves(times[lags:], new)
     # Across a gap, a trend makes a longer step.
-    lines = [np.ones(n - lags), times[lags:] / times[-1], np.diff(times)[lags - 1 :]]
+    lines = [np.ones(n - lags), times[lags:] / times[-1], np.diff(times, prepend=-1)[lags:]]
     past = [scores[lags - lag : n - lag] for lag in range(1, lags + 1)]
     columns = np.column_stack([*lines, waves(times[lags:], known), *past, added, scores[lags:]])
     floors = np.full(columns.shape[1], 1e-3 * _NOISE_FLOOR * n)

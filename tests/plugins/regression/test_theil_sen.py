@@ -9,7 +9,7 @@ from scipy import stats
 
 import serialboot as sb
 from serialboot_plugins import Trend
-from support import Z, ar1
+from support import Z, ar1, warns
 
 SEN = Trend(method="theil_sen")
 
@@ -79,6 +79,12 @@ def test_the_terms_give_the_standard_error_of_the_theory():
     terms = SEN.terms(ar1(n, 0, columns=count)).values
     logs = np.log(terms.var(axis=0) / n / (np.pi / 3 * 12 / n**3))
     assert abs(logs.mean()) < Z * logs.std(ddof=1) / np.sqrt(count)
+
+
+def test_the_remedy_for_seasons_keeps_the_method():
+    x = 5.0 * (np.arange(60) % 4) + ar1(60)
+    with warns("seasonal", mentions="period=4, method='theil_sen'"):
+        sb.bootstrap(x, SEN, n_resamples=9, rng=0)
 
 
 def test_bad_options_are_refused():

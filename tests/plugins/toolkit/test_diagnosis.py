@@ -31,6 +31,7 @@ def assert_rare(found, rate):
     [
         (10 * wave(43830, 8766) + 4 * wave(43830, 24), (24, 8766)),
         (2 * wave(40000, 37.31), (37.31,)),
+        (3 * wave(20000, 8766) + 0.5 * wave(20000, 168), (168, 8766)),
         (10 * wave(730, 365), (365,)),
         (3 * wave(1000, 37.3) + np.arange(1000) / 100, (37.3,)),
         (3 * wave(300, 7.3), (7.3,)),
@@ -88,6 +89,17 @@ def test_gaps_hide_no_cycle_and_make_none():
     walk = np.cumsum(0.5 + ar1(1400, 0))
     assert diagnose(walk[days], days.astype(float)).periods == ()
     assert diagnose((3 * wave(1400, 30) + ar1(1400))[days], days.astype(float)).periods == (30,)
+
+
+@settings(max_examples=40, derandomize=True, deadline=None)
+@given(st.integers(2, 30), st.integers(1, 6), st.sampled_from([0.1, 1, 4]), st.integers(0, 99))
+def test_any_short_series_at_any_times_is_judged(n, levels, step, seed):
+    rng = np.random.default_rng(seed)
+    times = np.r_[0, rng.exponential(step, n - 1).cumsum()]
+    for found in diagnose(rng.integers(levels, size=n) * 1.0, times, [4, 12]).columns:
+        assert found.effective_size > 0
+        assert found.cycles is None or 0 <= found.cycles.share <= 1
+        assert all(0 < frequency <= 0.5 for frequency in found.harmonics([4, 12]))
 
 
 def test_a_season_hides_a_unit_root_until_it_is_taken_out():
