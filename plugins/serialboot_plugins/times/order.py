@@ -60,7 +60,7 @@ def _warns_of_order(stamps: Stamps, *, falling: bool) -> bool:
         return True
     if stamps.source == "column":  # Dates in no order at all, such as birthdays, are data.
         ways = times[1:] > times[:-1], times[1:] < times[:-1]
-        timelike = max(map(np.mean, ways)) >= _MOSTLY
+        timelike = bool(max(map(np.mean, ways)) >= _MOSTLY)
     else:
         timelike = stamps.are_years or not stamps.numeric
     if not timelike or len(np.unique(times)) <= PANEL_SHARE * len(times):
