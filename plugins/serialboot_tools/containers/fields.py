@@ -59,9 +59,11 @@ def _as_one_array(dataset: Any) -> Any:
             f"the Dataset's variables, {names!r:.200}, must have the same dimensions. Select those "
             "that you mean, as in data['name'] or data[['a', 'b']]."
         )
-    if len(variables) == 1:
-        return variables[0].drop_attrs()
-    return dataset.assign({each.name: each for each in variables}).to_dataarray().drop_attrs()
+    joined = variables[0]
+    if len(variables) > 1:
+        joined = dataset.assign({each.name: each for each in variables}).to_dataarray()
+    joined.attrs = {}  # They have been applied.
+    return joined
 
 
 def _decoded(data: Any) -> NDArray[Any]:
