@@ -4,6 +4,8 @@ import importlib
 import json
 import lzma
 import pickle
+import traceback
+from importlib import metadata
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +17,7 @@ from support import FALSE_ALARM, ar1, processor, release
 from support.scripts import run_script
 
 RELEASES = sorted((Path(__file__).parent / "releases").iterdir())
+RECORDED_WITH = {"pandas": "3.1.2", "polars": "2.2.0"}
 
 pytestmark = pytest.mark.filterwarnings("ignore::serialboot.SerialbootWarning")
 
@@ -43,6 +46,18 @@ def pickles():
         found = pickle.loads(lzma.decompress((folder / "pickles.xz").read_bytes()))
         for label, (data, contents) in found.items():
             yield pytest.param(data, contents, id=f"{folder.name}-{label}")
+
+
+def opened(data):
+    """None if a library, at another version than the records', fails to read its own objects."""
+    try:
+        return pickle.loads(data)
+    except Exception as error:
+        *_, (frame, _) = traceback.walk_tb(error.__traceback__)
+        name = frame.f_globals.get("__name__", "").partition(".")[0]
+        if name in RECORDED_WITH and metadata.version(name) != RECORDED_WITH[name]:
+            return None
+        raise
 
 
 def assert_accepts_the_same_calls(now, then):
@@ -172,7 +187,8 @@ def test_a_seed_keeps_the_answers_of_the_analyses(file):
 
 @pytest.mark.parametrize(("data", "then"), list(pickles()))
 def test_a_pickle_opens_whole_and_can_be_stored_again(data, then):
-    thing = pickle.loads(data)
+    if (thing := opened(data)) is None:
+        pytest.skip("this pandas or polars cannot open its own part of the pickle")
     assert_holds(release.contents(thing), then)
     assert_holds(release.contents(pickle.loads(pickle.dumps(thing))), then)
 
@@ -180,6 +196,6 @@ def test_a_pickle_opens_whole_and_can_be_stored_again(data, then):
 @pytest.mark.parametrize("folder", RELEASES, ids=lambda folder: folder.name)
 def test_a_result_from_before_warnings_were_kept_opens_with_none(folder):
     found = pickle.loads(lzma.decompress((folder / "pickles.xz").read_bytes()))
-    opened = (pickle.loads(data) for data, then in found.values() if "warnings" not in then)
-    reports = [each for each in opened if isinstance(each, sb.Report)]
+    things = (opened(data) for data, then in found.values() if "warnings" not in then)
+    reports = [each for each in things if isinstance(each, sb.Report)]
     assert {(each.warnings, each.version) for each in reports} == {((), None)}

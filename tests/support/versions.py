@@ -58,7 +58,7 @@ def passes(end, python, pytest_arguments):
     install = ["pip", "install", "--python", folder, "-c", pins, "-e", f"{ROOT}[dev]", "pip"]
     subprocess.run([*uv, *install], check=True)
     listing = (
-        "import importlib.metadata as m, platform; print('Python', platform.python_version(), "
+        "import importlib.metadata as m, platform; print('Python ' + platform.python_version(), "
         f"*(f'{{name}} {{m.version(name)}}' for name in {SHOWN.split()}), sep=', ')"
     )
     subprocess.run([folder / "bin/python", "-c", listing], check=True)

@@ -56,7 +56,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
             add_own(command)
             add_reading(command)
             options.add_flags(command, chosen)
-            if name == "forecast" and chosen["resampler"].name == "auto":
+            if name == "forecast" and "--period" not in command._option_string_actions:
                 about = "the length of the seasonal cycle in rows; 1 for none (default: detected)"
                 command.add_argument("--period", type=options.value_of, metavar="P", help=about)
 
@@ -77,14 +77,14 @@ def _add_plugins(group: "argparse._ActionsContainer", command: str) -> None:
     add(
         "--resampler", default=default, metavar="R", help=f"a resampler's name (default: {default})"
     )
-    add("--width", default="auto", metavar="W", help="a number or a selector (default: auto)")
+    about = "a number, a span of time such as 200D, or a selector (default: auto)"
+    add("--width", default="auto", metavar="W", help=about)
 
 
 def _add_shared(parser: argparse.ArgumentParser, command: str) -> None:
     names = ", ".join(sb.datasets.__all__)
-    parser.add_argument(
-        "source", metavar="SOURCE", help=f"a file, - for standard input, or: {names}"
-    )
+    about = f"a file (text, xlsx, Parquet, JSON Lines or .npy), - for standard input, or: {names}"
+    parser.add_argument("source", metavar="SOURCE", help=about)
     group = parser.add_argument_group("resampling")
     _add_plugins(group, command)
     add, count = group.add_argument, {"run": 9999, "resample": 1, "forecast": 1999}[command]
@@ -149,7 +149,8 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     add("--sheet", metavar="S", help="a workbook's sheet: a name or a number from 1")
     add("--rows", metavar="A:B", help="the first and last row of data to read, from 1")
     add("--missing", choices=("raise", "omit", "keep"), help="a missing value (default: raise)")
-    add("--na", action="append", metavar="CODE", help="this means a missing value; repeat for more")
+    about = "this means a missing value, in every column or in one; repeat for more"
+    add("--na", action="append", metavar="[COLUMN=]CODE", help=about)
 
     add = parser.add_argument_group("transforming").add_argument
     add("--log", action="store_true", help="take logarithms; with --returns, log returns")

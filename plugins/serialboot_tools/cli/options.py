@@ -67,7 +67,8 @@ def chosen_classes(arguments: argparse.Namespace) -> dict[str, Any]:
     chosen = {kind: find(kind, getattr(arguments, kind)) for kind in named}
     width = value_of(arguments.width)
     selector = chosen["resampler"].default_selector if width == "auto" else width
-    if isinstance(selector, str):
+    # Text that begins with a digit is a span of time.
+    if isinstance(selector, str) and not selector.lstrip("+-.")[:1].isdigit():
         chosen["selector"] = find("selector", selector)
     return chosen
 

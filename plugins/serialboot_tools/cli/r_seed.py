@@ -28,7 +28,7 @@ def as_in_r(table: sb.Table, seed: int, settings: dict[str, Any]) -> sb.Result:
             "for geom, or --resampler phase_scramble."
         )
     arguments = dict(_SIMS[resampler.name])
-    if resampler.name == "phase_scramble":
+    if arguments["sim"] == "scramble":
         arguments |= {"norm": not resampler.keep_values, "l": None if width == "auto" else width}
     elif resampler != sb.get_resampler(resampler.name):
         raise sb.InputError(f"R's tsboot lacks the options of {resampler.name}. Leave them out.")

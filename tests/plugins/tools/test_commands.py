@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import shlex
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -209,3 +210,12 @@ def test_a_refused_command_works_once_mended(prices, command, line, cause, mende
     prices()
     assert cause in command(line, status=2).err
     assert command(f"{mended} --resamples 99").out
+
+
+def test_a_width_may_be_a_span_of_time(command):
+    days = np.datetime64("2001-01-01") + 7 * np.arange(80)
+    rows = (f"{day},{value}" for day, value in zip(days, np.sin(np.arange(80) ** 2), strict=True))
+    Path("weekly.csv").write_text("\n".join(["day,flow", *rows]))
+    line = "run weekly.csv --resampler moving_block --resamples 999 --seed 1 --json --width"
+    assert command(f"{line} 42D").out.count('"width": 6,') == 1
+    assert "'200D'" in command(f"{line} 42sleeps", status=2).err
