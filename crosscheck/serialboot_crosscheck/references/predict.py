@@ -47,6 +47,15 @@ function(x, h) {
 }
 """
 
+_XREG = """
+function(y, x, future, order) {
+  fit <- arima(y, order, xreg = x)
+  ahead <- predict(fit, nrow(future), newxreg = future)
+  list(point = as.numeric(ahead$pred), std_error = as.numeric(ahead$se))
+}
+"""
+_ERRORS = {(1, 0, 0): ([1], [1, -0.7]), (1, 0, 1): ([1, 0.4], [1, -0.6]), (0, 1, 0): ([1], [1, -1])}
+
 
 class RPredict(Reference):
     """The point forecasts of the linear schemes against `predict` of `ar`, `arima` and `lm`."""
@@ -84,6 +93,36 @@ class RPredict(Reference):
                 tolerance=1e-8,
                 reference="stats::predict.lm",
             )
+        yield from _with_regressors(settings)
+
+
+def _with_regressors(settings: Settings) -> Iterator[Row]:
+    """R fits all at once by likelihood, so the forecasts agree only to a part of their error."""
+    from scipy.signal import lfilter
+
+    n, rng = 400, settings.rng("regressors")
+    for order, polynomials in settings.pick(list(_ERRORS.items()), list(_ERRORS.items())[:1]):
+        x = lfilter([1], [1, -0.5], rng.normal(size=(n + _HORIZON, 2)), axis=0)
+        y = x[:n] @ [2, -1] + lfilter(*polynomials, rng.normal(size=n))
+        theirs = r.call(_XREG, y, x[:n], x[n:], np.array(order))
+        for label, scheme in {
+            "the default": "auto",
+            "ARIMA": ARMAResidual(order, drift=False),
+        }.items():
+            options: dict[str, Any] = {"exog": x[:n], "future_exog": x[n:], "n_resamples": 3999}
+            ours = forecast(y, _HORIZON, resampler=scheme, rng=rng, workers=1, **options)
+            # The default also allows for other models than the one that R is told.
+            tolerance = 0.3 if scheme == "auto" else 0.1
+            found = {"point": ours.point, "std_error": ours.paths.std(axis=0)}
+            for name, values in found.items():
+                yield Row.exact(
+                    f"{label} with two regressors and ARIMA{order} errors: {name}, in R's errors",
+                    values / theirs["std_error"],
+                    theirs[name] / theirs["std_error"],
+                    tolerance=tolerance,
+                    absolute=True,
+                    reference="stats::arima(xreg=)",
+                )
 
 
 def _point(x: Floats, scheme: sb.Resampler, **options: Any) -> Floats:

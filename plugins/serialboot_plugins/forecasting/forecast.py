@@ -8,14 +8,10 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_plugins.forecasting.default import DefaultForecaster
+from serialboot_plugins.forecasting.default import DefaultForecaster, DefaultPaths
+from serialboot_plugins.forecasting.exog import Effects, read_regressors, warn_of_dummies
 from serialboot_plugins.forecasting.result import Forecast
-from serialboot_plugins.times.future import (
-    as_array,
-    calendar_periods,
-    future_times,
-    observed_times,
-)
+from serialboot_plugins.times.spacing import EVEN
 
 _LONGEST_HORIZON = 1_000_000
 # On fewer numbers than this, threads only wait for one another.
@@ -27,6 +23,8 @@ def forecast(
     data: Any,
     horizon: int,
     *,
+    exog: Any = None,
+    future_exog: Any = None,
     resampler: str | sb.Resampler = "auto",
     width: Any = "auto",
     n_resamples: int = 1999,
@@ -45,9 +43,11 @@ def forecast(
         data: One series or several columns, as `sb.bootstrap` takes them, evenly spaced and with
             nothing missing. A time index, a date column or `Table.times` gives future dates.
         horizon: How many steps ahead.
-        resampler: A scheme that defines `fit_forecast`, or its name. "auto" is a bias-corrected
-            autoregression with the logarithms, differences, trend and seasons that the data
-            call for, or a Markov chain for labels. What it picks may improve between releases.
+        exog: Regressors, such as a price or a holiday, with a row for each observation.
+        future_exog: Their values at each step ahead, which are taken as known.
+        resampler: A scheme that defines `fit_forecast`, or its name. "auto" draws each path from
+            one of many models of the level, trend and seasons, by the weight that the data give
+            it. Labels get a Markov chain. What "auto" does may improve between releases.
         width: The scheme's tuning quantity, as in `sb.bootstrap`. For "auto", the order.
         n_resamples: How many paths to draw.
         rng: An integer, a `SeedSequence`, a `Generator`, or `None` for a fresh seed.
@@ -58,66 +58,74 @@ def forecast(
         progress: Whether to show a progress bar. By default only long runs on a terminal do.
 
     Returns:
-        A `Forecast`, with `point`, `paths`, `interval`, `band`, `to_frame` and `plot`.
+        A `Forecast`, with `point`, `paths`, `interval`, `quantile`, `band` and `plot`.
 
     Examples:
+        How low might the Nile's flow be in each of the next three years?
+
         >>> import serialboot as sb
-        >>> ahead = forecast(sb.datasets.nile(), 5, resampler="ar_residual", width=1, rng=1)
-        >>> ahead.point.round()
-        array([826., 869., 891., 902., 908.])
-        >>> low, high = ahead.interval(0.9)
-        >>> bool((low < ahead.point).all() and (ahead.point < high).all())
-        True
+        >>> ahead = forecast(sb.datasets.nile(), 3, resampler="ar_residual", width=1, rng=1)
+        >>> ahead.point.round(), ahead.quantile(0.05).round(-1)
+        (array([826., 869., 891.]), array([600., 600., 610.]))
     """
     horizon = sb.checks.integer("horizon", horizon, 1, _LONGEST_HORIZON)
     count = sb.checks.integer("n_resamples", n_resamples, 2)
     scheme = sb.get_resampler(resampler)
     by_default = scheme == sb.get_resampler("auto")
     checked = sb.Data.of(data, labels=by_default or scheme.accepts_labels)
-    series, labels, times = checked.series, checked.labels, observed_times(data)
-    names = checked.columns or ((checked.name,) if checked.name else ())
-    if by_default and labels is not None:
-        scheme = sb.get_resampler("markov_chain")
+    series, times = checked.series, checked.times or EVEN
+    if by_default and checked.labels is not None:
+        scheme, by_default = sb.get_resampler("markov_chain"), False
     _check_data(checked, scheme)
-    order = None
-    if by_default and labels is None:
-        order, periods = _check_order(width), _check_periods(period, len(series))
-        scheme, width = DefaultForecaster(order, periods, calendar_periods(times)), None
-    elif period is not None:
-        raise sb.InputError(
-            f"period is {period!r}, but only resampler='auto' takes it here. Leave one of them "
-            "out, or use sb.get_resampler('trend_residual', period=...)."
-        )
-    _require_forecaster(scheme)
     sb.require_memory(
         40 * count * horizon * series[0].size,
         f"{count:,} paths of {horizon:,} steps",
         "Lower n_resamples or horizon.",
     )
+    regressors, order, effects = read_regressors(exog, future_exog, checked, horizon), None, None
+    if by_default:
+        order, periods = _check_order(width), _check_periods(period, len(series))
+        scheme, width = DefaultForecaster(regressors, order, periods, times.calendar_periods), None
+    else:
+        _check_scheme(scheme, period)
+        if regressors.size:
+            effects = Effects.of(series, regressors, times.calendar_periods)
+            series = sb.as_series(series - effects.values[:-horizon])
+
     if workers is not None:
         sb.checks.integer("workers", workers, -1)
     if workers != 0 and count * (len(series) + horizon) * series[0].size < _LEAST_THREADED_WORK:
         workers = 1
+    # A forecast counts rows, even under a scheme that can follow uneven times.
+    rows = dataclasses.replace(checked, series=series, times=None)
     options = {"rng": rng, "workers": workers, "executor": executor, "progress": progress}
-    run = _prepare(checked, scheme, width=width, horizon=horizon, n_resamples=count, **options)
-    assert run.forecaster is not None
-    paths = run.map(_values)
-    if labels is None:
-        point = _point(run.forecaster, paths, scheme.name)
-        _warn_if_degenerate(series, paths)
-        point, paths = (checked.container.as_plain(each) for each in (point[None], paths))
-        point = point[0]
+    run = _prepare(rows, scheme, width=width, horizon=horizon, n_resamples=count, **options)
+    fitted, paths = run.forecaster, run.map(_values)
+    assert fitted is not None
+    reason = fitted.model
+    if isinstance(fitted.sampler, DefaultPaths):
+        reason = fitted.sampler.report_limits(paths) + reason
+    if regressors.size:
+        reason = f"The regressors' effects are fitted by generalized least squares. {reason}"
+
+    if checked.labels is None:
+        point = _point(fitted, paths, scheme.name)
+        if effects is not None:
+            point, paths = point + effects.values[-horizon:], effects.refit(paths, run.seed)
+        _warn_if_degenerate(checked.series, paths)
+        point, paths = checked.container.as_plain(point[None])[0], checked.container.as_plain(paths)
     else:
-        point = labels[[np.bincount(step).argmax() for step in paths.astype(np.intp).T]]
+        point = checked.labels[[np.bincount(step).argmax() for step in paths.astype(np.intp).T]]
         paths = checked.decode(paths)
+    names = checked.columns or ((checked.name,) if checked.name else ())
     return Forecast(
         point=point,
         paths=paths,
-        times=future_times(times, horizon),
-        data=sb.Table(checked.decode(series), names, None if times is None else as_array(times)),
+        times=times.future(horizon),
+        data=sb.Table(checked.decode(checked.series), names, times.observed),
         resampler=scheme.name,
         width=run.width if order is None else order,
-        reason=run.forecaster.model,
+        reason=reason,
         seed=run.seed,
     )
 
@@ -135,7 +143,10 @@ def _check_data(data: sb.Data, scheme: sb.Resampler) -> None:
             f"the data are labels such as {data.labels[0]!r}, which this resampler cannot "
             "forecast. Convert them to numbers, or use resampler='markov_chain'."
         )
-    if data.times is not None and (gaps := data.times.gaps):
+    warn_of_dummies(data)
+    times = data.times or EVEN
+    times.warn_if_uneven()
+    if gaps := times.gaps:
         sb.warn(
             f"rows inside the series were left out at {gaps} gap{'s' * (gaps > 1)}, so the model "
             "takes distant times for neighbours and any seasons are shifted. Fill those rows.",
@@ -143,10 +154,15 @@ def _check_data(data: sb.Data, scheme: sb.Resampler) -> None:
         )
 
 
-def _require_forecaster(scheme: sb.Resampler) -> None:
+def _check_scheme(scheme: sb.Resampler, period: object) -> None:
     def forecasts(kind: type[sb.Resampler]) -> bool:
         return kind.fit_forecast is not sb.Resampler.fit_forecast
 
+    if period is not None:
+        raise sb.InputError(
+            f"period is {period!r}, but only resampler='auto' takes it here. Leave one of them "
+            "out, or use sb.get_resampler('trend_residual', period=...)."
+        )
     if not forecasts(type(scheme)):
         able = [name for name, found in sb.registered(sb.Resampler).items() if forecasts(found[0])]
         raise sb.InputError(
@@ -157,11 +173,8 @@ def _require_forecaster(scheme: sb.Resampler) -> None:
 
 def _prepare(data: sb.Data, scheme: sb.Resampler, **options: Any) -> sb.Prepared:
     """A scheme's remedies for a unit root suit a confidence interval, so they are replaced."""
-    if data.times is not None:
-        data.times.warn_if_uneven()
     with sb.muted() as heard:
-        # A forecast counts rows, even under a scheme that can follow uneven times.
-        run = sb.prepare(dataclasses.replace(data, times=None), None, resampler=scheme, **options)
+        run = sb.prepare(data, None, resampler=scheme, **options)
     for warning in heard:
         if warning.code != "unit_root":
             sb.warn(warning)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 import serialboot as sb
 from serialboot_plugins.forecasting import limits
-from serialboot_plugins.times.future import time_labels
+from serialboot_plugins.times.labels import time_labels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

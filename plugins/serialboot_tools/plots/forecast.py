@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from serialboot import checks
 from serialboot_plugins import Forecast
-from serialboot_plugins.times.future import as_array
+from serialboot_plugins.times.labels import as_array
 from serialboot_tools.plots.canvas import BLUE, INK, ORANGE, finish, literal, panels, wrapped
 
 if TYPE_CHECKING:

@@ -4,7 +4,7 @@ import pytest
 
 import serialboot as sb
 from serialboot_plugins import forecast
-from support import ar1, warns
+from support import ar1, assert_mean
 
 N, H = 240, 12
 T = np.arange(N + H)
@@ -51,23 +51,30 @@ def test_noise_in_proportion_to_the_level_gets_logarithms():
     assert ahead.point == pytest.approx(level[N:], rel=0.08)
 
 
-def test_a_random_cycle_is_neither_a_season_nor_a_unit_root():
-    assert forecast(sb.datasets.sunspots(), 1, rng=0).reason.endswith("constant mean.")
+def test_a_random_cycle_is_followed_but_is_no_season():
+    x = sb.datasets.sunspots()
+    ahead, named = (forecast(x, 12, resampler=each, rng=0) for each in ("auto", "ar_sieve"))
+    assert "season" not in ahead.reason
+    assert np.corrcoef(ahead.point, named.point)[0, 1] > 0.95
 
 
-@pytest.mark.parametrize(
-    "x",
-    [
-        1.05**T + NOISE,
-        1.05**T * np.exp(0.1 * NOISE),
-        (-1.03) ** T + NOISE,
-        np.c_[1.04**T + NOISE, NOISE],
-    ],
-)
-def test_no_path_explodes(x):
-    # The series' own growth would multiply it by 10**12 or more.
-    paths = forecast(x[:120], 1000, n_resamples=50, rng=0).paths
-    assert np.abs(paths).max() < 1e4 * np.abs(x[:120]).max()
+def test_a_level_under_noise_is_smoothed_as_the_kalman_filter_does():
+    # With variances of 1 and 4, the steady gain is 0.39 and the one-step variance 6.56.
+    x, level = ar1(1500, 0.0).cumsum() + 2 * ar1(1500, 0.0, seed=1), 0
+    for value in x:
+        level += 0.39 * (value - level)
+    ahead = forecast(x, 20, rng=0)
+    assert ahead.point[0] == pytest.approx(level, abs=0.3)
+    assert ahead.paths.std(axis=0)[[0, 19]] == pytest.approx(np.sqrt([6.56, 25.56]), rel=0.12)
+
+
+def test_steady_growth_is_covered_far_ahead():
+    held = []
+    for seed in range(30):
+        x = 1.08 ** np.arange(75) * np.exp(0.02 * ar1(75, 0.0, seed=seed).cumsum())
+        low, high = forecast(x[:50], 25, n_resamples=199, rng=0).interval(0.8)
+        held.append(np.mean((low < x[50:]) & (x[50:] < high)))
+    assert_mean(np.array(held), 0.8)
 
 
 def test_the_user_can_give_the_period_and_the_order():
@@ -86,24 +93,38 @@ def test_dates_suggest_a_period_of_which_there_are_only_two_cycles():
     assert "period 365.25" in forecast(x, 2, n_resamples=20, rng=0).reason
 
 
-def test_only_the_columns_that_need_it_are_differenced():
-    frame = pd.DataFrame({"calm": NOISE, "walk": (1 + ar1(N + H, 0.0, seed=1)).cumsum()})
-    assert "with column 'walk' differenced" in forecast(frame, 2, n_resamples=20, rng=0).reason
+def test_each_column_has_its_own_model():
+    ahead = forecast(np.c_[NOISE, ar1(N + H, 0.0, seed=1).cumsum()], 25, rng=0)
+    spread = ahead.paths.std(axis=0)
+    assert spread[-1] / spread[0] == pytest.approx([1.09, 5], rel=0.2)
 
 
-def test_a_turbulent_end_is_named_and_both_remedies_widen_the_interval():
-    changes = np.random.default_rng(0).normal(size=600) * np.where(np.arange(600) < 560, 1, 4)
-    walk = changes.cumsum()
-    with warns("turbulent_end"):
-        pooled = np.ptp(forecast(walk, 1, rng=0).interval())
-    assert np.ptp(forecast(walk[-40:], 1, rng=0).interval()) > 2 * pooled
-    assert np.ptp(forecast(changes, 1, resampler="garch_residual", rng=0).interval()) > 2 * pooled
-    with warns("turbulent_end"):
-        forecast(pd.DataFrame({"calm": ar1(600), "wild": walk}), 1, rng=0)
+def test_a_column_that_leads_predicts_the_other():
+    leader = ar1(401, 0.7)
+    x = np.c_[leader[:-1] + 0.3 * ar1(400, 0.0, seed=1), leader[1:]]
+    ahead = forecast(x, 1, rng=0)
+    assert ahead.point[0, 0] == pytest.approx(leader[-1], abs=0.3)
+    assert ahead.paths.std(axis=0)[0] == pytest.approx([0.3, 1], rel=0.25)
 
 
-@pytest.mark.filterwarnings("error")
-def test_a_calm_end_or_one_outlier_is_no_turbulent_spell():
-    calming = ar1(600) * np.where(np.arange(600) < 300, 4, 1)
-    for series in calming, ar1(600) + 20 * (np.arange(600) == 590):
-        assert np.isfinite(forecast(series, 1, rng=0).interval()).all()
+def test_columns_keep_their_correlation():
+    first = forecast(ar1(1500, columns=2) @ [[1, 2], [0, 1]], 1, rng=0).paths[:, 0]
+    assert np.corrcoef(first.T)[0, 1] == pytest.approx(0.8**0.5, abs=0.03)
+
+
+@pytest.mark.parametrize("integrate", [np.asarray, np.cumsum])
+def test_the_noise_follows_the_volatility(integrate):
+    noise, x, variances = ar1(1500, 0.0), np.zeros(1500), np.ones(1501)
+    for t, z in enumerate(noise):
+        x[t] = z * np.sqrt(variances[t])
+        variances[t + 1] = 0.05 + 0.15 * x[t] ** 2 + 0.8 * variances[t]
+    for end in 1000 + variances[1000:].argmin(), 1000 + variances[1000:].argmax():
+        ahead = forecast(integrate(x[:end]), 1, rng=0)
+        at_risk = ahead.point - ahead.quantile(0.05)
+        assert at_risk == pytest.approx(1.645 * np.sqrt(variances[end]), rel=0.25)
+
+
+def test_a_long_series_is_fitted_by_its_end_and_says_so():
+    ahead = forecast(ar1(6000) + 9 * (np.arange(6000) > 500), 9, n_resamples=99, rng=0)
+    assert "last 5,000" in ahead.reason
+    assert ahead.point[-1] == pytest.approx(9, abs=0.2)

@@ -49,6 +49,25 @@ def test_the_limits_of_a_known_law():
     assert abs(held - 0.9) < Z * np.sqrt(0.9 * 0.1 / 39999)
 
 
+def test_the_quantiles_of_a_known_law():
+    ahead, q = forecast([5, 0], 2, resampler=Naive(), n_resamples=39999, rng=0), [0.01, 0.5]
+    errors = stats.norm.cdf(ahead.quantile(q)).T - q
+    assert (np.abs(errors) < Z * np.sqrt(np.multiply(q, [0.99, 0.5]) / 39999)).all()
+    assert np.allclose(ahead.quantile(0.05), ahead.interval(0.9)[0])
+    with pytest.raises(sb.InputError, match="q must be"):
+        ahead.quantile(5)
+    with warns("few_resamples"):
+        ahead.quantile(1e-5)
+
+
+def test_a_warning_stays_with_the_forecast():
+    with warns("few_observations"):
+        ahead = pickle.loads(pickle.dumps(forecast(X[:12], 2, rng=0)))
+    assert [each["code"] for each in ahead.to_dict()["warnings"]] == ["few_observations"]
+    for shown in repr(ahead), ahead.summary(0.5), ahead._repr_html_():
+        assert "[few_observations]" in shown
+
+
 def test_a_band_of_few_paths_holds_a_new_path_as_often_as_it_says():
     bands = (
         forecast([5, 0], 3, resampler=Naive(), n_resamples=199, rng=k).band(0.8) for k in range(150)
