@@ -105,10 +105,8 @@ def _with_regressors(settings: Settings) -> Iterator[Row]:
         x = lfilter([1], [1, -0.5], rng.normal(size=(n + _HORIZON, 2)), axis=0)
         y = x[:n] @ [2, -1] + lfilter(*polynomials, rng.normal(size=n))
         theirs = r.call(_XREG, y, x[:n], x[n:], np.array(order))
-        for label, scheme in {
-            "the default": "auto",
-            "ARIMA": ARMAResidual(order, drift=False),
-        }.items():
+        schemes: dict[str, Any] = {"the default": "auto", "ARIMA": ARMAResidual(order, drift=False)}
+        for label, scheme in schemes.items():
             options: dict[str, Any] = {"exog": x[:n], "future_exog": x[n:], "n_resamples": 3999}
             ours = forecast(y, _HORIZON, resampler=scheme, rng=rng, workers=1, **options)
             # The default also allows for other models than the one that R is told.

@@ -80,8 +80,8 @@ class _Designs:
             _FIXED_SD, _LAG_SD / np.sqrt(np.minimum(lags, _LAST_FADING))
         )
         diagonal[:, :-1] += ridge**2
-        ends = _ends(scores, errors, lags)
-        return cls(columns, ridge, np.linalg.cholesky(products), fixed[..., n:], ends)
+        factor = np.asarray(np.linalg.cholesky(products), np.float64)
+        return cls(columns, ridge, factor, fixed[..., n:], _ends(scores, errors, lags))
 
     def residuals(self, design: int, size: int) -> Floats:
         """Those of one design on its first `size` regressors."""
@@ -221,7 +221,7 @@ def weigh(
     own, which = np.divmod(kept, len(orders))
     (used, design), size = np.unique(own, return_inverse=True), sizes[which]
     most = size.max()
-    inverse = np.linalg.inv(designs.factor[used, :most, :most])
+    inverse = np.asarray(np.linalg.inv(designs.factor[used, :most, :most]), np.float64)
     priors = designs.ridge[used, :most, None] * np.eye(most)
     parts = designs.factor[own, -1, :most] * (np.arange(most) < size[:, None])
     coefficients = np.einsum("ck,ckj->cj", parts, np.tril(inverse)[design])

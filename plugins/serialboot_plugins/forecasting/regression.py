@@ -9,13 +9,12 @@ import serialboot as sb
 from serialboot import Floats, Integers
 from serialboot_plugins.forecasting.candidates import Candidates, weigh
 from serialboot_plugins.toolkit.diagnosis import diagnose
-from serialboot_plugins.toolkit.waves import waves
+from serialboot_plugins.toolkit.harmonics import waves
 
 # The candidates see no more of a long series than its end.
 MAX_LENGTH = 5000
 # Regressors and the errors' model are fitted in turn (Cochrane and Orcutt 1949).
 _ROUNDS = 2
-_SINGULAR = 1e-9
 
 
 @dataclass(frozen=True)
@@ -69,6 +68,10 @@ def pilot_fit(values: Floats, rows: Floats) -> Floats:
     return np.asarray(np.linalg.lstsq(both[:, :-1], both[:, -1])[0][2:])
 
 
+def _pseudo_inverse(rows: Floats) -> Floats:
+    return np.asarray(np.linalg.pinv(rows, 1e-9), np.float64)
+
+
 @dataclass(frozen=True)
 class Regression:
     """The fitted terms, the candidates for what they leave, and how a refit moves a forecast.
@@ -101,13 +104,13 @@ class Regression:
         # For seasons alone, the pilot is nearly efficient.
         for _ in range(_ROUNDS if terms.regressors and found.sd[0] else 0):
             model = fit(int(found.order[0]))  # One order alone gives up fewer of the first rows.
-            gain = np.linalg.pinv(model.whiten(past)[0], _SINGULAR)
+            gain = _pseudo_inverse(model.whiten(past)[0])
             slopes += model.whiten(scales - slopes @ past)[0] @ gain
             found = fit(order)
         if not spent:
             return cls(slopes, found, np.empty((0, 0)), future)
         whitened, predicted = model.whiten(past)
-        return cls(slopes, found, np.linalg.pinv(whitened, _SINGULAR), future - predicted)
+        return cls(slopes, found, _pseudo_inverse(whitened), future - predicted)
 
     @property
     def equations(self) -> int:
