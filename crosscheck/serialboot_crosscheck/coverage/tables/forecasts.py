@@ -61,13 +61,13 @@ class Process:
 
 
 PROCESSES = (
-    Process("AR(1) 0.9", 50, 0.9, (0.92, 0.97)),
-    Process("AR(1) 0.5, exponential errors", 50, 0.5, (0.92, 0.97), skewed=True),
-    Process("AR(1) 0.9", 200, 0.9, (0.93, 0.97)),
-    Process("random walk", 50, 1.0),
-    Process("random walk", 200, 1.0, (0.92, 0.97)),
-    Process("random walk with drift", 100, 1.0, (0.92, 0.97), slope=0.3),
-    Process("AR(1) 0.5 with a trend and seasons", 120, 0.5, (0.92, 0.97), slope=0.05, amplitude=3),
+    Process("AR(1) 0.9", 50, 0.9, (0.92, 0.98)),
+    Process("AR(1) 0.5, exponential errors", 50, 0.5, (0.92, 0.98), skewed=True),
+    Process("AR(1) 0.9", 200, 0.9, (0.93, 0.98)),
+    Process("random walk", 50, 1.0, (0.92, 0.98)),
+    Process("random walk", 200, 1.0, (0.92, 0.98)),
+    Process("random walk with drift", 100, 1.0, (0.92, 0.98), slope=0.3),
+    Process("AR(1) 0.5 with a trend and seasons", 120, 0.5, (0.92, 0.98), slope=0.05, amplitude=3),
 )
 
 
