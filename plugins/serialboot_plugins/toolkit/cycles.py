@@ -225,19 +225,21 @@ def _proposals(values: Floats, times: Floats, longest: float) -> set[float]:
     transforms = np.fft.rfft(both, padded)
     power = transforms.real**2 + transforms.imag**2
     line, peak = _peaks(power, math.ceil(padded / longest), padded / span)
-    peaks = {line} - {0}
-    if power[1, peak] > 1.5 * math.log(n):
-        peaks.add(peak)
     periods: set[float] = set()
-    for guess in peaks:
+    for guess in {line, peak if power[1, peak] > 1.5 * math.log(n) else 0} - {0}:
         # Within a cycle of the fastest wave, no other can be told from it.
-        fastest = (0.5 - guess / padded) * span < 1
-        frequency = 0.5 if fastest else best_frequency(values, times, guess / padded)
-        periods.add(_plainest(1 / frequency, _precision(values, times, frequency)))
+        frequency = 0.5 if (0.5 - guess / padded) * span < 1 else guess / padded
+        whole = []
+        # A lower peak can pass only as a common period, so its exact place does not matter.
+        if guess == line or power[1, peak] > math.log(n) + _IF_SEARCHED:
+            frequency = best_frequency(values, times, frequency) if frequency < 0.5 else 0.5
+            periods.add(_plainest(1 / frequency, _precision(values, times, frequency)))
+            whole = [round(2 / frequency), round(3 / frequency)]
         # The peak may be a harmonic of a longer period, and its neighbours may have shifted it.
-        for k in range(1, _MAX_SATURATED // 2 + 1):
-            near = (*_COMMON, round(k / frequency)) if k in (2, 3) else _COMMON
-            periods |= {p for p in near if abs(k / p - frequency) * span < 0.5}
+        for period in *_COMMON, *whole:
+            harmonic = min(max(round(period * frequency), 1), _MAX_SATURATED // 2)
+            if abs(harmonic / period - frequency) * span < 0.5:
+                periods.add(period)
     # A spike, such as December's sales, spreads its power over many harmonics.
     correlations = np.fft.irfft(power[1])[2 : span // _MIN_CYCLES + 1]
     if correlations[highest := int(correlations.argmax())] > 3.3 / math.sqrt(n):

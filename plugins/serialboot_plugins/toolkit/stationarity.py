@@ -5,6 +5,7 @@ from serialboot import Floats
 from serialboot_plugins.toolkit.diagnosis import diagnose
 from serialboot_plugins.toolkit.lost_effect import warn_if_effect_destroyed
 from serialboot_plugins.toolkit.moments import block_means as block_means
+from serialboot_plugins.toolkit.unit_root import is_too_rough
 
 
 class StationaryResampler(sb.Resampler):
@@ -54,7 +55,7 @@ def unit_root_warning(series: Floats, block: int = 1) -> sb.SerialbootWarning | 
         >>> unit_root_warning(sb.datasets.lynx().cumsum()).code
         'unit_root'
     """
-    for column in diagnose(series).columns:
+    for column in () if is_too_rough(series) else diagnose(series).columns:
         if found := column.unit_root:
             positive = series.reshape(len(series), -1)[:, column.position].min() > 0
             return sb.SerialbootWarning(

@@ -1,10 +1,14 @@
 """Whether a series, or the residuals of a fit to it, can be told from a random walk."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
+import serialboot as sb
 from serialboot import Floats
-from serialboot_plugins.toolkit.moments import block_means, standardize
+from serialboot_plugins.toolkit.moments import block_means, standardize, to_rows
 from serialboot_plugins.toolkit.studentizers import Autoregressive
 
 MIN_LENGTH = 16
@@ -45,28 +49,65 @@ def find_unit_root(
         typical: n(1 - rho) for the residuals of a random walk under the same fit.
         margin: A factor on the limit. Above 1, fewer walks are missed.
     """
-    if len(scores) < MIN_LENGTH:
-        return None
-    found = _judge(scores, 1, typical, margin)
-    if found is None and (block := len(scores) // _BLOCKS) >= _MIN_BLOCK:
-        means, _, sd = standardize(block_means(scores, -(-len(scores) // block)))
-        if sd > 1e-9:  # The means of whole cycles differ by rounding alone.
-            return _judge(means, len(scores) // len(means), typical, margin)
-    return found
+    for block, means in _views(scores):
+        n, ratio = len(means), float(_ratios(to_rows(means[None]))[0])
+        if ratio < margin * _limit(n, block, typical):
+            # A quick cycle is smooth too, but its swings cancel, which a second lag reveals.
+            standardized, _, sd = standardize(means)
+            effective = (
+                Autoregressive(2).from_influence(standardized[None, None], None).item() ** -2
+            )
+            # The means of whole cycles differ by rounding alone.
+            if sd > 1e-9 and effective <= _CLEARLY_MIXING * typical * _growth(n) * margin:
+                return UnitRoot(1 - ratio / n, n, block)
+    return None
 
 
-def _judge(scores: Floats, block: int, typical: float, margin: float) -> UnitRoot | None:
-    n, steps = len(scores), scores[1:] - scores[:-1]
-    ratio = float(steps @ steps) / 2
-    # A short series is never far from the limit, so there only a high correlation counts. A long
-    # one with short memory is far beyond it, which leaves room to miss fewer walks.
-    growth = min(max(n / _USUAL_LENGTH, 1) ** 0.3, _MAX_GROWTH)
-    limit = min(max(_LEAST_LIMIT * growth, typical + 4.5 * math.sqrt(typical)), n / 4)
+def is_too_rough(series: Floats) -> bool:
+    """Whether `find_unit_root` would clear every column at once. It makes no copy of the series."""
+    return all(
+        _ratios(to_rows(means[None])).min() >= _limit(len(means), block, WALK_ABOUT_MEAN)
+        for block, means in _views(series)
+    )
+
+
+def _views(series: Floats) -> Iterator[tuple[int, Floats]]:
+    """The series, and then the means of its blocks, each with the length of a block."""
+    if len(series) >= MIN_LENGTH:
+        yield 1, series
+    if (block := len(series) // _BLOCKS) >= _MIN_BLOCK:
+        yield block, block_means(series, -(-len(series) // block))
+
+
+def _growth(n: int) -> float:
+    """A long series with short memory is far beyond the limit, which may then rise."""
+    return float(min(max(n / _USUAL_LENGTH, 1) ** 0.3, _MAX_GROWTH))
+
+
+def _limit(n: int, block: int, typical: float) -> float:
+    # A short series is never far from the limit, so there only a high correlation counts.
+    limit = min(max(_LEAST_LIMIT * _growth(n), typical + 4.5 * math.sqrt(typical)), n / 4)
     # Averaging shortens a walk's steps, and their squares by a third.
-    if not 0 < ratio < margin * limit * (1 if block == 1 else 2 / 3):
-        return None
-    # A quick cycle is smooth too, but its swings cancel, which a second lag reveals.
-    effective = Autoregressive(2).from_influence(scores[None, None], None).item() ** -2
-    if effective > _CLEARLY_MIXING * typical * growth * margin:
-        return None
-    return UnitRoot(1 - ratio / n, n, block)
+    return limit if block == 1 else 2 / 3 * limit
+
+
+@sb.summing_kernel
+def _ratios(rows: Floats) -> Floats:
+    """n(1 - rho) for each row, from its squared differences. A constant row gives n."""
+    n = rows.shape[1]
+    ratios = np.empty(len(rows))
+    for row in range(len(rows)):
+        values, ahead = rows[row], rows[row, 1:]
+        shift = spread = steps = squares = 0.0
+        for t in range(n - 1):
+            shift += ahead[t] - values[0]
+            spread += abs(ahead[t] - values[t])
+        ratios[row] = n
+        if spread > 1e-300:
+            mean, unit = values[0] + shift / n, 1 / spread
+            for t in range(n - 1):
+                steps += ((ahead[t] - values[t]) * unit) ** 2
+            for t in range(n):
+                squares += ((values[t] - mean) * unit) ** 2
+            ratios[row] = n * steps / (2 * squares)
+    return ratios
