@@ -68,6 +68,7 @@ class Effect:
 
     step: bool
     seasons: bool
+    method: str = "least_squares"
 
     @property
     def truth(self) -> float:
@@ -87,7 +88,9 @@ class Effect:
     def statistic(self) -> sb.Statistic:
         if self.step:
             return sb.get_statistic("ols")
-        return sb.get_statistic("trend", period=_PERIOD if self.seasons else None)
+        return sb.get_statistic(
+            "trend", period=_PERIOD if self.seasons else None, method=self.method
+        )
 
 
 EFFECTS = {
@@ -95,6 +98,7 @@ EFFECTS = {
     "step": Effect(step=True, seasons=False),
     "slope with seasons": Effect(step=False, seasons=True),
     "step with seasons": Effect(step=True, seasons=True),
+    "Sen's slope": Effect(step=False, seasons=False, method="theil_sen"),
 }
 CURVES: dict[str, Callable[[Floats], Floats]] = {
     "wave": lambda u: 2 * np.sin(2 * np.pi * u),
@@ -147,6 +151,7 @@ def cells(study: Study) -> Iterator[Cell]:
         (f"{e} with seasons", errors) for e in ("slope", "step") for errors in _WITH_SEASONS
     ]
     effects += [("slope", errors) for errors in _HARDER]
+    effects += [("Sen's slope", errors) for errors in ("ar_0.5", "ar_0.5_exponential", "arch")]
     quick = [("slope", "ar_0.7"), ("step with seasons", "arch"), ("slope", "ar_0.7_with_gaps")]
     for n in study.lengths:
         for effect, errors in pick(effects, quick):
