@@ -3,6 +3,7 @@
 from typing import Any
 
 import serialboot as sb
+from serialboot_plugins.auto import dependence as _dependence
 from serialboot_plugins.auto.auto import Auto
 from serialboot_plugins.blocks.block_jackknife import BlockJackknife
 from serialboot_plugins.blocks.blocks_of_blocks import BlocksOfBlocks
@@ -218,6 +219,11 @@ def serialboot_resamplers() -> list[type[sb.Resampler]]:
 @sb.hookimpl
 def serialboot_statistics() -> list[type[sb.Statistic]]:
     return _exported(sb.Statistic)
+
+
+@sb.hookimpl
+def serialboot_diagnose(run: sb.Prepared) -> None:
+    _dependence.warn_if_position_lost(run)
 
 
 @sb.hookimpl

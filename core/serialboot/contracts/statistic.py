@@ -214,15 +214,16 @@ class Statistic(Storable):
     @property
     def inputs(self) -> frozenset[str]:
         """The values of `Resampler.produces` that it serves; by default, by what it overrides."""
-        opened_by = {
-            "terms": "terms",
-            "influence": "terms",
-            "pairs": "compute_pairs",
-            "periodogram": "compute_periodogram",
-        }
+        opened_by = [
+            ("terms", "terms"),
+            ("influence", "terms"),
+            ("influence", "influence"),
+            ("pairs", "compute_pairs"),
+            ("periodogram", "compute_periodogram"),
+        ]
         return frozenset({"series"}) | {
             kind
-            for kind, method in opened_by.items()
+            for kind, method in opened_by
             if getattr(type(self), method) is not getattr(Statistic, method)
         }
 

@@ -1,4 +1,4 @@
-"""The default resampler: a short list of rules. The coverage study chose their constants."""
+"""The default resampler. docs/default.md states its rules."""
 
 import copy
 import dataclasses
@@ -7,62 +7,64 @@ from typing import Any, ClassVar
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_plugins.auto.blocks import plan_blocks, plan_given_width
+from serialboot_plugins.auto.blocks import plan_blocks
 from serialboot_plugins.auto.case import Case
-from serialboot_plugins.auto.diagnostics import sample_warning, stationarity_warning
-from serialboot_plugins.auto.fitted_part import plan_fitted_part, warn_if_effect_destroyed
-from serialboot_plugins.auto.long_memory import plan_long_memory
+from serialboot_plugins.auto.doubts import first_doubt
+from serialboot_plugins.auto.fitted_part import plan_fitted_part
+from serialboot_plugins.auto.position import plan_position
 from serialboot_plugins.auto.sieve import plan_sieve
 from serialboot_plugins.auto.volatility import plan_volatility
-
-# The first rule that gives a plan decides, and blocks serve what is left. A rule that finds its
-# kind of dependence, but cannot serve the statistic, adds a warning.
-_RULES = (plan_given_width, plan_long_memory, plan_volatility, plan_sieve)
+from serialboot_plugins.blocks.stationary import Stationary
 
 
 @dataclass(frozen=True)
 class Auto(sb.Resampler):
-    """Pick the scheme, width and interval whose coverage is best for the statistic and data.
+    """Pick the scheme, width and interval by measuring the statistic on the data.
 
     The first of these that applies decides:
 
-    1. A trend, or a regression on time, a dummy or seasons, keeps its fitted part.
-    2. A width that you give is the mean block length of `stationary`.
-    3. A mean or quantile of a series with long memory gets `fractional_sieve`.
+    1. A statistic that names its scheme gets it, as do a trend and a regression on time.
+    2. One that depends on position keeps the trend and the seasons in place.
+    3. A width that you give is the mean block length of `stationary`.
     4. A measure of risk, where volatility may persist, gets `garch_residual`.
-    5. Moments and autocorrelations get a studentized autoregressive sieve.
-    6. All else gets long circular blocks, with unequal tails if the statistic is skewed. So the
-       resamples that a function of your own gets hold only observed rows.
+    5. Variances and autocorrelations get a studentized autoregressive sieve.
+    6. All else gets circular blocks. The statistic's influence series sets their length, the
+       skewness, and the allowance for short or long memory.
 
-    `Result.reason` says what was picked. A warning tells of a series that is not stationary, of too
-    little data, and of dependence that the chosen scheme cannot keep.
+    `Result.reason` says what was picked. A warning tells of a series that is not stationary, and of
+    too little data.
 
     Examples:
+        Does it matter that the mean is a function of your own?
+
         >>> import serialboot as sb
-        >>> sb.bootstrap(sb.datasets.lynx(), n_resamples=199, rng=1).resampler
-        'ar_sieve'
-        >>> sb.bootstrap(sb.datasets.nile(), n_resamples=199, rng=1).resampler
-        'fractional_sieve'
+        >>> nile = sb.datasets.nile()
+        >>> for mean in "mean", lambda x: x.sum() / len(x):
+        ...     print([round(limit, -2) for limit in sb.bootstrap(nile, mean, rng=1).interval()])
+        [700.0, 1200.0]
+        [700.0, 1200.0]
     """
 
     name = "auto"
     _times: ClassVar[Floats | None] = None
 
     def at_times(self, times: Floats) -> "Auto":
-        # So that a warning gives a period or a break in the units that its remedy takes.
         timed = copy.copy(self)
         vars(timed).update(_times=times)
         return timed
 
     def plan(self, series: Floats, statistic: sb.Statistic, width: Any) -> sb.Plan:
-        if plan := plan_fitted_part(series, statistic, width, self._times):
-            return dataclasses.replace(plan, checked=True, band="holds_intervals")
-        case = Case(series, statistic, width, stationarity_warning(series, self._times))
-        case.warn(sample_warning(series, statistic))
-        plan = next(filter(None, (rule(case) for rule in _RULES)), None) or plan_blocks(case)
-        if case.warning:
-            sb.warn(case.warning)
-        return dataclasses.replace(plan, checked=True, band="holds_intervals")
+        automatic = width is None or (isinstance(width, str) and width == "auto")
+        case = Case(series, statistic, None if automatic else width, self._times)
+        # These two keep what is not stationary, so their schemes judge what is left.
+        plan = plan_fitted_part(case) or plan_position(case)
+        if plan is None:
+            plan = _plan_width(case) or plan_volatility(case) or plan_sieve(case)
+            if doubt := first_doubt(case, modelled=plan is not None and automatic):
+                sb.warn(doubt)
+        return dataclasses.replace(plan or plan_blocks(case), checked=True, band="each_scale")
 
-    def check_result(self, series: Floats, statistic: sb.Statistic, result: Any) -> None:
-        warn_if_effect_destroyed(series, statistic, result, self._times)
+
+def _plan_width(case: Case) -> sb.Plan | None:
+    reason = "A width was given, so it is taken as the mean block length."
+    return None if case.width is None else sb.Plan(Stationary(), case.width, reason=reason)

@@ -8,15 +8,18 @@ import numpy as np
 import serialboot as sb
 from serialboot import Floats, Integers
 from serialboot_plugins.long_memory.arfima import (
+    LARGEST_D,
     Arfima,
     fit_arfima,
     noise_covariances,
+    whittle,
 )
-from serialboot_plugins.toolkit.long_memory import LARGEST_D, whittle
-from serialboot_plugins.toolkit.moments import columns_of
-from serialboot_plugins.toolkit.random import integers
-from serialboot_plugins.toolkit.second_order import second_order_parameter
-from serialboot_plugins.toolkit.stationarity import StationaryResampler
+from serialboot_plugins.toolkit import (
+    StationaryResampler,
+    columns_of,
+    integers,
+    second_order_parameter,
+)
 
 _HIGHEST_ORDER = 100
 # The circle is at least this long, so that short memory fades before it comes around.

@@ -9,16 +9,17 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats, Integers
-from serialboot_plugins.toolkit.moments import (
+from serialboot_plugins.linear.lagged import check_lags, lag_array
+from serialboot_plugins.spectral.periodogram import circular_covariances, own_periodograms
+from serialboot_plugins.toolkit import (
+    Correlations,
+    column_axes,
     from_rows,
     lagged_products,
     standardize,
     standardize_batch,
     to_rows,
 )
-from serialboot_plugins.toolkit.options import check_lags, column_axes, lag_array
-from serialboot_plugins.toolkit.periodogram import circular_covariances, own_periodograms
-from serialboot_plugins.toolkit.second_order import Correlations
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,7 @@ from numpy.typing import NDArray
 import serialboot as sb
 from serialboot import Floats
 from serialboot_plugins.statistics.cross_moments import covariance_of, cross_terms
-from serialboot_plugins.toolkit.moments import standardize, standardize_batch
-from serialboot_plugins.toolkit.options import require_columns
+from serialboot_plugins.toolkit import require_columns, standardize, standardize_batch
 
 
 @dataclass(frozen=True)

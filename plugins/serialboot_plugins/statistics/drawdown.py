@@ -8,8 +8,7 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_plugins.toolkit.moments import to_rows
-from serialboot_plugins.toolkit.options import column_axes
+from serialboot_plugins.toolkit import column_axes, to_rows
 
 _FEWEST_JUDGED = 20
 

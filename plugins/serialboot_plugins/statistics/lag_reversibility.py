@@ -8,9 +8,8 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats, Integers
-from serialboot_plugins.toolkit.lagged import require_pairs
-from serialboot_plugins.toolkit.moments import from_rows, to_rows
-from serialboot_plugins.toolkit.options import check_lags, column_axes, lag_array
+from serialboot_plugins.linear.lagged import check_lags, lag_array, require_pairs
+from serialboot_plugins.toolkit import column_axes, from_rows, to_rows
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,13 @@ from numpy.typing import NDArray
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_plugins.toolkit.moments import standardize, standardize_batch, to_rows
-from serialboot_plugins.toolkit.options import column_axes
-from serialboot_plugins.toolkit.second_order import Correlations
+from serialboot_plugins.toolkit import (
+    Correlations,
+    column_axes,
+    standardize,
+    standardize_batch,
+    to_rows,
+)
 
 # Below this share of the second moment, a variance has lost too many digits to cancellation.
 _CANCELLATION = 1e-3

@@ -9,8 +9,7 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats, Integers
-from serialboot_plugins.toolkit.moments import to_rows
-from serialboot_plugins.toolkit.options import column_axes
+from serialboot_plugins.toolkit import column_axes, to_rows
 
 # Counting visits the whole series, so much shorter resamples are quicker to sort.
 _SHORTEST_COUNTED = 0.2

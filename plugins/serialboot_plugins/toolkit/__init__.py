@@ -14,6 +14,7 @@ from serialboot_plugins.toolkit.autoregression import (
 from serialboot_plugins.toolkit.blocks import FixedBlocks, GeometricBlocks
 from serialboot_plugins.toolkit.cycles import Cycles
 from serialboot_plugins.toolkit.diagnosis import ColumnDiagnosis, Diagnosis, diagnose
+from serialboot_plugins.toolkit.garch import Garch, fit_garch
 from serialboot_plugins.toolkit.harmonics import waves
 from serialboot_plugins.toolkit.moments import (
     autocovariances,
@@ -26,6 +27,7 @@ from serialboot_plugins.toolkit.moments import (
     to_rows,
 )
 from serialboot_plugins.toolkit.options import column_axes, require_columns
+from serialboot_plugins.toolkit.persistence import Persistence, weigh_persistence
 from serialboot_plugins.toolkit.random import integers, keyed_integers, new_key, uniform
 from serialboot_plugins.toolkit.recursion import draw_rows, recurse
 from serialboot_plugins.toolkit.residuals import (
@@ -50,9 +52,11 @@ __all__ = [
     "Cycles",
     "Diagnosis",
     "FixedBlocks",
+    "Garch",
     "GeometricBlocks",
     "GotzeKunsch",
     "Independent",
+    "Persistence",
     "ResidualSampler",
     "StationaryResampler",
     "autocovariances",
@@ -65,6 +69,7 @@ __all__ = [
     "draw_residuals",
     "draw_rows",
     "fit_autoregression",
+    "fit_garch",
     "fit_residuals",
     "fit_stable",
     "from_rows",
@@ -87,4 +92,5 @@ __all__ = [
     "unit_root_warning",
     "warn_if_unit_root",
     "waves",
+    "weigh_persistence",
 ]

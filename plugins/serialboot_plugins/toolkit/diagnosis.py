@@ -15,8 +15,8 @@ from serialboot_plugins.toolkit.cycles import (
     distinct_periods,
     find_cycles,
 )
-from serialboot_plugins.toolkit.long_memory import LongMemory, find_long_memory
 from serialboot_plugins.toolkit.moments import block_means, standardize
+from serialboot_plugins.toolkit.persistence import LongMemory, find_long_memory
 from serialboot_plugins.toolkit.studentizers import Autoregressive
 from serialboot_plugins.toolkit.unit_root import (
     MIN_LENGTH,
@@ -122,7 +122,7 @@ class ColumnDiagnosis:
 
     @cached_property
     def long_memory(self) -> LongMemory | None:
-        """The best fractional difference `d`, and the deviance that it would `gain`."""
+        """The `probability` of a fractional difference, and its likely size `d`."""
         long_enough = len(self.scores) >= _MIN_LENGTH_FOR_LONG_MEMORY
         return find_long_memory(self.scores) if long_enough else None
 

@@ -32,6 +32,10 @@ class Garch:
         residuals: `e / sqrt(h)` under the likeliest model, with mean 0 and variance 1.
         likelihood_ratio: Twice the log likelihood that this model gains over a constant variance.
         likeliest: Its alpha and beta: the quasi-maximum likelihood estimates, on the grid.
+
+    Examples:
+        >>> len(fit_garch(np.diff(sb.datasets.nile())).weights)
+        256
     """
 
     sd: float
@@ -47,9 +51,27 @@ class Garch:
         """The typical number of steps that a change in volatility lasts: 1 / (1 - alpha - beta)."""
         return math.exp(-float(self.weights @ np.log(1 - self.alpha - self.beta)))
 
+    @staticmethod
+    def variances(squares: Floats, alpha: float, beta: float) -> Floats:
+        """One model's `h` at each time, from the squares of `e`. It starts from 1."""
+        return variances(squares, alpha, beta)
+
 
 def fit_garch(shocks: Floats) -> Garch:
-    """Fit one uncorrelated series by the Gaussian quasi-likelihood."""
+    """Fit GARCH(1,1) models by the Gaussian quasi-likelihood.
+
+    Args:
+        shocks: One uncorrelated series, such as returns.
+
+    Returns:
+        The plausible models, with their weights.
+
+    Examples:
+        Do the changes in the sunspots come in calm and wild spells?
+
+        >>> fit_garch(np.diff(sb.datasets.sunspots())).likelihood_ratio > 6
+        True
+    """
     scores, _, sd = standardize(shocks)
     squares = scores**2
     box = np.array([[math.log(_LEAST_DECAY), 0.0], [0.0, 1.0]])

@@ -8,12 +8,18 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats, Integers
-from serialboot_plugins.toolkit.autoregression import Autoregression, fit_stable, highest_order
-from serialboot_plugins.toolkit.garch import Garch, fit_garch
-from serialboot_plugins.toolkit.random import new_key, uniform
-from serialboot_plugins.toolkit.recursion import recurse
-from serialboot_plugins.toolkit.second_order import second_order_parameter
-from serialboot_plugins.toolkit.stationarity import StationaryResampler
+from serialboot_plugins.toolkit import (
+    Autoregression,
+    Garch,
+    StationaryResampler,
+    fit_garch,
+    fit_stable,
+    highest_order,
+    new_key,
+    recurse,
+    second_order_parameter,
+    uniform,
+)
 from serialboot_plugins.volatility.log_scale import log_scale
 from serialboot_plugins.volatility.prediction import garch_forecaster
 

@@ -7,7 +7,7 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
-from serialboot_plugins.toolkit.moments import standardize
+from serialboot_plugins.toolkit import standardize
 
 
 def log_scale(series: Floats, statistic: sb.Statistic) -> Any:

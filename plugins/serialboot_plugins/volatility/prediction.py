@@ -7,8 +7,7 @@ import numpy as np
 import serialboot as sb
 from serialboot import Floats
 from serialboot_plugins.linear.linear_model import LinearModel
-from serialboot_plugins.toolkit.garch import Garch, variances
-from serialboot_plugins.toolkit.moments import standardize
+from serialboot_plugins.toolkit import Garch, standardize
 
 
 def garch_forecaster(
@@ -71,7 +70,9 @@ def _future_errors(garch: Garch, errors: Floats, noise: Floats, rng: np.random.G
     chosen = rng.choice(len(garch.weights), len(errors), p=garch.weights)
     alpha, beta = garch.alpha[chosen], garch.beta[chosen]
     squares = np.pad(errors**2, ((0, 0), (0, 1)))
-    variance = np.array([variances(*each)[-1] for each in zip(squares, alpha, beta, strict=True)])
+    variance = np.array(
+        [Garch.variances(*each)[-1] for each in zip(squares, alpha, beta, strict=True)]
+    )
     future = np.empty_like(noise)
     for t in range(noise.shape[1]):
         future[:, t] = np.sqrt(variance) * noise[:, t]

@@ -21,14 +21,13 @@ def run(x, statistic="mean", **options):
 @pytest.mark.parametrize(
     ("statistic", "columns", "resampler", "method"),
     [
-        ("mean", None, "ar_sieve", "symmetric_studentized"),
-        (np.mean, None, "ar_sieve", "symmetric_studentized"),
+        ("mean", None, "circular_block", "symmetric"),
         ("variance", None, "ar_sieve", "studentized"),
         ("autocorrelation", None, "ar_sieve", "symmetric_studentized"),
         ("median", None, "circular_block", "symmetric"),
         (lambda x: np.abs(x).mean(), None, "circular_block", "symmetric"),
         ("lag_reversibility", None, "blocks_of_blocks", "symmetric"),
-        ("mean", 3, "ar_sieve", "symmetric_studentized"),
+        ("variance", 13, "ar_sieve", "studentized"),
         ("mean", 13, "circular_block", "symmetric"),
         ("ols", 2, "circular_block", "symmetric"),
     ],
@@ -49,7 +48,7 @@ def test_a_given_width_is_a_mean_block_length():
 def test_the_order_reaches_a_lone_seasonal_lag():
     # Lag 24 gains about 45, which is clear, but is less than the penalty of 24 lags.
     x = signal.lfilter([1], [1, *[0] * 23, -0.15], ar1(2000, 0.0))
-    assert run(x).width >= 24
+    assert run(x, "variance").width >= 24
 
 
 @pytest.mark.parametrize("phi", [-0.5, 0.6, 0.99])
@@ -58,9 +57,8 @@ def test_the_sieve_adds_kendalls_bias_up_to_halfway_to_a_unit_root(phi):
     fitted = np.polyfit(x[:-1], x[1:], 1)[0]
     expected = min(fitted + (1 + 3 * max(fitted, 0)) / 60, (fitted + 1) / 2)
     with sb.muted():
-        scheme = sb.get_resampler("auto").plan(x, sb.get_statistic("mean"), "auto").resampler
-    lag_one = sb.get_statistic("autocorrelation")
-    assert scheme.fit(x, 1).center(lag_one, lag_one(x)) == pytest.approx([expected], rel=1e-9)
+        scheme = sb.get_resampler("auto").plan(x, sb.get_statistic("variance"), "auto").resampler
+    assert scheme.fit(x, 1).model.coefficients == pytest.approx([expected], rel=1e-9)
 
 
 def test_a_long_series_gets_blocks_and_the_true_standard_error():
@@ -75,7 +73,7 @@ def test_a_long_series_gets_blocks_and_the_true_standard_error():
 @pytest.mark.parametrize("x", [np.eye(100)[40] + np.eye(100)[70], (-1.0) ** TIME])
 def test_a_series_without_steady_noise_is_not_studentized(x):
     with sb.muted():
-        result = run(x)
+        result = run(x, "variance")
     assert result.resampler == "circular_block"
     assert np.isfinite(result.interval()).all()
 

@@ -12,7 +12,6 @@ from hypothesis import strategies as st
 
 import serialboot as sb
 from serialboot_crosscheck.processes.persistent import fractional_noise, garch_path, student
-from serialboot_plugins.auto.stretches import measure_stretches
 from serialboot_plugins.toolkit.stationarity import unit_root_warning
 from support import Z, ar1, warns
 
@@ -42,21 +41,18 @@ def length(result):
         (returns(2000), SHORTFALL, "garch_residual", "volatility"),
         (returns(2000), "max_drawdown", "garch_residual", "volatility"),
         (np.c_[ar1(2000, 0.0), returns(2000)], "variance", "garch_residual", "column 1"),
-        (returns(2000), "mean", "ar_sieve", "autoregression"),
-        (returns(2000), "median", "circular_block", "no model"),
+        (returns(2000), "mean", "circular_block", "influence"),
+        (returns(2000), "median", "circular_block", "influence"),
         (np.abs(returns(2000)), "autocorrelation", "ar_sieve", "volatility"),
         (np.exp(ar1(2000, 0.0)), SHORTFALL, "circular_block", "blocks"),
-        (river(2000), "mean", "fractional_sieve", "long memory"),
-        (np.c_[ar1(2000), river(2000)], "median", "fractional_sieve", "column 1"),
-        (ar1(2000, 0.8) + 2 * ar1(2000, 0.0, seed=1), "mean", "ar_sieve", "autoregression"),
-        (ar1(2000, 0.7) > 2.3, "mean", "circular_block", "skewed"),
+        (river(2000), "mean", "circular_block", "probability of (99|100)%"),
     ],
 )
 def test_each_rule_takes_its_own_cases_and_says_why(x, statistic, resampler, cause):
     with sb.muted():
         result = run(x, statistic, n_resamples=40)
     assert result.resampler == resampler
-    assert cause in result.reason
+    assert re.search(cause, result.reason)
 
 
 @pytest.mark.parametrize(
@@ -80,40 +76,18 @@ def test_it_covers_where_a_scheme_with_short_memory_misses(simulate, statistic, 
     assert (ours & ~theirs).sum() - (theirs & ~ours).sum() > Z * np.sqrt((ours ^ theirs).sum())
 
 
-@pytest.mark.parametrize(
-    ("x", "function", "finding"),
-    [
-        (river(1000), lambda x: x.sum() / len(x), "long memory"),
-        (returns(600, seed=1), lambda x: np.abs(x).mean(), "independent episodes"),
-    ],
-)
-def test_a_function_keeps_its_blocks_and_is_offered_a_scheme_that_works(x, function, finding):
-    with warns("long_memory", "persistent_volatility", mentions=finding) as caught:
-        result = run(x, function)
-    assert result.resampler == "circular_block"
-    offered = re.search(r"resampler='(\w+)'", str(caught[0].message))[1]
-    assert length(run(x, function, resampler=offered)) > length(result)
-
-
-def test_a_function_that_ignores_volatility_gets_no_warning_of_it():
+def test_long_memory_is_named_for_a_spread_and_allowed_for_in_a_level():
+    x = fractional_noise(0.4, np.random.default_rng(0), 2000)
+    for spread in "std", lambda x: np.abs(x - x.mean()).mean():
+        with warns("long_memory"):
+            run(x, spread, n_resamples=2)
     with warnings.catch_warnings(action="error"):
-        assert run(returns(600, seed=1), lambda x: np.mean(x > 0)).resampler == "circular_block"
-
-
-def test_a_step_is_not_sent_to_a_scheme_that_would_destroy_it():
-    with pytest.warns(sb.SerialbootWarning) as caught:
-        run(sb.datasets.nile(), lambda x: x[28:].mean() - x[:28].mean())
-    assert ["trend_residual" in str(each.message) for each in caught] == [True]
-
-
-def test_long_memory_is_named_in_a_series_too_long_to_model():
-    with warns("long_memory", mentions="long memory.*fractional_sieve"):
-        run(river(50_000), n_resamples=2)
+        assert run(x, "median").effective_size < 100
 
 
 def test_a_thin_tail_is_offered_the_probabilities_that_the_series_supports():
     x = ar1(130)
-    with warns("few_extremes", mentions="holds 1.3 of the 130") as caught:
+    with warns("few_extremes", mentions="holds [12] of the 130") as caught:
         run(x, sb.get_statistic("quantile", q=0.99))
     offered = re.search(r"q from ([\d.]+) to ([\d.]+\d)", str(caught[0].message)).groups()
     with warnings.catch_warnings(action="error"):
@@ -131,13 +105,6 @@ def test_a_statistic_of_a_few_values_is_named():
         run(x.argsort().argsort(), "autocorrelation")
 
 
-def test_the_effects_on_a_mean_are_the_stretches_own_means():
-    x = np.exp(ar1(200))
-    found, means = measure_stretches(x, sb.get_statistic("mean")), x.reshape(20, 10).mean(axis=1)
-    assert found.estimate == pytest.approx(x.mean())
-    np.testing.assert_allclose(found.effects[:, 0] * found.std_error, (means - means.mean()) / 20)
-
-
 def test_a_function_sees_whole_observed_rows_at_the_datas_length():
     frame = pd.DataFrame({"x": np.exp(ar1(100)), "row": [f"r{t}" for t in range(100)]})
     seen = []
@@ -152,7 +119,7 @@ def test_a_function_sees_whole_observed_rows_at_the_datas_length():
         len(rows) == 100 and set(rows) <= set(zip(frame["x"], frame["row"], strict=True))
         for rows in seen
     ]
-    assert sum(intact) > 20
+    assert sum(intact) > 100
 
 
 @given(seed=st.integers(0, 1000), sign=st.sampled_from([1, -1]))
@@ -212,7 +179,6 @@ def test_each_column_gets_the_interval_that_it_would_get_alone():
     x, count = ar1(400, 0.8, columns=3) * [1, 1e6, 1e-6], 1999
     together = length(run(x, n_resamples=count))
     alone = [length(run(column, n_resamples=count)) for column in x.T]
-    # Blocks of residuals add the noise of a variance from n / b blocks, which studentizing cancels.
     assert np.abs(np.log(together / alone)).max() < Z * np.sqrt(2 / count)
 
 
@@ -233,7 +199,7 @@ def test_few_long_random_walks_are_missed_and_no_autoregression_is_flagged():
 def test_a_random_walk_under_noise_is_named():
     x = np.cumsum(ar1(2000, 0.0)) + 15 * ar1(2000, 0.0, seed=1)
     assert "means of 20 values" in str(unit_root_warning(x))
-    with warns("trend"):
+    with warns("unit_root"):
         run(x, n_resamples=2)
 
 

@@ -6,9 +6,8 @@ from scipy import integrate, signal, stats
 
 import serialboot as sb
 from serialboot_crosscheck.processes.persistent import fractional_noise
-from serialboot_plugins.long_memory.arfima import Arfima, fit_arfima
+from serialboot_plugins.long_memory.arfima import Arfima, fit_arfima, whittle
 from serialboot_plugins.long_memory.fractional_sieve import FractionalSampler
-from serialboot_plugins.toolkit.long_memory import whittle
 from support import Z, assert_mean
 
 
