@@ -195,15 +195,15 @@ def _single(data: Any) -> Typed:
 
 
 def _as_usual_arrow(arrow: Any, data: Any) -> Any:
-    """A batch as a table, and text as a type whose rows Arrow can take."""
+    """A batch as a table, and text as a type whose rows Arrow can take. Old ones cannot cast it."""
     if isinstance(data, arrow.RecordBatch):
         data = arrow.Table.from_batches([data])
     plain = {"string_view": arrow.large_string(), "binary_view": arrow.large_binary()}
     if isinstance(data, arrow.ChunkedArray) and str(data.type) in plain:
-        return data.cast(plain[str(data.type)])
+        return arrow.chunked_array([data.to_pylist()], plain[str(data.type)])
     for j, field in enumerate(data.schema if isinstance(data, arrow.Table) else ()):
         if str(field.type) in plain:
-            data = data.set_column(j, field.name, data[j].cast(plain[str(field.type)]))
+            data = data.set_column(j, field.name, _as_usual_arrow(arrow, data[j]))
     return data
 
 

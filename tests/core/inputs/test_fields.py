@@ -88,7 +88,7 @@ def test_each_cell_is_a_series():
     with warns("failed_series"):
         results = sb.bootstrap_each(LAND.transpose("lead", ...).transpose("lat", ...), **BLOCKS)
     xr.testing.assert_allclose(results.to_xarray().estimate, LAND.mean("valid"))
-    cell = results[10.5, np.timedelta64(2, "D")]
+    cell = results[10.5, FIELD.lead.values[1]]
     assert np.array_equal(cell.replicates, run(GRID[:, 0, 1], rng=cell.seed).replicates)
     assert list(sb.bootstrap_each(GRID, **BLOCKS)) == list(np.ndindex(2, 3))
 
