@@ -1,7 +1,7 @@
 """`read`, which asks the plugins for one that knows the file's format."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import IO, Any
 
 from serialboot.inputs.table import Table
@@ -21,13 +21,14 @@ def read(
     encoding: str | None = None,
     sheet: str | int | None = None,
     missing: str = "raise",
-    na: str | float | Sequence[str | float] = (),
+    na: str | float | Sequence[str | float] | Mapping[Any, Any] = (),
     rows: str | tuple[int | None, int | None] | None = None,
 ) -> Table:
-    """Read a series from delimited text or an xlsx workbook of at most 200 MB.
+    """Read a series from delimited text, xlsx, Parquet, JSON Lines or .npy.
 
-    Whatever is left at `None` is detected. Where a file is ambiguous, the error names the line,
-    the value and the argument that settles it.
+    The file may be compressed, and may hold 200 MB when unpacked. Whatever is left at `None` is
+    detected. Where a file is ambiguous, the error names the line, the value and the argument that
+    settles it.
 
     Args:
         source: A path, an open file, "-" for standard input, or a bundled data set's name.
@@ -40,9 +41,10 @@ def read(
         delimiter: A character, or "comma", "semicolon", "tab", "space" or "none".
         decimal: "." or ",". The other one may then part thousands.
         encoding: The name of a text file's encoding, such as "cp1251".
-        sheet: A workbook's sheet, by name or by number from 1.
+        sheet: A workbook's sheet or a zip archive's file, by name or by number from 1.
         missing: "raise" refuses a missing value, "omit" leaves its row out, and "keep" gives NaN.
-        na: One code or several that mean a missing value, such as -99.99.
+        na: One code or several that mean a missing value, such as -99.99. For one column
+            alone, give `{"wind": 99}` or "wind=99".
         rows: The first and last row of data to read, counted from 1: "1:240" or `(1, 240)`.
 
     Returns:

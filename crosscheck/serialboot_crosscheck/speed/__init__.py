@@ -12,6 +12,7 @@ from serialboot_crosscheck.speed import forecasts, many_series, processes, races
 from serialboot_crosscheck.speed.bench import Bench
 from serialboot_crosscheck.speed.comparison import against_arch
 from serialboot_crosscheck.speed.peers import PEERS
+from serialboot_crosscheck.speed.reading import against_pandas
 
 _SECTIONS = {
     "peers": races.against_peers,
@@ -25,6 +26,7 @@ _SECTIONS = {
     "density": scaling.density,
     "resamplers": scaling.every_resampler,
     "memory": processes.peak_memory,
+    "read": against_pandas,
     "startup": processes.startup,
 }
 

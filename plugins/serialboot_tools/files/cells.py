@@ -3,8 +3,14 @@
 import itertools
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from serialboot import Integers
+from serialboot_tools.files import lazy
 
 # The layout of a file is judged from this many rows.
 SAMPLE = 500
@@ -34,8 +40,10 @@ _DAY = (
     r"|\d{8}[:t]\d{4}"
     rf"|q\d[- ]\d{{4}}|(?:\d\d?\.?[- /]?)?{_MONTH}[- /]?(?:\d\d?,? )?\d{{2,4}}|\d{{4}}[- ]{_MONTH}"
 )
+_MOMENT = rf"(?:{_DAY})(?:[t ]{CLOCK.pattern}(?: ?(?:z|utc|[+-]\d\d(?::?\d\d)?))?)?"
 DATE = re.compile(
-    rf"(?:{_DAY})(?:[t ]{CLOCK.pattern}(?: ?(?:z|utc|[+-]\d\d(?::?\d\d)?))?)?", re.IGNORECASE
+    rf"{_MOMENT}(?:(?: +(?:[-\N{{EN DASH}}]|to) +|/(?=\d{{4}}-))(?:{_MOMENT}|{CLOCK.pattern}))?",
+    re.IGNORECASE,
 )
 # A spreadsheet's error in any language, such as #N/A, #NV or #DIV/0!
 _ERROR = r"#(?:n/a\b.*|(?-i:N[A-Z])|nan|null|\w/\w|\w\S*[!?])"
@@ -52,7 +60,7 @@ Row = tuple[str, ...]
 
 
 class Typed(str):
-    """A number that a workbook stores as a number, so its point is a decimal point."""
+    """A number that the file stores as a number, so its point is a decimal point."""
 
 
 class Formula(str):
@@ -76,10 +84,22 @@ class Grid:
     # How many cells each row had before it was trimmed.
     widths: list[int]
     delimiter: str | None
-    # The file's lines, if it is text.
-    text: Sequence[str] = ()
+    # The file's lines by their numbers, if it is text.
+    text: Mapping[int, str] = field(default_factory=dict)
+    # The stretch of plain lines that follows a row, by that row's position.
+    stretches: Mapping[int, Any] = field(default_factory=dict)
+
+    def places(self, rows: Sequence[int]) -> Integers:
+        """The position of each of these rows, when the stretches between them are counted."""
+        sizes = [1 + self.stretches[k].size if k in self.stretches else 1 for k in rows[:-1]]
+        return np.cumsum([0, *sizes])
+
+    def count(self, rows: Sequence[int]) -> int:
+        return int(self.places(rows)[-1]) + 1 if rows else 0
 
     def with_missing(self, codes: set[str]) -> "Grid":
+        if not codes:
+            return self
         rows = [tuple(Missing(c) if c in codes else c for c in row) for row in self.rows]
         return replace(self, rows=rows)
 
@@ -91,9 +111,11 @@ class Column:
     name: str
     number: int
     cells: Sequence[str]
-    lines: Sequence[int]
+    lines: Sequence[int] | Integers
     # The number of the first cell's row, as `rows` counts; 0 for scattered rows.
     first_row: int = 1
+    # What `lines` counts.
+    unit: str = "line"
 
     @property
     def label(self) -> str:
@@ -101,11 +123,22 @@ class Column:
 
     def at(self, row: int) -> str:
         """Where a message points."""
-        return f"line {self.lines[row]}, column {repr(self.name) if self.name else self.number}"
+        name = repr(self.name) if self.name else self.number
+        return f"{self.unit} {self.lines[row]}, column {name}"
 
-    def take(self, rows: Sequence[int]) -> "Column":
-        cells, lines = [self.cells[k] for k in rows], [self.lines[k] for k in rows]
-        return replace(self, cells=cells, lines=lines, first_row=0)
+    def take(self, rows: Sequence[int] | Integers) -> "Column":
+        """The rows at rising positions."""
+        at, lines = np.asarray(rows, np.intp), self.lines
+        if isinstance(lines, range):
+            lines = lines.start + at
+        else:
+            lines = lines[at] if isinstance(lines, np.ndarray) else [lines[k] for k in at]
+        return replace(self, cells=lazy.take(self.cells, at), lines=lines, first_row=0)
+
+    def between(self, first: int, last: int | None) -> "Column":
+        """The rows with these numbers, and those between them."""
+        stop = len(self.cells) if last is None else last - self.first_row + 1
+        return replace(self.take(np.arange(first - self.first_row, stop)), first_row=first)
 
 
 def trimmed(row: Row) -> Row:
@@ -128,6 +161,12 @@ def is_number(cell: str) -> bool:
     if type(cell) is not str:
         return type(cell) in (Typed, Formula)
     return bool(NUMBER["."].fullmatch(cell) or NUMBER[","].fullmatch(cell))
+
+
+def only_mark(cell: str) -> str | None:
+    """The decimal mark, if the cell is a number under just one."""
+    marks = [mark for mark, pattern in NUMBER.items() if pattern.fullmatch(cell)]
+    return marks[0] if len(marks) == 1 and type(cell) is str else None
 
 
 def is_nearly_number(cell: str) -> bool:

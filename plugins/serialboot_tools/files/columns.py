@@ -37,6 +37,9 @@ def choose(
         )
     if left := [c for c in rest if c not in wanted]:
         warn(f"columns without numbers are left out: {_listed(left)}", "text_left_out")
+    if 0 < len(labels := list(filter(roles.is_identifier, wanted))) < len(wanted):
+        warn(f"constant identifiers are left out: {_listed(labels)}", "text_left_out")
+        wanted = [c for c in wanted if c not in labels]
     for each in wanted if time is None and len(wanted) > 1 else ():
         roles.warn_if_like_time(each)
     return wanted, timing

@@ -3,13 +3,14 @@
 import itertools
 import re
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NoReturn
 
 import numpy as np
 
 from serialboot import InputError, warn
-from serialboot_tools.files import cells, numbers, roles
+from serialboot_tools.files import cells, codes, roles
 from serialboot_tools.files.cells import Grid, Row, Word, quoted
 
 _DASHES = re.compile(r":?[-=\N{EN DASH}\N{EM DASH}]+:?")
@@ -40,7 +41,9 @@ class Shape:
         return any(picked) and all(map(cells.is_entry, picked))
 
 
-def find_header(grid: Grid, body: list[int], shape: Shape, top: int) -> tuple[Row, int]:
+def find_header(
+    grid: Grid, body: list[int], shape: Shape, top: int, find_end: Callable[[list[int]], int]
+) -> tuple[Row, int]:
     """The names, and the place in `body` of the first row of data.
 
     `body` lists the grid's rows from `top` on that are neither empty nor comments.
@@ -66,6 +69,7 @@ def find_header(grid: Grid, body: list[int], shape: Shape, top: int) -> tuple[Ro
             f"{_skip(lines[start])}header=False. Time must run down the rows."
         )
     data = body[start : start + cells.SAMPLE]
+    data = data[: find_end(data)]  # A footnote's length says nothing of the names.
     widest = max(grid.widths[k] for k in data)
     heads = {k: _fitted(grid, k, widest) for k in body[:start]}
     last_two = [k for k in range(top, data[0]) if grid.rows[k]][-2:]
@@ -171,7 +175,7 @@ def _check_not_data(above: list[Row], lines: list[int], first: Row, shape: Shape
                 "header_guessed",
             )
     if ambiguous:
-        code = f"{numbers.as_missing(odd)} if it is missing, " * (alike and odd.isalpha())
+        code = f"{codes.as_missing(odd)} if it is missing, " * (alike and odd.isalpha())
         raise InputError(
             f"line {line}: {quoted(odd)} is not a finite number, but the line may be data. Mend "
             f"it; or pass {code}{_skip(line)}header=True if it is the header, or skip={line} "
@@ -243,7 +247,7 @@ def _fitted(grid: Grid, k: int, width: int) -> Row:
     """A row of names. Above columns that are parted by spaces, a name may hold a space."""
     row = grid.rows[k]
     if grid.delimiter == " ":
-        text = grid.text[grid.lines[k] - 1].strip().lstrip("#%!/ ")
+        text = grid.text[grid.lines[k]].strip().lstrip("#%!/ ")
         for mark in (r"\s*,\s*", r"\t\s*|\s{2,}"):
             parts = tuple(re.split(mark, text))
             if len(parts) == width and (len(row) != width or row[0].endswith(",")):

@@ -2,11 +2,14 @@
 
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from serialboot import InputError, muted, warn
+import numpy as np
+
+from serialboot import InputError, Integers, muted, warn
 from serialboot_tools.files import cells
+from serialboot_tools.files.body import NotPlainError, splice
 from serialboot_tools.files.cells import Column, Grid, Missing, Row, quoted
 from serialboot_tools.files.header import Shape, find_header, uncommented
 
@@ -35,21 +38,41 @@ def find_columns(
         data = table.data
         _warn_of_rest(grid, table, next(tables, None))
     else:
-        first = span[0] or 1
-        table, data = _select(tables, first, span[1])
+        table, data, first = _select(grid, tables, span[0] or 1, span[1])
     rows, lines = [grid.rows[k] for k in data], [grid.lines[k] for k in data]
     if len(rows) < 2:
         raise InputError(
             f"it has {len(rows)} row{'' if rows else 's'} of data, and a series needs at least 2. "
             "Put each observation on a line of its own."
         )
-    _check_rows(rows, lines, first, table, grid.delimiter)
-    columns = itertools.zip_longest(*rows, fillvalue="")
-    return [
-        Column(" ".join((name or "").split()), number, column or ("",) * len(rows), lines, first)
-        for number, (name, column) in enumerate(itertools.zip_longest(table.names, columns), 1)
-        if name or (column and any(column))
-    ]
+    numbers = np.maximum(first + grid.places(data), (span and span[0]) or 1)
+    _check_rows(rows, lines, numbers, table, grid.delimiter)
+    found = _columns(grid, data, rows, table.names, first)
+    return found if span is None else [column.between(span[0] or 1, span[1]) for column in found]
+
+
+def _columns(grid: Grid, data: list[int], rows: list[Row], names: Row, first: int) -> list[Column]:
+    """Cut the rows into columns, and put the stretches back between them."""
+    places, starts = grid.places(data), np.array([grid.lines[k] for k in data])
+    stretches = {
+        int(places[at]) + 1: grid.stretches[k]
+        for at, k in enumerate(data[:-1])
+        if k in grid.stretches
+    }
+    width = len(names) or cells.usual_width(rows[: cells.SAMPLE])
+    if any(any(s.texts(j)) for s in stretches.values() for j in range(width, s.form.width)):
+        raise NotPlainError
+    lines: Sequence[int] | Integers = range(starts[0], starts[-1] + 1)
+    if len(lines) != places[-1] + 1:
+        offsets = np.repeat(starts - places, np.diff(places, append=places[-1] + 1))
+        lines = offsets + np.arange(len(offsets))
+    found, cut = [], itertools.zip_longest(*rows, fillvalue="")
+    for j, (name, careful) in enumerate(itertools.zip_longest(names, cut)):
+        column: Sequence[str] = careful or ("",) * len(rows)
+        column = splice(column, places, stretches, j) if stretches else column
+        if name or any(column):
+            found.append(Column(" ".join((name or "").split()), j + 1, column, lines, first))
+    return found
 
 
 def blank_lines(grid: Grid, columns: list[Column]) -> list[int]:
@@ -68,7 +91,7 @@ def blank_lines(grid: Grid, columns: list[Column]) -> list[int]:
         if not row and first < line < last and (alone or line in hollow)
     ]
     steps = (after - before for before, after in itertools.pairwise(columns[0].lines))
-    double_spaced = len(blank) > 1 and set(steps) == {2}
+    double_spaced = len(blank) > 1 and all(step == 2 for step in steps)
     return [] if double_spaced else blank
 
 
@@ -122,12 +145,17 @@ def _table(grid: Grid, filled: list[int], header: bool | None) -> _Table:
             "them, as in delimiter=';'."
         )
     if header is None:
-        names, start = find_header(grid, body, shape, filled[0])
+        names, start = find_header(
+            grid, body, shape, filled[0], lambda data: _find_end(grid, data, shape)
+        )
         body = body[start:]
     # Files that were joined, and printed pages, repeat the header.
     body = [k for k in body if rows[k] != names or not (k and rows[k - 1])]
     end = _find_end(grid, body, shape)
     rest = [k for k in filled if k > body[end - 1]] if end < len(body) else []
+    inside = set(body[:end]) if grid.stretches else set()
+    if any((k in inside) != (k + 1 in inside) for k in grid.stretches):
+        raise NotPlainError
     return _Table(names, body[:end], rest, shape)
 
 
@@ -190,7 +218,7 @@ def _is_word(cell: str) -> bool:
 def _warn_of_rest(grid: Grid, table: _Table, second: _Table | None) -> None:
     if not table.rest:
         return
-    k, count = table.rest[0], len(table.data)
+    k, count = table.rest[0], grid.count(table.data)
     line, text = grid.lines[k], quoted(" ".join(filter(None, grid.rows[k])))
     if second is None:
         warn(
@@ -199,18 +227,28 @@ def _warn_of_rest(grid: Grid, table: _Table, second: _Table | None) -> None:
             "footnote",
         )
     else:
+        last = count + grid.count(second.data)
         warn(
             f"a second table starts at line {line}, {text}, and is left out. Pass rows='1:{count}' "
-            f"for the first, or rows='{count + 1}:{count + len(second.data)}' for the second.",
+            f"for the first, or rows='{count + 1}:{last}' for the second.",
             "second_table",
         )
 
 
-def _select(tables: Iterator[_Table], first: int, last: int | None) -> tuple[_Table, list[int]]:
-    """Rows are counted through all tables. An open span stops at the end of its table."""
-    chosen, data, count = None, [], 0
+def _select(
+    grid: Grid, tables: Iterator[_Table], first: int, last: int | None
+) -> tuple[_Table, list[int], int]:
+    """The rows that enclose the span, and the number of the first.
+
+    Rows are counted through all tables. An open span stops at the end of its table.
+    """
+    chosen, data, count, start = None, [], 0, first
     for table in tables:
-        part = table.data[max(first - 1 - count, 0) : None if last is None else last - count]
+        numbers = count + 1 + grid.places(table.data)
+        low = max(int(numbers.searchsorted(first, "right")) - 1, 0)
+        high = None if last is None else int(numbers.searchsorted(last)) + 1
+        part = table.data[low:high] if first <= numbers[-1] else []
+        start = int(numbers[low]) if part and not chosen else start
         if part and chosen and table.names not in (chosen.names, ()):
             raise InputError(
                 f"rows {first} to {last} lie in tables with different names. Pass "
@@ -218,17 +256,17 @@ def _select(tables: Iterator[_Table], first: int, last: int | None) -> tuple[_Ta
             )
         chosen = chosen or (table if part else None)
         data += part
-        count += len(table.data)
+        count += grid.count(table.data)
         if chosen and (last is None or last <= count):
-            return chosen, data
+            return chosen, data, start
     raise InputError(f"it has {count} rows of data, so there is no row {last or first}.")
 
 
 def _check_rows(
-    rows: list[Row], lines: list[int], first: int, table: _Table, delimiter: str | None
+    rows: list[Row], lines: list[int], numbers: Integers, table: _Table, delimiter: str | None
 ) -> None:
     def stop_before(row: int) -> str:
-        return f" Or pass rows='{first}:{first + row - 1}' to stop before it." * (row > 1)
+        return f" Or pass rows='{numbers[0]}:{numbers[row] - 1}' to stop before it." * (row > 1)
 
     if total := next(filter(_TOTAL.fullmatch, rows[-1]), None):
         raise InputError(

@@ -6,41 +6,44 @@ from collections.abc import Sequence
 import numpy as np
 
 from serialboot import Floats, InputError, warn
-from serialboot_tools.files import cells
+from serialboot_tools.files import cells, lazy
 from serialboot_tools.files.cells import NUMBER, Column, Formula, Missing, Typed, quoted
+from serialboot_tools.files.codes import Codes, as_missing
 
 _OTHER = {".": ",", ",": "."}
 _WORD = {".": "point", ",": "comma"}
 _UNIT = re.compile(f"[{cells.CURRENCIES}%]")
-# Weather and survey files write a run of nines, such as -9.99 or 9999, where a value is missing.
-_CODES = [
-    sign * (10**digits - 1) / 10**decimals
-    for sign, fewest in ((-1, 2), (1, 4))
-    for digits in range(fewest, 9)
-    for decimals in range(min(digits, 5))
-]
 
 
-def to_numbers(column: Column, decimal: str, codes: Sequence[float], *, gaps: bool) -> Floats:
+def to_numbers(column: Column, decimal: str, codes: Codes, *, gaps: bool) -> Floats:
     """The column's values. With `gaps` a missing one is NaN; any other fault is an error."""
-    texts = [c.replace(".", decimal) if type(c) is Typed else c for c in column.cells]
-    absent = [row for row, text in enumerate(texts) if not NUMBER[decimal].fullmatch(text)]
-    for row in absent:
-        if not (gaps and cells.is_missing(texts[row])):
-            raise InputError(f"{column.at(row)}: {_fault(texts[row], decimal, gaps)}")
-        texts[row] = "nan"
-    text = "\n".join(texts)
-    values = np.array(_plain(text, decimal).split("\n"), dtype=np.float64)
-    if (infinite := np.isinf(values)).any():
-        row = int(infinite.argmax())
+    values = lazy.converted(column.cells, decimal)
+    unread = np.isinf(values)
+    if not gaps and (absent := np.isnan(values)).any():
+        unread[absent.argmax()] = True
+    rows, symbols, start = np.flatnonzero(unread), set(), 0
+    for batch in lazy.batches(lazy.take(column.cells, rows)):
+        part, start = rows[start : start + len(batch)], start + len(batch)
+        marked = codes.marked(column, batch)
+        texts = [c.replace(".", decimal) if type(c) is Typed else c for c in marked]
+        for k in [k for k, text in enumerate(texts) if not NUMBER[decimal].fullmatch(text)]:
+            if not (gaps and cells.is_missing(texts[k])):
+                raise InputError(f"{column.at(part[k])}: {_fault(texts[k], decimal, gaps)}")
+            texts[k] = "nan"
+        text = "\n".join(texts)
+        values[part] = np.array(_plain(text, decimal).split("\n"), dtype=np.float64)
+        symbols.update(_UNIT.findall(text))
+    if len(infinite := rows[np.isinf(values[rows])]):
+        row = int(infinite[0])
         raise InputError(f"{column.at(row)}: {quoted(column.cells[row])} is too large for a float.")
-    if (coded := np.isin(values, codes)).any() and not gaps:
-        row = int(coded.argmax())
-        raise InputError(f"{column.at(row)}: {_fault(Missing(column.cells[row]), decimal, gaps)}")
-    values[coded] = np.nan
-    if symbols := sorted(set(_UNIT.findall(text))):
-        _check_units(column, values, symbols)
-    _warn_of_codes(column, values, gaps)
+    for code in codes.numbers(column):
+        if (coded := values == code).any() and not gaps:
+            row = int(coded.argmax())
+            fault = _fault(Missing(column.cells[row]), decimal, gaps)
+            raise InputError(f"{column.at(row)}: {fault}")
+        values[coded] = np.nan
+    if symbols:
+        _check_units(column, values, sorted(symbols))
     return values
 
 
@@ -57,28 +60,6 @@ def _check_units(column: Column, values: Floats, symbols: list[str]) -> None:
                 "Write all values one way."
             )
         warn(f"{place} is read as {values[row]:g}, so the column is in percent.", "percent")
-
-
-def _warn_of_codes(column: Column, values: Floats, gaps: bool) -> None:
-    coded = np.isin(values, _CODES)
-    if not coded.any() or not len(rest := values[~coded & ~np.isnan(values)]):
-        return
-    low, high = rest.min(), rest.max()
-    spread = high - low
-    apart = coded & ((values < (low - spread / 2 if low < 0 else 0)) | (values > high + spread))
-    if apart.any():
-        row = int(apart.argmax())
-        warn(
-            f"{column.at(row)}: {quoted(column.cells[row])} looks like a code for a missing value, "
-            f"but is read as a number. If it is a code, pass {as_missing(values[row], gaps)}.",
-            "missing_value_code",
-        )
-
-
-def as_missing(code: str | float, gaps: bool = False) -> str:
-    """The arguments that leave out the rows with this code."""
-    shown = repr(code) if isinstance(code, str) else f"{code:.12g}"
-    return f"na={shown}" + ("" if gaps else " missing='omit'")
 
 
 def _plain(text: str, decimal: str) -> str:
@@ -108,24 +89,20 @@ def _fault(cell: str, decimal: str, gaps: bool) -> str:
 def find_decimal(wanted: Sequence[Column], others: Sequence[Column], delimiter: str | None) -> str:
     """The decimal mark that the wanted columns show, or else the file's other columns."""
     ambiguous = None
-    for column in wanted:
+    for whole in wanted:
+        column = whole.take(np.flatnonzero(np.isinf(lazy.converted(whole.cells))))
         for row, cell in enumerate(column.cells):
             if ("." in cell or "," in cell) and type(cell) is str:
-                if (mark := _only_mark(cell)) is not None:
+                if (mark := cells.only_mark(cell)) is not None:
                     return mark
                 if ambiguous is None and cells.is_number(cell):
                     ambiguous = column, row
-    if ambiguous is None:
-        return "."
-    shown = {_only_mark(cell) for column in others for cell in column.cells[: cells.SAMPLE]}
+    if ambiguous is None:  # The fast parser takes marks only once other columns have shown one.
+        return next(filter(None, (getattr(c.cells, "decimal", None) for c in wanted)), ".")
+    shown = {cells.only_mark(cell) for column in others for cell in column.cells[: cells.SAMPLE]}
     if len(shown := shown - {None}) == 1:
         return str(shown.pop())
     return _settle(*ambiguous, delimiter)
-
-
-def _only_mark(cell: str) -> str | None:
-    marks = [mark for mark, pattern in NUMBER.items() if pattern.fullmatch(cell)]
-    return marks[0] if len(marks) == 1 and type(cell) is str else None
 
 
 def _settle(column: Column, row: int, delimiter: str | None) -> str:

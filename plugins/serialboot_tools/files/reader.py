@@ -3,17 +3,22 @@
 import contextlib
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from serialboot import InputError, InputTypeError, Table, checks, warn
-from serialboot_tools.files import cells, columns, delimited, layout, numbers, times, workbook
-from serialboot_tools.files.cells import Column
+from serialboot import Floats, InputError, Table, checks, muted, warn
+from serialboot_tools.files import columns, delimited, layout, numbers, records, times, workbook
+from serialboot_tools.files.body import NotPlainError
+from serialboot_tools.files.cells import Column, Grid
+from serialboot_tools.files.codes import Codes, warn_of_codes
 from serialboot_tools.files.roles import Roles
-from serialboot_tools.files.source import decode, fetch
+from serialboot_tools.files.source import decode, fetch, unpack
+
+_NAMED_COLUMNS = 3
 
 
 @dataclass(frozen=True)
@@ -26,7 +31,7 @@ class Parsed:
     key: Column | None
     blank_lines: list[int]
     decimal: str
-    codes: list[float]
+    codes: Codes
     missing: str
 
     def groups(self) -> Iterator[tuple[str, "Parsed"]]:
@@ -34,41 +39,69 @@ class Parsed:
         found: dict[str, list[int]] = {}
         for row, cell in enumerate(self.key.cells if self.key else ()):
             found.setdefault(str(cell), []).append(row)
+        # A group's rows are scattered, so the text is made once for all groups.
+        used = {*self.wanted, *self.others, *(column for _, column in self.timing)}
+        whole = {column: replace(column, cells=list(column.cells)) for column in used}
         for label, rows in found.items():
-            wanted, others = ([c.take(rows) for c in part] for part in (self.wanted, self.others))
-            timing = [(role, column.take(rows)) for role, column in self.timing]
+            wanted, others = ([whole[c].take(rows) for c in p] for p in (self.wanted, self.others))
+            timing = [(role, whole[column].take(rows)) for role, column in self.timing]
             yield label, replace(self, wanted=wanted, timing=timing, others=others, blank_lines=[])
 
     def table(self) -> Table:
-        gaps = self.missing != "raise"
-        order = (
-            times.find_order(self.timing, self.others) if len(self.wanted[0].cells) > 1 else None
-        )
-        values = np.column_stack(
-            [numbers.to_numbers(c, self.decimal, self.codes, gaps=gaps) for c in self.wanted]
-        )
+        values = self._values()
+        kept = self._kept(values)
+        order = times.find_order(self.timing, self.others, kept)
         if order is None and self.blank_lines:
-            if not gaps:
+            if self.missing == "raise":
                 raise InputError(
                     f"line {self.blank_lines[0]} is empty, which may be a missing value. Pass "
                     "missing='omit' if it is one, or skip_blank=True if empty lines mean nothing."
                 )
             before = np.searchsorted(self.wanted[0].lines, self.blank_lines)
             values = np.insert(values, before, np.nan, axis=0)
+            kept = np.insert(kept, before, self.missing == "keep")
         if order is not None and order.backwards:
-            values = values[::-1]
-        absent = np.isnan(values)
-        kept = ~absent.any(axis=1) if self.missing == "omit" else np.ones(len(values), bool)
-        if kept.sum() < 2:
-            emptiest = self.wanted[absent.sum(axis=0).argmax()].label
-            cause = f", because {emptiest!r} is mostly missing" * bool(absent.any())
-            raise InputError(f"a series needs at least 2 rows, but has {kept.sum()}{cause}.")
+            values, kept = values[::-1], kept[::-1]
+        values = np.ascontiguousarray(values) if kept.all() else values[kept]
         return Table(
-            values[kept] if len(self.wanted) > 1 else values[kept, 0],
+            values if len(self.wanted) > 1 else values[:, 0],
             tuple(column.label for column in self.wanted),
-            None if order is None or order.times is None else order.times[kept],
+            None if order is None else order.times,
             tuple(np.flatnonzero(~kept).tolist()),
         )
+
+    def _values(self) -> Floats:
+        gaps, alone = self.missing != "raise", len(self.wanted) == 1
+        found = []
+        for column in self.wanted:
+            found.append(numbers.to_numbers(column, self.decimal, self.codes, gaps=gaps))
+            warn_of_codes(column, found[-1], gaps=gaps, alone=alone)
+        return found[0][:, None] if alone else np.column_stack(found)
+
+    def _kept(self, values: Floats) -> NDArray[np.bool_]:
+        """The rows that stay. A column that loses rows to the others is pointed out."""
+        absent = np.isnan(values) if self.missing == "omit" else np.zeros((len(values), 1), bool)
+        kept, holes = np.asarray(~absent.any(axis=1)), np.count_nonzero(absent, axis=0)
+        n, fullest = np.count_nonzero(kept), int(holes.argmin())
+        costly = [j for j in np.argsort(-holes, kind="stable") if holes[j] and j != fullest]
+        alone = f"read it alone, with column={self.wanted[fullest].number}"
+        if n < 2:
+            cause = f", because {self.wanted[holes.argmax()].label!r} is mostly missing"
+            remedy = f" {self.wanted[fullest].label!r} has more: {alone}."
+            raise InputError(
+                f"a series needs at least 2 rows, but has {n}{cause * bool(holes.any())}."
+                + remedy * bool(len(kept) - holes[fullest] > 1)
+            )
+        if 2 * holes[fullest] < len(kept) - n:
+            named = [f"{self.wanted[j].label!r} ({holes[j]:,})" for j in costly[:_NAMED_COLUMNS]]
+            more = f" and {len(costly) - len(named):,} more" * (len(costly) > len(named))
+            warn(
+                f"missing values in {', '.join(named)}{more} leave {n:,} of {len(kept):,} rows, "
+                f"though {self.wanted[fullest].label!r} has {len(kept) - holes[fullest]:,} values. "
+                f"To use them all, {alone}.",
+                "column_costs_rows",
+            )
+        return kept
 
 
 def read(source: Any, **options: Any) -> Table:
@@ -111,24 +144,36 @@ def parse(
     header = None if header is None else checks.flag("header", header)
     decimal = None if decimal is None else checks.choice("decimal mark", decimal, (".", ","))
     missing = checks.choice("missing", missing, ("raise", "omit", "keep"))
-    span, (words, codes) = _span(rows), _codes(na)
-    contents, guessed = fetch(source), False
+    span, codes = _span(rows), Codes.of(na)
+    contents, guessed, grid, blank = fetch(source), False, None, []
+    found = None
+    if isinstance(contents, bytes):
+        contents, sheet = unpack(contents, sheet)
+        found = records.read_binary(contents)
     if isinstance(contents, bytes) and workbook.is_workbook(contents):
-        grid = workbook.read_sheet(contents, sheet, skip)
+        grid = workbook.read_sheet(contents, sheet, skip).with_missing(codes.words())
+        found = layout.find_columns(grid, header, span)
     elif sheet is not None:
         raise InputError(f"it is no xlsx workbook, so it has no sheet {sheet!r}.")
     else:
-        text, guessed = decode(contents, encoding)
-        grid = delimited.split(text, delimiter, decimal, skip)
-    found = layout.find_columns(grid.with_missing(words) if words else grid, header, span)
-    blank = [] if skip_blank else layout.blank_lines(grid, found)
+        if found is None:
+            contents, guessed = decode(contents, encoding)
+            found = records.read_json(contents)
+        if found is None:
+            assert isinstance(contents, bytes)
+            grid, found = _of_text(contents, delimiter, decimal, skip, header, span, codes)
+        else:
+            found = _of_records(found, span, skip or header is not None or delimiter)
+    if grid is not None and not skip_blank:
+        blank = layout.blank_lines(grid, found)
+    codes = codes.located(found)
     key, *more = [None] if by is None else columns.named(found, by, guessed)
     if more or found == [key]:
         raise InputError("--by takes one column, beside those that hold the numbers.")
     found = [c for c in found if c is not key]
     wanted, timing = columns.choose(found, column, time, guessed)
     others = [c for c in found if c not in wanted and all(c is not t for _, t in timing)]
-    decimal = decimal or numbers.find_decimal(wanted, others, grid.delimiter)
+    decimal = decimal or numbers.find_decimal(wanted, others, grid.delimiter if grid else ",")
     if guessed and (garbled := [c.label for c in wanted if not c.label.isascii()]):
         warn(
             f"the file is not UTF-8, so the name {garbled[0]!r} is read as Western European. "
@@ -136,6 +181,46 @@ def parse(
             "encoding_guessed",
         )
     return Parsed(wanted, timing, others + wanted[:-1], key, blank, decimal, codes, missing)
+
+
+def _of_text(
+    text: bytes,
+    delimiter: str | None,
+    decimal: str | None,
+    skip: int,
+    header: bool | None,
+    span: Any,
+    codes: Codes,
+) -> tuple[Grid, list[Column]]:
+    def attempt(*, fast: bool) -> tuple[Grid, list[Column]]:
+        words = codes.words(everywhere=True)
+        grid = delimited.split(text, delimiter, decimal, skip, words, fast=fast)
+        return grid, layout.find_columns(grid.with_missing(codes.words()), header, span)
+
+    try:
+        with muted() as heard:
+            found = attempt(fast=True)
+    except NotPlainError:
+        return attempt(fast=False)
+    for warning in heard:
+        warn(warning)
+    return found
+
+
+def _of_records(found: list[Column], span: Any, laid_out: Any) -> list[Column]:
+    if laid_out:
+        raise InputError(
+            "its format says where the columns are, so it has no lines to skip, no header and no "
+            "delimiter. Leave those options out."
+        )
+    count = len(found[0].cells) if found else 0
+    if count < 2:
+        raise InputError(f"a series needs at least 2 rows, but it has {count}.")
+    if span is None:
+        return found
+    if (last := span[1] or span[0] or 0) > count:
+        raise InputError(f"it has {count} rows of data, so there is no row {last}.")
+    return [column.between(span[0] or 1, span[1]) for column in found]
 
 
 def _span(rows: Any) -> tuple[int | None, int | None] | None:
@@ -153,18 +238,3 @@ def _span(rows: Any) -> tuple[int | None, int | None] | None:
         else checks.integer("the last of the rows", ends[1], (first or 1) + 1)
     )
     return first, last
-
-
-def _codes(na: Any) -> tuple[set[str], list[float]]:
-    """The words and the numbers that mean a missing value. -99.9 matches "-99,90" too."""
-    words, codes = set(), []
-    for code in (
-        na if isinstance(na, Sequence | set | np.ndarray) and not isinstance(na, str) else [na]
-    ):
-        if isinstance(code, bool) or not isinstance(code, str | int | float | np.number):
-            raise InputTypeError(f"na must be a number, a word or a list of them, got {na!r}")
-        if plain := cells.plain_numbers([text := str(code).strip()]):
-            codes += plain
-        else:
-            words.add(text)
-    return words, codes

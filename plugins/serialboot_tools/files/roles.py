@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from serialboot import Floats, warn
-from serialboot_tools.files import cells
+from serialboot_tools.files import cells, lazy
 from serialboot_tools.files.cells import Column
 
 # What a heading may say of its column, from the whole time down to its finest part.
@@ -19,7 +19,7 @@ _HEADINGS = {
     "week": "week|woche",
     "day": "day|tag|jour",
     "hour": "hour",
-    "time": "time|t|period|zeit",
+    "time": "time|t|period|zeit|step",
     "row": r"|index|rownames|row|id|no\.?|nr\.?|obs|unnamed: 0|\.\.\.1|#",
 }
 # The parts that may follow a year: their initial, and their least and greatest values.
@@ -28,10 +28,16 @@ CYCLIC = ("quarter", "month", "week", "day", "hour", "clock")
 _MONTHS = {name.lower(): number for number, name in enumerate(calendar.month_abbr) if name}
 _SEASON = re.compile(r"spring|summer|autumn|fall|winter|[hqs][1-4]|m[01]\d", re.IGNORECASE)
 _SEASON_HEADINGS = ("seas", "season", "saison", "semester", "half", "period")
-_ABOUT_TIME = re.compile(r"(?:^|[\W_])(?:time|date|year)(?:$|[\W_])", re.IGNORECASE)
+_ABOUT_TIME = re.compile(r"(?:^|[\W_])(?:time|date|datum|year)(?:$|[\W_])", re.IGNORECASE)
 _FEWEST_STEADY = 4
-# 202401 and 20240131 are dates, and so is 01.2024; other numbers are just numbers.
-COMPACT_DATE = re.compile(r"(?:1[6-9]|20)\d\d[01]\d(?:\d\d)?|\d\d\.\d{4}")
+# 202401, 20240131 and 2024013123 are dates, and so is 01.2024; other numbers are just numbers.
+COMPACT_DATE = re.compile(
+    r"(?:1[6-9]|20)\d\d(?:0[1-9]|1[0-2])(?:(?:0[1-9]|[12]\d|3[01])(?:[0-2]\d(?:[0-5]\d){0,2})?)?"
+    r"|\d\d\.\d{4}"
+)
+# So many different numbers are not all valid dates by chance.
+_FEWEST_COMPACT = 13
+_IDENTIFIER = re.compile(r"(?i:(?:.*[\W_])?(?:id|code|no|nr|station))|.*[a-z]I[Dd]")
 
 Roles = list[tuple[str, Column]]
 
@@ -101,7 +107,10 @@ def as_numbers(texts: Sequence[str]) -> Floats | None:
         return _MONTHS.get(text[:3].lower()) or float(text.lstrip("Qq").replace(",", "."))
 
     try:
-        numbers = np.array(list(map(number, texts)), dtype=np.float64)
+        number(texts[0])
+        numbers = lazy.converted(texts)
+        unread = np.flatnonzero(np.isinf(numbers))
+        numbers[unread] = np.fromiter(map(number, lazy.take(texts, unread)), np.float64)
     except ValueError:
         return None
     named = texts[0][:3].lower() in _MONTHS and not texts[0].isalpha()
@@ -123,7 +132,9 @@ def _role(column: Column, *, first: bool) -> str | None:
     if first and counts and sum(c.isdecimal() and int(c[:9]) in cells.YEARS for c in sample) > 1:
         return "year"
     compact = all(c.isdecimal() and COMPACT_DATE.fullmatch(c) for c in sample)
-    if first and named and compact and sorted(set(sample)) in (list(sample), list(sample)[::-1]):
+    steady = sorted(set(sample)) in (list(sample), list(sample)[::-1])
+    headed = (first and named) or _ABOUT_TIME.search(column.name)
+    if compact and ((headed and steady) or _span_months(sample)):
         return "date"
     if named == "row" and first:
         return named if counts or not any(map(cells.is_number, sample)) else _if_steady(sample)
@@ -132,6 +143,18 @@ def _role(column: Column, *, first: bool) -> str | None:
         numbers = as_numbers(sample)
         named = "time" if numbers is not None and (np.diff(numbers) > 0).all() else None
     return _if_steady(sample) if named == "time" else None
+
+
+def _span_months(compact: Sequence[str]) -> bool:
+    """Whether numbers that could be dates jump from one month to the next, as no count would."""
+    return len(set(compact)) >= _FEWEST_COMPACT and len({cell[:6] for cell in compact}) > 1
+
+
+def is_identifier(column: Column) -> bool:
+    """Whether it has one whole number throughout, under a heading such as "station_id"."""
+    first = column.cells[0]
+    named = _IDENTIFIER.fullmatch(column.name) and first.isdecimal()
+    return bool(named) and all(cell == first for cell in column.cells)
 
 
 def _if_steady(sample: Sequence[str]) -> str | None:

@@ -1,5 +1,6 @@
 """Read each row's time, and say where a file's rows are out of order or unevenly spaced."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -7,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from serialboot import InputError, warn
+from serialboot import InputError, Integers, warn
 from serialboot_plugins.times.order import direction
 from serialboot_plugins.times.spacing import spacing_of, widest_gap
 from serialboot_plugins.times.stamps import Stamps
-from serialboot_tools.files import cells, dates
+from serialboot_tools.files import cells, dates, lazy
 from serialboot_tools.files.cells import Column, quoted
 from serialboot_tools.files.roles import COMPACT_DATE, CYCLIC, Roles, as_numbers
 
@@ -34,8 +35,8 @@ def find_order(roles: Roles, others: Sequence[Column], kept: Any = None) -> Orde
     """
     rows = None if kept is None or kept.all() else np.flatnonzero(kept)
     if rows is not None:
-        roles = [(role, column.take(rows.tolist())) for role, column in roles]
-        others = [column.take(rows.tolist()) for column in others]
+        roles = [(role, column.take(rows)) for role, column in roles]
+        others = [column.take(rows) for column in others]
     used = _telling(dict(reversed(roles)))
     if not used:
         return None
@@ -96,8 +97,13 @@ def find_order(roles: Roles, others: Sequence[Column], kept: Any = None) -> Orde
     return Order(times if measured and "row" not in used else None, backwards)
 
 
-def _joined(used: dict[str, Column]) -> list[str]:
-    return list(map(" ".join, zip(*(column.cells for column in used.values()), strict=True)))
+def _joined(used: dict[str, Column]) -> Sequence[str]:
+    parts = [column.cells for column in used.values()]
+
+    def fetch(rows: Integers) -> list[str]:
+        return list(map(" ".join, zip(*(lazy.take(part, rows)[:] for part in parts), strict=True)))
+
+    return parts[0] if len(parts) == 1 else lazy.LazyCells(len(parts[0]), fetch)
 
 
 def _telling(roles: dict[str, Column]) -> dict[str, Column]:
@@ -121,12 +127,17 @@ def _telling(roles: dict[str, Column]) -> dict[str, Column]:
     return next(distinct, found[0]) if len(found) > 1 else next(iter(found), {})
 
 
-def _key(shown: list[str], others: Sequence[Column]) -> Column | None:
-    """A column of labels that tells the rows of one time apart."""
-    for key in others if len(set(shown)) < len(shown) else ():
-        measured = any(number % 1 for number in cells.plain_numbers(key.cells))
-        labels = len(set(key.cells)) < len(shown) or not cells.is_number(key.cells[0])
-        if labels and not measured and len(set(zip(shown, key.cells, strict=True))) == len(shown):
+def _key(shown: Sequence[str], others: Sequence[Column]) -> Column | None:
+    """A column of labels that tells the rows of one time apart. Words come before numbers."""
+    times = list(shown)
+    most = max(Counter(times).values())
+    for key in sorted(others, key=lambda c: cells.is_number(c.cells[0])) if most > 1 else ():
+        labels = list(key.cells)
+        # A measurement tells rows apart too, but it has far more values than one time has rows.
+        limit = 1.5 * most if cells.is_number(labels[0]) else max(most, len(times) / 2)
+        measured = any(number % 1 for number in cells.plain_numbers(labels))
+        apart = len(set(zip(times, labels, strict=True))) == len(times)
+        if apart and not measured and len(set(labels)) <= limit:
             return key
     return None
 

@@ -343,7 +343,9 @@ def test_floats_come_back_exactly(values, marks, header):
     lines = [
         f"{1900 + k}{delimiter}{f'{v:.17e}'.replace('.', decimal)}" for k, v in enumerate(values)
     ]
-    assert read("\n".join([f"year{delimiter}x"] * header + lines)).values.tolist() == values
+    with sb.muted() as heard:
+        assert read("\n".join([f"year{delimiter}x"] * header + lines)).values.tolist() == values
+    assert {warning.code for warning in heard} <= {"missing_value_code"}
 
 
 PIECES = ["1", "2", "1821", "2.5", "2024-01-01", "NA", "year", "x", "#", '"', *",,;\t \n\n\n"]

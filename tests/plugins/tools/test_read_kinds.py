@@ -246,5 +246,4 @@ def test_a_plugin_adds_a_format_and_leaves_the_others(tmp_path, capsys):
     finally:
         sb.unregister(plugin)
     assert "mean of signal, 4 observations" in capsys.readouterr().out
-    with pytest.raises(sb.InputError, match="not a text file"):
-        sb.read(path)
+    assert sb.read(path).columns == ("column 1",)
