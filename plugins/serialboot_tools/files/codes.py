@@ -111,21 +111,30 @@ def find_codes(values: Floats) -> list[float]:
     if len(values) < 3:
         return []
     levels, counts = np.unique(values, return_counts=True)
-    # Where values are carried forward, a run of the usual length is a single observation.
+    if len(levels) == 1:  # A sensor that never worked.
+        return [float(levels[0])] * (_nines(levels[0]) > 1)
     first = values[: 20 * cells.SAMPLE]
-    changes = np.flatnonzero(first[1:] != first[:-1])
+    starts = np.flatnonzero(np.append(True, first[1:] != first[:-1]))
+    runs, of_runs = np.diff(starts, append=len(first)), first[starts]
     ends = itertools.product(range(_MOST_AT_ONE_END + 1), repeat=2)
     for low, high in sorted(ends, key=sum, reverse=True)[:-1]:
         if low + high >= len(levels):
             continue
         rest = slice(low, len(levels) - high)
         outer = [*range(low), *range(rest.stop, len(levels))]
-        runs = np.diff(changes)[~np.isin(values[changes[1:]], levels[outer])]
-        repeats = counts[outer] / (np.median(runs) if len(runs) else 1)
+        repeats, usual = counts[outer], runs[~np.isin(of_runs, levels[outer])]
+        # Where values are carried forward, a run of a common length is a single observation.
+        if len(usual) and np.median(usual) > 1:
+            carried = [(runs[of_runs == level] - 1).sum() for level in levels[outer]]
+            repeats = np.maximum(repeats - carried, repeats // usual.max())
         pairs = zip(levels[outer].tolist(), repeats.tolist(), strict=True)
         if all(_stands_apart(*pair, levels[rest], counts[rest]) for pair in pairs):
             return list(levels[outer].tolist())
     return []
+
+
+def _nines(value: float) -> int:
+    return text.count("9") if _NINES.fullmatch(text := _exact(value)) else 0
 
 
 def _stands_apart(value: float, repeats: float, levels: Floats, counts: Any) -> bool:
@@ -135,10 +144,8 @@ def _stands_apart(value: float, repeats: float, levels: Floats, counts: Any) -> 
     gap, spread = max(low - value, value - high), high - low
     lone_sign = value < 0 <= low
     # A run of nines is no likely outlier, so a long one need not even be repeated.
-    text = _exact(value)
-    nines = text.count("9") if _NINES.fullmatch(text) else 0
     far = lone_sign or gap > spread * (1 if value > 0 else _LEAST_GAP)
-    if far and nines >= (2 if value < 0 or (repeats > 1 and len(levels) > 1) else 4):
+    if far and _nines(value) >= (2 if value < 0 or (repeats > 1 and len(levels) > 1) else 4):
         return True
     if len(levels) < 2 or counts.sum() + repeats <= _TOO_FEW_ROWS:
         return False

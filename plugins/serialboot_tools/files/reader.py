@@ -48,7 +48,12 @@ class Parsed:
             yield label, replace(self, wanted=wanted, timing=timing, others=others, blank_lines=[])
 
     def table(self) -> Table:
-        values = self._values()
+        try:
+            values = self._values()
+        except InputError:
+            with muted():  # Rows out of order are the graver fault, so they are reported first.
+                times.find_order(self.timing * (len(self.wanted[0].cells) > 1), self.others)
+            raise
         kept = self._kept(values)
         order = times.find_order(self.timing, self.others, kept)
         if order is None and self.blank_lines:

@@ -37,7 +37,7 @@ COMPACT_DATE = re.compile(
 )
 # So many different numbers are not all valid dates by chance.
 _FEWEST_COMPACT = 13
-_IDENTIFIER = re.compile(r"(?i:(?:.*[\W_])?(?:id|code|no|nr|station))|.*[a-z]I[Dd]")
+_IDENTIFIER = re.compile(r"(?i:(?:.*[\W_])?(?:id|code|no|nr|station|stn))|.*[a-z]I[Dd]")
 
 Roles = list[tuple[str, Column]]
 

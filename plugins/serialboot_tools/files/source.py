@@ -56,7 +56,7 @@ def unpack(contents: bytes, sheet: str | int | None) -> tuple[bytes, str | int |
     try:
         if packer:
             stream = importlib.import_module(packer).open(file)
-        elif contents.startswith(b"PK\x03\x04"):
+        elif contents.startswith(b"PK\x03\x04") and zipfile.is_zipfile(file):
             archive = zipfile.ZipFile(file)
             if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):  # A workbook.
                 return contents, sheet
@@ -72,8 +72,7 @@ def unpack(contents: bytes, sheet: str | int | None) -> tuple[bytes, str | int |
     except (InputError, MemoryError):
         raise
     except Exception as error:  # Each packer has errors of its own.
-        what = f"{packer} file" if packer else "xlsx workbook or zip archive"
-        raise InputError(f"this is no readable {what} ({error}).") from error
+        raise InputError(f"this is no readable {packer or 'zip'} file ({error}).") from error
     return unpacked.getvalue(), sheet
 
 

@@ -43,7 +43,9 @@ def read_sheet(contents: bytes, sheet: str | int | None, skip: int) -> Grid:
     except (SerialbootError, MemoryError):
         raise
     except Exception as error:  # A damaged workbook fails in any of several parsers.
-        raise InputError(f"this is no readable xlsx workbook ({error}). Save it as CSV.") from error
+        raise InputError(
+            f"this is no readable xlsx workbook or zip archive ({error}). Save it as CSV."
+        ) from error
     rows = list(map(cells.trimmed, rows[skip:]))
     lines = list(range(skip + 1, skip + len(rows) + 1))
     # As in a file of commas, a point is a decimal point; and an empty row has empty cells.
