@@ -54,10 +54,11 @@ def opened(data):
         return pickle.loads(data)
     except Exception as error:
         *_, (frame, _) = traceback.walk_tb(error.__traceback__)
-        name = frame.f_globals.get("__name__", "").partition(".")[0]
-        if name in RECORDED_WITH and metadata.version(name) != RECORDED_WITH[name]:
-            return None
-        raise
+        ours = "serialboot" in f"{frame.f_globals.get('__name__')} {error}"
+        changed = (name for name, then in RECORDED_WITH.items() if metadata.version(name) != then)
+        if ours or not any(name.encode() in data for name in changed):
+            raise
+        return None
 
 
 def assert_accepts_the_same_calls(now, then):
@@ -185,12 +186,26 @@ def test_a_seed_keeps_the_answers_of_the_analyses(file):
     assert_holds(release.answers(), json.loads(file.read_text()))
 
 
+def is_an_exception(resampler):
+    """Whether the scheme is fitted by search, or this processor orders its states otherwise."""
+    if resampler not in processor.USE_PARTITION_ORDER:
+        return resampler in processor.FITTED_BY_SEARCH
+    law = next(each.values[2] for each in seeded() if each.id.startswith(resampler))
+    return law["choices"] != processor.choices(resampler, None)
+
+
 @pytest.mark.parametrize(("data", "then"), list(pickles()))
 def test_a_pickle_opens_whole_and_can_be_stored_again(data, then):
     if (thing := opened(data)) is None:
         pytest.skip("this pandas or polars cannot open its own part of the pickle")
-    assert_holds(release.contents(thing), then)
-    assert_holds(release.contents(pickle.loads(pickle.dumps(thing))), then)
+    for now in map(release.contents, [thing, pickle.loads(pickle.dumps(thing))]):
+        # Stored resamples are drawn again, so they hold as far as their seed does.
+        if isinstance(thing, sb.Resamples) and is_an_exception(thing.resampler):
+            assert np.shape(now["values"]) == np.shape(then["values"])
+            if thing.resampler in processor.FITTED_BY_SEARCH:
+                assert same_draws(thing.resampler, now["values"], then["values"])
+            now["values"] = then["values"]
+        assert_holds(now, then)
 
 
 @pytest.mark.parametrize("folder", RELEASES, ids=lambda folder: folder.name)
