@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import inspect
 import pickle
 import random
 import warnings
@@ -38,8 +39,9 @@ def check_class(plugin: Any) -> None:
             f"makes {field.name} an option. Remove its type annotation, or rename the option.",
         )
     # A dataclass without a docstring gets its signature as one.
+    signature = str(inspect.signature(cls)).removesuffix(" -> None")
     require(
-        cls.__doc__ and not cls.__doc__.startswith(f"{cls.__name__}("),
+        cls.__doc__ and cls.__doc__ != cls.__name__ + signature,
         "has no docstring. Write one: its first paragraph is what `serialboot list` shows.",
     )
 

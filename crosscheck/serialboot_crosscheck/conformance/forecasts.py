@@ -34,7 +34,15 @@ def forecasts(fitted: Fitted) -> str | None:
     # After a state that was seen once, a finite chain has one future.
     if np.ptp(drawn, axis=(0, 1)).any():
         require_independent(drawn, "future paths")
-    _require_start_from_the_end(fitted)
+    resampled = _autocorrelations(fitted.draw(_PATHS).values)
+    ahead = _autocorrelations(np.concatenate(drawn))
+    for column in np.flatnonzero(resampled > _MIN_CORRELATION)[:2]:
+        _require_start_from_the_end(fitted, column, resampled[column])
+        require(
+            not ahead[column] + 0.1 < resampled[column] / 2,
+            f"gives future paths with the autocorrelation {ahead[column]:.2f}, where its resamples "
+            f"have {resampled[column]:.2f}. Carry each step's noise into the next steps.",
+        )
     return None
 
 
@@ -69,39 +77,52 @@ def _check_paths(fitted: Fitted) -> sb.Forecaster | None:
     return forecaster
 
 
-def _require_start_from_the_end(fitted: Fitted) -> None:
+def _autocorrelations(drawn: Floats) -> Floats:
+    """Each column's, about each step's own mean, so that a fixed trend plays no part."""
+    noise = np.atleast_3d(drawn - drawn.mean(axis=0))
+    earlier, later = noise[:, :-1], noise[:, 1:]
+    with np.errstate(all="ignore"):
+        sizes = np.sqrt((earlier**2).sum(axis=(0, 1)) * (later**2).sum(axis=(0, 1)))
+        return np.asarray((earlier * later).sum(axis=(0, 1)) / sizes)
+
+
+def _require_start_from_the_end(fitted: Fitted, column: int, correlation: float) -> None:
     """End the series on a high stretch and on a low one. The next values should differ likewise."""
-    drawn = np.atleast_3d(fitted.draw(_PATHS).values)
-    drawn = drawn - drawn.mean(axis=0)  # A fixed trend says nothing of the last value's effect.
-    products, squares = (drawn[:, 1:] * drawn[:, :-1]).sum(axis=(0, 1)), (drawn**2).sum(axis=(0, 1))
     if len(fitted.series) < 5 * _ENDING:
         return
-    for column in np.flatnonzero(products > _MIN_CORRELATION * squares)[:2]:
-        ends = _with_high_and_low_endings(fitted.series, column)
-        lasts = [np.ravel(series[-1])[column] for series in ends]
-        expected = products[column] / squares[column] * (lasts[0] - lasts[1])
-        samplers = [each.sampler for series in ends if (each := _fit(fitted, series, 1))]
-        if len(samplers) < 2:
+    ends = _with_high_and_low_endings(fitted.series, column)
+    fits = [fit for series in ends if (fit := _fit(fitted, series, 1)) is not None]
+    if len(fits) < 2:
+        return
+    expected = correlation * np.ravel(ends[0][-1] - ends[1][-1])[column]
+    points = [np.nan if fit.point is None else np.ravel(fit.point)[column] for fit in fits]
+    # A few paths settle most cases. A doubt gets many.
+    for count in (_PATHS, 16 * _PATHS):
+        high, low = (
+            _paths(fitted, fit.sampler, series, 1, count, stream).reshape(count, -1)[:, column]
+            for fit, series, stream in zip(fits, ends, ("high", "low"), strict=True)
+        )
+        gap, spread = high.mean() - low.mean(), np.sqrt(high.var() + low.var())
+        std_error = spread / np.sqrt(count)
+        strays = abs(points[0] - points[1] - gap) > 0.75 * spread + abs(expected) / 10
+        if gap > 4 * std_error and gap > expected / 8 and not strays:
             return
-        for count in (_PATHS, 16 * _PATHS):
-            high, low = (
-                _paths(fitted, sampler, series, 1, count, stream).reshape(count, -1)[:, column]
-                for sampler, series, stream in zip(samplers, ends, ("high", "low"), strict=True)
-            )
-            gap, std_error = high.mean() - low.mean(), np.sqrt((high.var() + low.var()) / count)
-            if gap > 4 * std_error and gap > expected / 8:
-                break
-        else:
-            require(
-                np.ptp(high) or np.ptp(low),
-                "gives one future path many times over. Draw each of the count rows afresh.",
-            )
-            require(
-                gap + 2 * std_error > expected / 3,
-                f"forecasts {high.mean():.3g} after a high last value and {low.mean():.3g} after a "
-                f"low one, where its resamples' autocorrelation implies a gap of {expected:.3g}. "
-                "Start every path from the observed end, not from a resample's.",
-            )
+    require(
+        np.ptp(high) or np.ptp(low),
+        "gives one future path many times over. Draw each of the count rows afresh.",
+    )
+    require(
+        gap + 2 * std_error > expected / 3,
+        f"forecasts {high.mean():.3g} after a high last value and {low.mean():.3g} after a low "
+        f"one, where its resamples' autocorrelation implies a gap of {expected:.3g}. Start every "
+        "path from the observed end, not from a resample's.",
+    )
+    require(
+        not strays,
+        f"gives the point forecasts {points[0]:.3g} and {points[1]:.3g} after a high and a low "
+        f"last value, where its paths average {high.mean():.3g} and {low.mean():.3g}. The point's "
+        "first row is the step after the last observation.",
+    )
 
 
 def _with_high_and_low_endings(series: Floats, column: int) -> list[Floats]:

@@ -32,24 +32,53 @@ def location_and_scale(fitted: Fitted) -> str | None:
     """resamples have about the data's mean and standard deviation"""
     if not _makes_values(fitted):
         return _OBSERVED
+    _require_location_and_scale(fitted, "")
+    # A recursion from zero, or a lost intercept, is small beside a low level and gross beside this.
+    raised = sb.as_series(fitted.series + 50 * fitted.series.std(axis=0))
+    with refusal_allowed():
+        fitted.scheme.check(raised)
+        _require_location_and_scale(fitted.refit(series=raised), "once the level is raised, ")
+    return None
+
+
+def _require_location_and_scale(fitted: Fitted, when: str) -> None:
     data, drawn = _stationary_parts(fitted)
     mean, sd, means = data.mean(axis=0), data.std(axis=0), drawn.mean(axis=1)
     # A scheme may impose another mean, such as a null's, if it declares that as its centre.
     if fitted.sampler.center(sb.get_statistic("mean"), fitted.series.mean(axis=0)) is None:
-        allowed = sd + Z * means.std(axis=0) / math.sqrt(len(means)) + 1e-9 * np.abs(mean)
+        allowed = sd / 10 + (1 + Z / math.sqrt(len(means))) * means.std(axis=0)
+        allowed += 1e-9 * np.abs(mean)
         require(
             (np.abs(means.mean(axis=0) - mean) <= allowed).all(),
-            f"draws resamples with the mean {brief(means.mean(axis=0))} from data with the mean "
-            f"{brief(mean)}. Add back the mean, or whatever else was taken out before drawing.",
+            f"{when}draws resamples with the mean {brief(means.mean(axis=0))} from data with the "
+            f"mean {brief(mean)}. Add back the mean, or whatever else was taken out before "
+            "drawing, and centre any residuals.",
         )
     # Quantiles, because a heavy-tailed model's variance is made by a few resamples.
     spreads = np.sqrt(((drawn - means.mean(axis=0)) ** 2).mean(axis=1))
     low, middle, high = np.quantile(spreads, [0.1, 0.5, 0.9], axis=0)
     require(
-        ((high >= sd / 2) & (low <= 2 * sd))[np.ptp(data, axis=0) > 0].all(),
-        f"draws resamples with the standard deviation {brief(middle)} from data with "
-        f"{brief(sd)}. Multiply back the scale that was divided out. If resamples are meant to "
-        "have a unit root, declare sb.Traits(integrated=True).",
+        ((high >= sd / 1.5) & (low <= 1.5 * sd))[np.ptp(data, axis=0) > 0].all(),
+        f"{when}draws resamples with the standard deviation {brief(middle)} from data with "
+        f"{brief(sd)}. Multiply back the scale that was divided out, give multipliers the "
+        "variance 1, and start a recursion near the data. If resamples are meant to have a unit "
+        "root, declare sb.Traits(integrated=True).",
+    )
+
+
+def longer(fitted: Fitted) -> str | None:
+    """a resample that is longer than the data does not repeat itself"""
+    n, batch = len(fitted.series), None
+    if fitted.like_series and fitted.sampler.extendable:
+        with refusal_allowed():
+            batch = fitted.draw(size=2 * n)
+    if batch is None:
+        return "it draws no longer resamples"
+    rotates = batch.by_position and (np.diff(np.asarray(batch.indices)) % n == 1).all()
+    require(
+        rotates or not identical(batch.values[:, :n], batch.values[:, n:]),
+        "draws a longer resample by repeating a shorter one, so its variance does not fall with "
+        "its size. Draw all of it afresh, or refuse the size with sb.InputError.",
     )
     return None
 
@@ -128,4 +157,4 @@ def width_matters(fitted: Fitted) -> str | None:
     return None
 
 
-CLAIMS = (location_and_scale, columns, width_matters)
+CLAIMS = (location_and_scale, longer, columns, width_matters)

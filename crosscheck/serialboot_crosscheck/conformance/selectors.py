@@ -168,7 +168,7 @@ def pickling(chosen: Chosen) -> None:
 
 @on_chosen
 def units(chosen: Chosen) -> str | None:
-    """a count ignores the data's units, and a bandwidth is in them"""
+    """a count ignores the data's level and units, and a bandwidth is in those units"""
     kind, unit = chosen.scheme.width_kind, 1024
     if kind not in _COUNTS and (kind != "bandwidth" or chosen.series.ndim > 1):
         return "the kit does not know the units of its kind of width"
@@ -178,6 +178,12 @@ def units(chosen: Chosen) -> str | None:
         math.isclose(scaled, expected, rel_tol=1e-3),
         f"gives {plain:.6g} on a series, and {scaled:.6g} on {unit} times that series; expected "
         f"{expected:.6g}. Standardize the series first.",
+    )
+    raised = chosen.select(sb.as_series(chosen.series + 10 * chosen.series.std(axis=0)))
+    require(
+        math.isclose(raised, plain, rel_tol=0.25),
+        f"gives {plain:.6g} on a series, and {raised:.6g} when a constant is added to it. "
+        "Subtract the mean first.",
     )
     return None
 

@@ -1,5 +1,7 @@
 """The traits by which the default chooses a scheme for a statistic, each held against `compute`."""
 
+from typing import Any
+
 import numpy as np
 
 import serialboot as sb
@@ -88,7 +90,11 @@ def scheme(bound: Bound) -> str | None:
     if (named := bound.statistic.traits.scheme) is None:
         return "it names no scheme"
     series = bound.series[:200] if bound.subject.own_data is None else bound.series
-    options = {"resampler": named, "n_resamples": 50, "rng": bound.subject.settings.seed}
+    options: dict[str, Any] = {
+        "resampler": named,
+        "n_resamples": 50,
+        "rng": bound.subject.settings.seed,
+    }
     result = sb.bootstrap(series, bound.subject.plugin, on_failure="omit", workers=1, **options)
     gaps = np.abs(result.replicates.mean(axis=0) - result.estimate)
     require(

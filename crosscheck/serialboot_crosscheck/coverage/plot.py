@@ -18,7 +18,7 @@ def draw_figure(records: Sequence[Record], figure: Any) -> Any:
     """Size an empty figure to its contents, and give each statistic and length a panel."""
     statistics, lengths = _distinct(records, "statistic"), _distinct(records, "n")
     panels = figure.subplots(len(lengths), len(statistics), sharex=True, squeeze=False)
-    lines = 0
+    lines = 0.0
     for row, n in zip(panels, lengths, strict=True):
         for ax, statistic in zip(row, statistics, strict=True):
             own = [each for each in records if (each["statistic"], each["n"]) == (statistic, n)]

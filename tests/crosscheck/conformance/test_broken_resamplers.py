@@ -322,13 +322,13 @@ def test_a_fault_that_breaks_most_checks_gives_one_failure_in_any_order(order):
 
 
 def test_every_check_can_fail():
-    in_other_files = {"forecasts", "imported_first", "independence", "dependence"}
+    in_other_files = {"forecasts", "imported_first", "independence", "dependence", "longer"}
     assert unexercised(FAULTS) == in_other_files
 
 
 @parametrize_with_checks(
     Sound,
-    fitting(),
+    variant(type(fitting()), __doc__="Variant(1) starts with its own name."),
     variant(type(fitting(Windows)), **WIDTHLESS),
     rebuilding(lambda z, mean, sd: mean + sd * z),
     drawing(signs, traits=sb.Traits(keeps_positions=True), **WIDTHLESS),

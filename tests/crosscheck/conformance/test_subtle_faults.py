@@ -141,6 +141,33 @@ def mean_deviation(centre_term):
     return with_influence(lambda batch: np.abs(batch - mean(batch)).mean(axis=1), influence)
 
 
+def from_zero(self, series, width, *, count, size, rng):
+    mean, phi, residuals = fit(series)
+    return sb.Values(filtered(phi, (1 - phi) * mean + rng.choice(residuals, (count, size))))
+
+
+def tiled(self, series, width, *, count, size, rng):
+    return sb.Indices(
+        rng.integers(len(series), size=(count, size))[:, np.arange(size) % len(series)]
+    )
+
+
+def pointing(lag):
+    def fit_forecast(self, series, width, horizon):
+        mean, phi, _ = fit(series)
+        decay = phi ** (np.arange(horizon) + 1 - lag)
+        return sb.Forecaster(
+            Futures(self, series), mean + np.multiply.outer(decay, series[-1] - mean)
+        )
+
+    return variant(Sound, fit_forecast=fit_forecast)
+
+
+def forgetful(phi, shocks):
+    """Only resamples, which are long, get the recursion."""
+    return filtered(phi, shocks) if shocks.shape[1] > 30 else shocks
+
+
 SHARED = "depend on each other"
 FAULTS = [
     ("independence", SHARED, recurring(lambda phi, shocks: filtered(phi, shocks, axis=0))),
@@ -153,6 +180,12 @@ FAULTS = [
     ("forecasts", "on a single series.*observed end", from_a_resample_for(1)),
     ("forecasts", "on two columns.*observed end", from_a_resample_for(2)),
     ("forecasts", "observed end", variant(Sound, start=lambda self, x, count, rng: x[[0] * count])),
+    ("forecasts", "the step after the last", pointing(1)),
+    ("forecasts", "Carry each step's noise", recurring(forgetful)),
+    ("location_and_scale", "centre any residuals", recurring(lambda phi, e: filtered(phi, e + 1))),
+    ("location_and_scale", "variance 1", recurring(lambda phi, e: filtered(phi, e) / 3**0.5)),
+    ("location_and_scale", "once the level is raised", variant(Sound, draw=from_zero)),
+    ("longer", "by repeating a shorter one", variant(Sound, draw=tiled)),
     ("keeps_positions", "rows' order", wild(lambda x, rng: rng.permutation(x))),
     (
         "keeps_positions",
@@ -167,7 +200,8 @@ FAULTS = [
     ("influence", "its term", mean_deviation(0)),
 ]
 TWINS = [
-    *((check, Sound()) for check in ("independence", "dependence", "forecasts")),
+    *((check, Sound()) for check in ("independence", "dependence", "location_and_scale", "longer")),
+    ("forecasts", pointing(0)),
     ("keeps_positions", wild(lambda x, rng: x)),
     *(("influence", make(1)) for make in (gini, mean_over_sd, mean_deviation)),
 ]
