@@ -46,6 +46,7 @@ FAULTS = [
     ),
     ("units", "Standardize the series", choosing(np.std)),
     ("units", "expected 512", choosing(lambda x: 0.5, kinds=("bandwidth",))),
+    ("units", "Subtract the mean", choosing(lambda x: np.abs(x).mean() / np.ptp(x))),
     ("awkward_series", "2 observations.*sb.InputError", choosing(lambda x: np.sum(x[4] > 0))),
 ]
 

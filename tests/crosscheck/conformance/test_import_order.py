@@ -6,6 +6,10 @@ import sys
 
 import pytest
 
+from serialboot_crosscheck.conformance import importing
+from serialboot_plugins import IID
+from support.faulty import assert_caught, variant
+
 SCHEME = '''
 from dataclasses import dataclass
 import serialboot as sb
@@ -28,10 +32,10 @@ USE = "import serialboot as sb; print(sb.get_resampler('mine').name)"
 
 
 @pytest.fixture
-def run(tmp_path):
-    """Install a package with these files, and run Python beside it."""
+def install(tmp_path, monkeypatch):
+    """Install a package with this entry point and these files, for the processes that follow."""
 
-    def run(entry, files, *words):
+    def install(entry, files):
         files |= {
             "early-1.0.dist-info/METADATA": "Metadata-Version: 2.1\nName: early\nVersion: 1.0\n",
             "early-1.0.dist-info/entry_points.txt": f"[serialboot]\nearly = {entry}\n",
@@ -39,27 +43,26 @@ def run(tmp_path):
         for name, text in files.items():
             (tmp_path / name).parent.mkdir(exist_ok=True)
             (tmp_path / name).write_text(text)
-        path = os.pathsep.join(filter(None, [str(tmp_path), os.environ.get("PYTHONPATH")]))
-        env = os.environ | {"PYTHONPATH": path}
-        return subprocess.run([sys.executable, *words], env=env, capture_output=True, text=True)
+        monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
 
-    return run
+    return install
 
 
 @pytest.mark.parametrize(
     ("entry", "first"),
     [("early", "early"), ("early", "serialboot"), ("early.hooks", "early.scheme")],
 )
-def test_its_names_are_found_in_any_order(run, entry, first):
+def test_its_names_are_found_in_any_order(install, entry, first):
     files = {"early/scheme.py": SCHEME, "early/__init__.py": ""}
     files["early/__init__.py" if entry == "early" else "early/hooks.py"] = HOOKS
-    done = run(entry, files, "-W", "error", "-c", f"import {first}; {USE}")
+    install(entry, files)
+    command = [sys.executable, "-W", "error", "-c", f"import {first}; {USE}"]
+    done = subprocess.run(command, capture_output=True, text=True)
     assert (done.stdout, done.stderr) == ("mine\n", "")
 
 
-def test_the_kit_fails_a_package_that_counts_on_what_was_imported_before_it(run):
-    careless = "import sys\nsb = sys.modules['serialboot']\n"
-    files = {"early/scheme.py": SCHEME, "early/__init__.py": careless + HOOKS}
-    done = run("early", files, "-m", "serialboot_crosscheck", "plugin", "mine")
-    assert done.returncode == 1
-    assert "starts with `import early`: KeyError: 'serialboot'" in done.stdout
+def test_the_kit_fails_a_package_that_counts_on_what_was_imported_before_it(install, monkeypatch):
+    install("early", {"early/__init__.py": "import sys\nsb = sys.modules['serialboot']\n"})
+    monkeypatch.setattr(importing, "_entries", lambda: [("early", "")])
+    plugin = variant(IID, __module__="early.scheme")
+    assert_caught(plugin, "imported_first", "starts with `import early`: KeyError: 'serialboot'")
