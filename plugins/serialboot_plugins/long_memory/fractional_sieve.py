@@ -24,6 +24,7 @@ from serialboot_plugins.toolkit import (
 _HIGHEST_ORDER = 100
 # The circle is at least this long, so that short memory fades before it comes around.
 _SHORTEST_CIRCLE = 256
+_POOLED_RESAMPLES, _POOLED_LENGTH = 500, 500
 
 
 @dataclass(frozen=True)
@@ -125,7 +126,23 @@ class FractionalSampler(sb.Sampler):
             return np.full((1 + max_lag, *self.row_shape), np.nan), level * np.nan
 
         found = second_order_parameter(statistic, level, unknown)
-        return found if found is not None and np.isfinite(found).all() else None
+        if found is not None and np.isfinite(found).all():
+            return found
+        return None if statistic.traits.second_order else self._of_marginal(statistic, level)
+
+    def _of_marginal(self, statistic: sb.Statistic, level: Floats) -> Floats | None:
+        """A quantile, say, of many pooled resamples. One long resample would wander too far.
+
+        Each is pooled with a copy whose mean lies as far on the other side, which cancels that.
+        """
+        if statistic.traits.opaque or statistic.traits.fixed_length:
+            return None
+        size = min(len(self.models[0].residuals), _POOLED_LENGTH)
+        # The centre must be the same for every seed.
+        drawn = self.draw(count=_POOLED_RESAMPLES, size=size, rng=np.random.default_rng(0)).array
+        mirrored = drawn - 2 * (drawn.mean(axis=1, keepdims=True) - level)
+        pooled = np.concatenate([drawn, mirrored]).reshape(-1, *self.row_shape)
+        return statistic.weighted(pooled, np.full(len(pooled), 1 / len(pooled)))
 
     def rescale(self, n: int, size: int) -> float:
         # Of the columns' rates, the one that gives the widest intervals.

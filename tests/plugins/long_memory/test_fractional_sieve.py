@@ -85,3 +85,13 @@ def test_another_size_is_rescaled_at_the_slow_rate():
         sb.bootstrap(noise(2000), size=size, n_resamples=count, **options) for size in (2000, 500)
     )
     assert abs(np.log(short.standard_error / whole.standard_error)) < Z / np.sqrt(count)
+
+
+def test_the_centre_of_a_median_does_not_wander_with_the_seed():
+    nile = sb.datasets.nile()
+    for seed in range(3):
+        result = sb.bootstrap(
+            nile, "median", resampler="fractional_sieve", n_resamples=99, rng=seed
+        )
+        # The residuals are nearly symmetric, so the model's median is near its mean.
+        assert abs(result.center - nile.mean()) < 0.1 * result.standard_error

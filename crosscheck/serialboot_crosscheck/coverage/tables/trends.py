@@ -135,13 +135,13 @@ def _band_cell(name: str, errors: str, n: int) -> Cell:
     return Cell(labels, errors, n, source, answer, band=True)
 
 
-def _false_alarm_cell(function: str, errors: str, n: int) -> Cell:
-    """How often a function of a stationary series is said to have lost its effect."""
+def _function_cell(function: str, errors: str, n: int) -> Cell:
+    """A slope or a step as a plain function, where there is none."""
     regressor = _after_step(n) if function == "step" else np.arange(n)
     weights = regressor - regressor.mean()
     answer = interval(lambda x: x @ weights, vectorized=True)
-    label = f"false alarms for a {function} as a function"
-    return Cell(label, errors, n, _OF_PANEL[errors], answer, warning="position_lost")
+    label = f"{function} as a function"
+    return Cell(label, errors, n, _OF_PANEL[errors], answer, truth=0)
 
 
 def cells(study: Study) -> Iterator[Cell]:
@@ -160,4 +160,4 @@ def cells(study: Study) -> Iterator[Cell]:
             yield _band_cell(curve, "ar_0.5", n)
         for function in pick(["slope", "step"], ["step"]):
             for errors in pick(["ar_0.5", "ar_0.8"], ["ar_0.5"]):
-                yield _false_alarm_cell(function, errors, n)
+                yield _function_cell(function, errors, n)
