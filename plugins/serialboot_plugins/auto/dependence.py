@@ -134,6 +134,6 @@ def warn_if_position_lost(run: sb.Prepared) -> None:
             f"{statistic.name} depends on where in time the values lie, as a slope, a step or a "
             f"rolling window does, and {scheme.name!r} moves them. Any real effect then counts as "
             "noise, so the interval may be far too wide and p-values too large. Leave resampler "
-            "out, and the default keeps the trend and the seasons in place.",
+            "out: for one series or paired columns, the default keeps the trend and seasons.",
             "position_lost",
         )

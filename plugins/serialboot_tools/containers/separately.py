@@ -57,6 +57,7 @@ class Separately(sb.Resampler, sb.Sampler):
     """
 
     _center: Floats | None = None
+    _keeps_positions = False
 
     def __init__(
         self, runs: Sequence[sb.Prepared], container: Any, seed: int, *, centers: bool = False
@@ -69,6 +70,14 @@ class Separately(sb.Resampler, sb.Sampler):
         self._shares = np.eye(len(runs))
         self._sources = [_Fitted(run.resampler, run.sampler, run.rows) for run in runs]
         self._container, self._seed = container, seed
+        self._keeps_positions = all(run.resampler.traits.keeps_positions for run in runs)
+        self._own_components = centers
+        self._widenings = [
+            np.full((1, run.estimate.size), factor)
+            if run.plan.widening is None
+            else run.plan.widening
+            for run, factor in zip(runs, self._factors, strict=True)
+        ]
         known = list(map(_center, runs)) if centers else [None]
         if all(each is not None for each in known):
             self._center = np.concatenate([np.ravel(each) for each in known])  # type: ignore[arg-type]
@@ -95,7 +104,27 @@ class Separately(sb.Resampler, sb.Sampler):
     def plan(self, series: Floats, statistic: sb.Statistic, width: Any) -> sb.Plan:
         if statistic.traits.opaque:
             self._weigh(statistic, series)
-        return dataclasses.replace(sb.Plan(self, None, band="holds_intervals"), **self._plan)  # type: ignore[arg-type]
+        plan = sb.Plan(self, None, band="holds_intervals", widening=self._widening(statistic))
+        return dataclasses.replace(plan, **self._plan)  # type: ignore[arg-type]
+
+    @property
+    def traits(self) -> sb.Traits:
+        return sb.Traits(keeps_positions=self._keeps_positions)
+
+    def _widening(self, statistic: Any) -> Floats | None:
+        """Join the factors that the series' own plans give, if any does."""
+        if (draws := max(map(len, self._widenings))) == 1:
+            return None
+        # Each series' spread is uncertain independently of the others'.
+        tables = [
+            np.roll(np.resize(table, (draws, table.shape[1])), 37 * number, axis=0)
+            for number, table in enumerate(self._widenings)
+        ]
+        if self._own_components:
+            return np.hstack(tables)
+        widest = np.column_stack([table[:, table.mean(axis=0).argmax()] for table in tables])
+        joined = np.sqrt(widest**2 @ self._shares)
+        return np.repeat(joined[:, [joined.mean(axis=0).argmax()]], statistic.estimate.size, axis=1)
 
     def fit(self, series: Floats, width: object) -> sb.Sampler:
         return self

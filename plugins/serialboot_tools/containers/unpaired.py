@@ -108,7 +108,9 @@ class Apart(Together):
         require_whole_series(arguments["resampler"])
         changes: dict[str, Any] = {"width": None}
         if not isinstance(statistic, str | sb.Statistic | type):
-            runs = self._prepare(arguments, [_any_function] * len(self.parts))
+            # A scheme with a width of its own chooses it for the mean.
+            stand_in = _any_function if arguments["resampler"].width_kind is None else _mean
+            runs = self._prepare(arguments, [stand_in] * len(self.parts))
             return arguments | changes | {"resampler": Separately(runs, self, arguments["rng"])}
         each = self._each(statistic)
         with sb.muted() as heard:
@@ -170,8 +172,13 @@ class Apart(Together):
         return _OfEach(tuple(bound), names if distinct else tuple(map(str, range(len(bound)))))
 
 
-def _any_function(series: Any) -> float:
-    """Stands for the user's function of all the series, while one of them is planned."""
+def _any_function(series: Any) -> Floats:
+    """Stands for the user's function of all the series, which may read levels, spreads and lags."""
+    changes = np.abs(np.diff(series, axis=0, prepend=series[:1]))
+    return np.array([series.mean(axis=0), changes.mean(axis=0)])
+
+
+def _mean(series: Any) -> float:
     return float(np.mean(series))
 
 

@@ -138,3 +138,13 @@ def test_a_tail_counts_by_its_episodes(percentile):
     with warns("few_extremes", mentions="episodes.*too narrow"):
         run(x, percentile, n_resamples=40)
     assert run(np.random.default_rng(0).permutation(x), percentile, n_resamples=40).warnings == ()
+
+
+def test_unpaired_series_keep_their_own_allowance_for_memory():
+    long, short = river(1000), ar1(700, 0.0)
+    with sb.muted():
+        alone = [length(x, n_resamples=1999) for x in (long, short)]
+        together = length((long, short), n_resamples=1999)
+        difference = length((long, short), lambda a, b: a.mean() - b.mean(), n_resamples=1999)
+    np.testing.assert_allclose(together, alone, rtol=Z * np.sqrt(4 / 1999))
+    assert difference > 0.6 * alone[0]
