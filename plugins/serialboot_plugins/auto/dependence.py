@@ -96,11 +96,13 @@ def _follows_end(
     rows, end = np.arange(n), min(max(3, n // 8), _LONGEST_END)
     copies = (np.r_[np.roll(rows, shift)[:-end], rows[-end:]] for shift in shifts[:half])
     kept = on_rows(series, statistic, copies)
-    if kept is None or not (3 * kept.std(axis=0) < rotated[:half].std(axis=0))[moved].all():
+    if kept is None or not (3 * np.ptp(kept, axis=0) < np.ptp(rotated[:half], axis=0))[moved].all():
         return False
     column = series.reshape(n, -1)[:, 0]
     levels = on_rows(series, statistic, (np.full(n, k) for k in (column.argmin(), column.argmax())))
-    return levels is None or not (np.ptp(levels, axis=0) < 1e-6 * rotated.std(axis=0))[moved].all()
+    return (
+        levels is None or not (np.ptp(levels, axis=0) < 1e-6 * np.ptp(rotated, axis=0))[moved].all()
+    )
 
 
 def _of_lags(series: Floats, statistic: sb.Statistic, moved: np.ndarray) -> bool:
@@ -118,6 +120,16 @@ def _of_lags(series: Floats, statistic: sb.Statistic, moved: np.ndarray) -> bool
     return values is not None and bool((_same(values[:2]) & ~_same(values[1:]))[moved].all())
 
 
+def _copies_values(series: Floats, statistic: sb.Statistic, estimate: Floats) -> bool:
+    """Whether it only returns the values at some positions, as one does to look at resamples."""
+    if not np.isin(estimate, series).all():
+        return False
+    rows, values = np.arange(len(series)), series.reshape(len(series), -1)
+    found = on_rows(series, statistic, [np.roll(rows, 1)])
+    steps = np.roll(values, 1, axis=0) + 1j * values
+    return found is not None and bool(np.isin(found[0] + 1j * estimate.ravel(), steps).all())
+
+
 def warn_if_position_lost(run: sb.Prepared) -> None:
     """Warn if a scheme that was asked for by name moves what the statistic looks for."""
     scheme, statistic, series = run.resampler, run.statistic, run.data.series
@@ -129,7 +141,13 @@ def warn_if_position_lost(run: sb.Prepared) -> None:
     # To have `weighted` is to declare that order plays no part.
     if type(statistic).weighted is not sb.Statistic.weighted or "periodogram" in statistic.inputs:
         return
-    if dependence_on_time(series, statistic) >= Dependence.POSITION:
+    fits_time = (
+        declared.scheme and declared.scheme.traits.keeps_positions and not declared.regression
+    )
+    if fits_time or (
+        not _copies_values(series, statistic, run.estimate)
+        and dependence_on_time(series, statistic) >= Dependence.POSITION
+    ):
         sb.warn(
             f"{statistic.name} depends on where in time the values lie, as a slope, a step or a "
             f"rolling window does, and {scheme.name!r} moves them. Any real effect then counts as "

@@ -131,3 +131,7 @@ def test_a_column_that_a_slope_ignores_draws_no_warning():
         run(np.c_[x, ar1(150, 0.0, 1).cumsum()], lambda d: slope(d[:, 0])),
     )
     assert beside.standard_error == pytest.approx(alone.standard_error, rel=Z / np.sqrt(199))
+
+
+def test_a_function_that_only_shows_the_resamples_draws_no_warning():
+    assert run(ar1(100, 0.2), lambda x: x[:3], resampler="stationary").warnings == ()
