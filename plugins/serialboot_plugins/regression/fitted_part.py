@@ -31,7 +31,6 @@ from serialboot_plugins.toolkit import (
     fit_residuals,
     to_rows,
 )
-from serialboot_plugins.toolkit.lost_effect import warn_if_effect_destroyed
 
 # Residuals below this share of the data's range are rounding error.
 _EXACT_FIT = 1e-12
@@ -129,9 +128,6 @@ class FittedPartResampler(sb.Resampler):
                     "unit_root",
                 )
                 return
-
-    def check_result(self, series: Floats, statistic: sb.Statistic, result: Any) -> None:
-        warn_if_effect_destroyed(series, statistic, result, self._times, forecasts=False)
 
     def selector_series(self, series: Floats) -> Floats:
         return _as_columns(self._decompose(series)[1])

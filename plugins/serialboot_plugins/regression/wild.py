@@ -9,7 +9,6 @@ import serialboot as sb
 from serialboot import Floats
 from serialboot_plugins.regression.multipliers import MULTIPLIERS, MultiplierSampler
 from serialboot_plugins.toolkit import standardize, warn_if_unit_root
-from serialboot_plugins.toolkit.lost_effect import warn_if_effect_destroyed
 
 _MIRRORED = 8
 
@@ -65,7 +64,6 @@ class Wild(sb.Resampler):
         return sb.Plan(_WildInfluence(self.multipliers) if derived else self, width)
 
     def check_result(self, series: Floats, statistic: sb.Statistic, result: Any) -> None:
-        warn_if_effect_destroyed(series, statistic, result, forecasts=False)
         on_series = result.resampler == self.name and "influence" not in statistic.inputs
         if on_series and not statistic.linear and self._is_even(series, statistic):
             sb.warn(

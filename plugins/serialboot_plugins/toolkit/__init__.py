@@ -12,6 +12,7 @@ from serialboot_plugins.toolkit.autoregression import (
     uncorrelated_factors,
 )
 from serialboot_plugins.toolkit.blocks import FixedBlocks, GeometricBlocks
+from serialboot_plugins.toolkit.columns import column_axes, require_columns
 from serialboot_plugins.toolkit.cycles import Cycles
 from serialboot_plugins.toolkit.diagnosis import ColumnDiagnosis, Diagnosis, diagnose
 from serialboot_plugins.toolkit.garch import Garch, fit_garch
@@ -26,7 +27,6 @@ from serialboot_plugins.toolkit.moments import (
     standardize_batch,
     to_rows,
 )
-from serialboot_plugins.toolkit.options import column_axes, require_columns
 from serialboot_plugins.toolkit.persistence import Persistence, weigh_persistence
 from serialboot_plugins.toolkit.random import integers, keyed_integers, new_key, uniform
 from serialboot_plugins.toolkit.recursion import draw_rows, recurse

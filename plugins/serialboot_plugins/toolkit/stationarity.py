@@ -3,8 +3,6 @@
 import serialboot as sb
 from serialboot import Floats
 from serialboot_plugins.toolkit.diagnosis import diagnose
-from serialboot_plugins.toolkit.lost_effect import warn_if_effect_destroyed
-from serialboot_plugins.toolkit.moments import block_means as block_means
 from serialboot_plugins.toolkit.unit_root import is_too_rough
 
 
@@ -23,9 +21,6 @@ class StationaryResampler(sb.Resampler):
 
     def check(self, series: Floats) -> None:
         warn_if_unit_root(series)
-
-    def check_result(self, series: Floats, statistic: sb.Statistic, result: sb.Result) -> None:
-        warn_if_effect_destroyed(series, statistic, result, forecasts=False)
 
 
 def warn_if_unit_root(series: Floats) -> None:

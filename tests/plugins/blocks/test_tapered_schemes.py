@@ -78,8 +78,8 @@ def test_a_smooth_statistic_is_resampled_through_its_influence_values(scheme):
 
 
 @pytest.mark.parametrize("scheme", SCHEMES)
-@pytest.mark.parametrize("statistic", ["median", max])
-def test_a_statistic_that_is_not_smooth_is_refused(scheme, statistic):
+@pytest.mark.parametrize("statistic", ["max_drawdown", max])
+def test_a_statistic_without_influence_values_is_refused(scheme, statistic):
     with pytest.raises(sb.InputError, match=r"fit it: .*moving_block"):
         sb.bootstrap(ar1(50), statistic, resampler=scheme)
 
@@ -89,3 +89,46 @@ def test_dependent_wild_refuses_another_size_and_an_unknown_kernel():
         sb.resample(ar1(60), "dependent_wild", size=15)
     with pytest.raises(sb.InputError, match="Did you mean 'bartlett'"):
         DependentWild("bartlet")
+
+
+class MeanDifference(sb.Statistic):
+    """Gini's mean difference, which has influence values and no terms."""
+
+    name = "mean_difference"
+
+    def compute(self, batch):
+        return self.influence(batch).mean(axis=1) / 2
+
+    def influence(self, batch):
+        return 2 * np.abs(batch[:, :, None] - batch[:, None]).mean(axis=2)
+
+
+@pytest.mark.parametrize("scheme", [*SCHEMES, "wild"])
+def test_influence_values_alone_open_a_scheme(scheme):
+    x, gini = np.exp(ar1(60, 0.3)), MeanDifference()
+    options = {"resampler": scheme, "n_resamples": 50, "rng": 0}
+    result = sb.bootstrap(x, gini, **options)
+    linearised = sb.bootstrap(gini.influence(x[None])[0], "mean", **options)
+    assert result.estimate == pytest.approx(np.abs(x - x[:, None]).mean())
+    moves = [each.replicates - each.estimate for each in (result, linearised)]
+    np.testing.assert_allclose(*moves, atol=1e-9)
+
+
+@pytest.mark.parametrize("scheme", SCHEMES)
+def test_a_trimmed_mean_varies_as_the_winsorized_values_do(scheme):
+    x, statistic = np.exp(ar1(400, 0.3)), sb.get_statistic("trimmed_mean")
+    options = {"resampler": scheme, "width": 6, "n_resamples": 200, "rng": 0}
+    low, high = np.sort(x)[[40, -41]]
+    winsorized = sb.bootstrap(x.clip(low, high) / 0.8, "mean", **options)
+    np.testing.assert_allclose(
+        sb.bootstrap(x, statistic, **options).deviations, winsorized.deviations, atol=1e-9
+    )
+
+
+def test_influence_values_of_the_wrong_shape_are_named():
+    class Wrong(MeanDifference):
+        def compute(self, batch):
+            return batch[:, :2]
+
+    with pytest.raises(sb.PluginError, match="influence values"):
+        sb.bootstrap(ar1(30), Wrong(), resampler="dependent_wild")

@@ -1,13 +1,9 @@
-"""Options and labels that several statistics share."""
+"""Labels and checks for a statistic of several columns."""
 
 from collections.abc import Sequence
 
-import numpy as np
-
 import serialboot as sb
-from serialboot import Floats, Integers
-
-_MOST_LAGS = 1_000_000
+from serialboot import Floats
 
 
 def column_axes(columns: Sequence[str]) -> tuple[sb.Axis, ...]:
@@ -24,21 +20,6 @@ def column_axes(columns: Sequence[str]) -> tuple[sb.Axis, ...]:
         ['rain', 'flow']
     """
     return (sb.Axis("column", tuple(columns)),) if columns else ()
-
-
-def check_lags(lags: object, lowest: int = 0) -> int | tuple[int, ...]:
-    """Check a `lags` option: a count, meaning lags 1 to it, or a list of lags."""
-    if isinstance(lags, str) or not np.iterable(lags):
-        return sb.checks.integer("lags", lags, 1, _MOST_LAGS)
-    chosen = tuple(sb.checks.integer("each of lags", lag, lowest) for lag in lags)
-    if not chosen:
-        raise sb.InputError("lags is empty. Pass a count or a list of lags.")
-    return chosen
-
-
-def lag_array(lags: int | Sequence[int]) -> Integers:
-    """The lags that a checked option stands for."""
-    return np.arange(1, lags + 1) if isinstance(lags, int) else np.array(lags)
 
 
 def require_columns(name: str, series: Floats, fewest: int) -> None:

@@ -1,5 +1,0 @@
-"""Replaced by `position.py`."""
-
-
-def warn_if_effect_destroyed(*arguments: object, **options: object) -> None:
-    """Do nothing."""
