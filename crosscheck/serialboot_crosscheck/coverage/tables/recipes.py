@@ -10,7 +10,7 @@ from serialboot import Floats
 from serialboot_crosscheck.coverage.cell import Answer, Cell, Run, interval
 from serialboot_crosscheck.coverage.panel import stationary_ar1
 from serialboot_crosscheck.coverage.tables import Study
-from serialboot_crosscheck.coverage.tables.tests import columns_of_ar1
+from serialboot_crosscheck.coverage.tables.tests import SIZE, columns_of_ar1
 from serialboot_plugins import PhaseScramble, null_test
 from serialboot_plugins.nonstationary.dickey_fuller import dickey_fuller
 
@@ -94,17 +94,21 @@ def cells(study: Study) -> Iterator[Cell]:
     pick, bind = study.settings.pick, functools.partial
     for excess in pick((0.0, 0.5), (0.0,)):
         process, source = f"three steps ahead, excess loss {excess:.0%}", bind(loss_gaps, excess)
-        yield Cell("Diebold-Mariano", process, 200, source, interval("mean", null=0))
+        answer, size = interval("mean", null=0), {} if excess else SIZE
+        yield Cell("Diebold-Mariano", process, 200, source, answer, promises=size)
     for gap in pick((0.0, 0.1), (0.0,)):
-        yield Cell("two Sharpe ratios", f"gap {gap}", 500, bind(two_assets, gap), sharpe_gap)
-    answer = interval(kendall_tau, null=0, vectorized=True)
+        source, size = bind(two_assets, gap), {} if gap else SIZE
+        yield Cell("two Sharpe ratios", f"gap {gap}", 500, source, sharpe_gap, promises=size)
     for slope in pick((0.0, 0.025), (0.0,)):
-        yield Cell("Mann-Kendall", f"AR(1) 0.3, slope {slope}", 61, bind(rising, slope), answer)
+        process, source = f"AR(1) 0.3, slope {slope}", bind(rising, slope)
+        answer, size = interval(kendall_tau, null=0, vectorized=True), {} if slope else SIZE
+        yield Cell("Mann-Kendall", process, 61, source, answer, promises=size)
     for root in pick((1.0, 0.8), (1.0,)):
         process, source = f"a gap with root {root}", bind(two_walks, root)
-        yield Cell("cointegration", process, 200, source, cointegration, scheme="continuous_path")
+        size = SIZE if root == 1 else {}
+        yield Cell("cointegration", process, 200, source, cointegration, None, "null_test", size)
     process, source = "two unrelated AR(1) 0.8", bind(columns_of_ar1, 0.8, 2)
-    yield Cell("correlation", process, 100, source, unrelated, scheme="phase_scramble")
+    yield Cell("correlation", process, 100, source, unrelated, None, "null_test", SIZE)
     chains = bind(columns_of_ar1, 0.9, 4)
     yield Cell("mean of four chains", "AR(1) 0.9", 1000, chains, pooled_mean, truth=0)
     scale = changing_scale(500)

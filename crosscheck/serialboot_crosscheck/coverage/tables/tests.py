@@ -15,7 +15,7 @@ from serialboot_crosscheck.coverage.tables import Study
 from serialboot_plugins import CrossCorrelation, ImpulseResponse, break_test
 
 TRIALS, RESAMPLES = 400, 399
-_SIZE = {"rejected": (0.0, 0.075)}
+SIZE = {"rejected": (0.0, 0.075)}
 _BURN_IN, _STEP_AT, _HORIZON = 100, 40, 8
 # The bivariate model of Kilian (1998), whose larger root is 0.9.
 _VAR, _SHOCKS = np.array([[0.9, 0.0], [0.5, 0.5]]), np.linalg.cholesky([[1, 0.3], [0.3, 1]])
@@ -83,15 +83,15 @@ def whole_band(statistic: Any, data: Floats, run: Run) -> Answer:
 def cells(study: Study) -> Iterator[Cell]:
     pick, bind = study.settings.pick, functools.partial
     for effect in pick((0.0, 0.2), (0.0,)):
-        source, size = bind(lagged_regression, effect), {} if effect else _SIZE
+        source, size = bind(lagged_regression, effect), {} if effect else SIZE
         yield Cell("two lags of x", f"effect {effect}", 200, source, granger, promises=size)
     labels = ("any trend, by band", "any trend, by max_t", "any trend, by fdr")
     for slope in pick((0.0, 0.025), (0.0,)):
-        process, size = f"20 cells, ten with slope {slope}", {} if slope else _SIZE
+        process, size = f"20 cells, ten with slope {slope}", {} if slope else SIZE
         yield Cell(labels, process, 60, bind(field, slope), any_trend, (None,) * 3, promises=size)
     for phi in pick((0.0, 0.5, 0.8), (0.5,)):
         source = bind(with_step, phi, 0)
-        yield Cell("step", f"AR(1) {phi}", 100, source, step, scheme="break_test", promises=_SIZE)
+        yield Cell("step", f"AR(1) {phi}", 100, source, step, scheme="break_test", promises=SIZE)
         process, source = f"AR(1) {phi} with a step of 2 sd", bind(with_step, phi, 2)
         held = {"coverage": (0.9, 1.0)}
         yield Cell("step", process, 100, source, step, _STEP_AT, "break_test", held)
