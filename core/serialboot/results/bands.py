@@ -23,7 +23,14 @@ def band(run: Distribution, method: str, level: float) -> tuple[Floats, Floats]:
         return run.estimate - below, run.estimate - above
     if method == "studentized" and run.replicate_std_errors is not None:
         roots, scale = run.pivots()
-    elif method == "studentized":
+    elif method == "each_scale" and run.replicate_std_errors is not None:
+        # Otherwise the component whose pivot is the widest would set every other's limits.
+        roots, scale = run.pivots()
+        with np.errstate(invalid="ignore"):
+            spread = roots.std(axis=0)
+        spread = np.where(np.isfinite(spread) & (spread > 0), spread, 1.0)
+        roots, scale = roots / spread, scale * spread
+    elif method in ("studentized", "each_scale"):
         scale = run.standard_error()
         roots = np.where(scale > 0, ratio(roots, scale), 0.0)
     critical_value = quantile(np.abs(roots).max(axis=1, keepdims=True), level)[0]

@@ -523,7 +523,7 @@ class Result(Report):
         elif not scaled:
             bands.warn_if_scales_differ(run, logarithmic and transform is None)
         # On a log scale, the components of a spectrum have one spread, and noisy estimates of it.
-        method = "studentized" if scaled and not logarithmic else method
+        method = "each_scale" if scaled and not logarithmic else method
         low, high = (run.clipped(inverse(limit)) for limit in bands.band(run, method, level))
         low, high = self._shaped(low), self._shaped(high)
         if self._band is None or transform is not None:
