@@ -123,10 +123,12 @@ def test_the_data_fix_the_length_and_resamples_keep_it():
 def test_bands_move_with_the_units(scheme, scale, shift):
     x = ar1(200, columns=2)
     for statistic, power in (SpectralDensity(5), 2), (CrossSpectrum(5, coherence=True), 0):
-        plain, moved = (
-            sb.bootstrap(data, statistic, resampler=scheme, n_resamples=99, rng=1).band(0.8)
+        results = [
+            sb.bootstrap(data, statistic, resampler=scheme, n_resamples=99, rng=1)
             for data in (x, x * scale + shift)
-        )
+        ]
+        with sb.muted():  # One width for all frequencies is wide, which does not matter here.
+            plain, moved = (result.band(0.8) for result in results)
         assert np.allclose(np.array(moved) / scale**power, plain, rtol=1e-4, atol=1e-5)
 
 
