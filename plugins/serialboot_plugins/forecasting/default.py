@@ -25,12 +25,13 @@ class DefaultForecaster(sb.Resampler):
         likely_periods: Those that the calendar suggests.
     """
 
-    name = "auto"
-
     exog: Floats
     order: int | None = None
     periods: tuple[float, ...] | None = None
     likely_periods: tuple[float, ...] = ()
+
+    def __post_init__(self) -> None:
+        vars(self).update(name="auto")  # The registry's "auto" is the default of `bootstrap`.
 
     def check(self, series: Floats) -> None:
         n = len(series)

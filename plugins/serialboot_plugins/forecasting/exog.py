@@ -118,8 +118,8 @@ class Effects:
     @classmethod
     def of(cls, series: Floats, exog: Floats, likely_periods: tuple[float, ...]) -> "Effects":
         regressions = tuple(
-            Regression.of(values[None], Terms.of(values, exog, None, likely_periods), None)
-            for values in series.reshape(len(series), -1).T
+            Regression.of(row, Terms.of(row, exog, None, likely_periods), None)
+            for row in series.reshape(len(series), -1).T[:, None]
         )
         slopes = np.transpose([each.slopes[0, -exog.shape[1] :] for each in regressions])
         return cls(

@@ -27,15 +27,14 @@ class Terms:
 
     @classmethod
     def of(
-        cls, values: Floats, exog: Floats, periods: Sequence[float] | None, likely: Sequence[float]
+        cls, scales: Floats, exog: Floats, periods: Sequence[float] | None, likely: Sequence[float]
     ) -> "Terms":
         """`exog` is `(n + horizon, regressors)`. Without `periods`, the diagnosis finds them."""
-        if exog.size:
-            values = values - pilot_fit(values, exog.T) @ exog[: len(values)].T
+        rests = [row - pilot_fit(row, exog.T) @ exog[: len(row)].T for row in scales]
         frequencies: tuple[float, ...] = ()
-        if periods is None and (period := _exact_period(values)):
+        if periods is None and (period := max(map(_exact_period, rests))) > 1:
             periods, frequencies = (period,), tuple(np.arange(1, period // 2 + 1) / period)
-        for column in () if frequencies else diagnose(values, likely_periods=likely).columns:
+        for column in () if frequencies else diagnose(rests[-1], likely_periods=likely).columns:
             if periods is not None:
                 frequencies = column.harmonics(periods)
             elif column.cycles is not None:
@@ -46,12 +45,11 @@ class Terms:
         return cls(tuple(periods or ()), np.vstack([seasons.T, exog.T]), exog.shape[1])
 
 
-def _exact_period(values: Floats) -> int | None:
-    """That of changes which repeat without error, three times or more."""
+def _exact_period(values: Floats) -> int:
+    """That of changes which repeat without error, three times or more; otherwise 1."""
     steps, rounding = np.diff(values[-MAX_LENGTH:]), 1e-9 * np.ptp(values)
     lags = 1 + np.flatnonzero(np.abs(steps[1 : (len(steps) + 1) // 3 + 1] - steps[0]) <= rounding)
-    found = next((k for k in lags if np.abs(steps[k:] - steps[:-k]).max() <= rounding), 1)
-    return int(found) if found > 1 else None
+    return next((int(k) for k in lags if np.abs(steps[k:] - steps[:-k]).max() <= rounding), 1)
 
 
 def pilot_fit(values: Floats, rows: Floats) -> Floats:

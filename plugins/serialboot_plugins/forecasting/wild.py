@@ -22,7 +22,7 @@ def scales_of(values: Floats) -> Floats:
 def tame(values: Floats, find_terms: Callable[[Floats], Terms], name: str) -> tuple[Floats, Terms]:
     """The values with any wild ones interpolated, and their terms. A warning names those values."""
     n, scales = len(values), scales_of(values)
-    terms = find_terms(scales[-1])
+    terms = find_terms(scales)
     rest = np.array([row - pilot_fit(row, terms.rows) @ terms.rows[:, :n] for row in scales])
     padded = np.pad(rest, ((0, 0), (1, 1)), "reflect")
     before, after = rest - padded[:, :-2], rest - padded[:, 2:]
@@ -49,6 +49,6 @@ def tame(values: Floats, find_terms: Callable[[Floats], Terms], name: str) -> tu
     for _ in range(2):  # A wild value can hide the seasons, which then improve its stand-in.
         rows = np.vstack([np.arange(n) == wild[:, None], terms.rows[:, :n]])
         tamed[wild] -= pilot_fit(tamed, rows)[: len(wild)]
-        terms = find_terms(tamed)
+        terms = find_terms(tamed[None])
     values[wild] = np.exp(tamed[wild]) if len(scales) > 1 else tamed[wild]
     return (values if np.ptp(others) else np.full(n, others[0])), terms

@@ -62,7 +62,7 @@ def test_what_was_never_negative_stays_so(kind, seed, n):
 @given(st.lists(st.integers(-9, 9), min_size=1, max_size=14), st.integers(0, 3), st.integers(0, 20))
 def test_a_repeated_pattern_on_a_line_is_continued(pattern, slope, extra):
     n = max(3 * len(pattern), 8) + extra
-    x = np.resize(pattern, n + 15) + slope * np.arange(n + 15)
+    x = np.resize(pattern, n + 15) + slope * np.arange(n + 15) + 10 * (extra % 2)
     ahead = quietly(x[:n], 15)
     assert np.abs(ahead.paths - x[n:]).max() <= 1e-5 * np.ptp(x)
     assert "equal_replicates" in codes(ahead)
