@@ -8,7 +8,7 @@ import numpy as np
 import serialboot as sb
 from serialboot import Floats
 from serialboot_plugins.forecasting.regression import MAX_LENGTH, Regression, Terms
-from serialboot_plugins.toolkit.moments import standardize
+from serialboot_plugins.toolkit import standardize
 
 _PATHS_AT_ONCE = 256
 

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from serialboot import Floats
-from serialboot_plugins.toolkit.autoregression import Autoregression, choose_order, fit_stable
-from serialboot_plugins.toolkit.garch import Garch, fit_garch, variances
+from serialboot_plugins.toolkit import Autoregression, Garch, choose_order, fit_garch, fit_stable
 
 # The likelihood ratio from which volatility is taken to cluster.
 _CLUSTERS = 3.0
@@ -26,7 +25,7 @@ class _Volatility:
             return None
         squares = np.append(errors / garch.sd, 0) ** 2
         models = zip(garch.alpha, garch.beta, strict=True)
-        return cls(garch, np.array([variances(squares, *each)[-1] for each in models]))
+        return cls(garch, np.array([garch.variances(squares, *each)[-1] for each in models]))
 
     def scale(self, noise: Floats, rng: np.random.Generator) -> Floats:
         chosen = rng.choice(len(self.garch.weights), len(noise), p=self.garch.weights)

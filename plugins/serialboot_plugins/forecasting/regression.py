@@ -8,8 +8,7 @@ import numpy as np
 import serialboot as sb
 from serialboot import Floats, Integers
 from serialboot_plugins.forecasting.candidates import Candidates, weigh
-from serialboot_plugins.toolkit.diagnosis import diagnose
-from serialboot_plugins.toolkit.harmonics import waves
+from serialboot_plugins.toolkit import diagnose, waves
 
 # The candidates see no more of a long series than its end.
 MAX_LENGTH = 5000

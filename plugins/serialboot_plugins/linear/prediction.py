@@ -7,7 +7,6 @@ the coefficients is estimated by a first bootstrap and removed from every fit (K
 
 import dataclasses
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,8 +15,7 @@ import numpy as np
 import serialboot as sb
 from serialboot import Floats
 from serialboot_plugins.linear.linear_model import Estimates, LinearModel
-from serialboot_plugins.toolkit.moments import standardize
-from serialboot_plugins.toolkit.residuals import draw_residuals, fit_residuals
+from serialboot_plugins.toolkit import draw_residuals, fit_residuals, standardize
 
 # The bias is then known to a sixteenth of the coefficients' standard error.
 _PILOT_RESAMPLES = 256
@@ -31,10 +29,9 @@ def linear_forecaster(
     model: LinearModel,
     description: str,
     *,
-    differences: int | Sequence[int] = 0,
+    differences: int = 0,
     residuals: object = None,
     residual_width: Any = "auto",
-    corrected_point: bool = False,
 ) -> sb.Forecaster:
     """Fit `model` for forecasting.
 
@@ -42,11 +39,9 @@ def linear_forecaster(
         series: The data, `(n[, columns])`.
         model: The model of the differenced data. Its `future_terms` set the horizon.
         description: The model, in a sentence for the user.
-        differences: How often to difference the data, or each column.
+        differences: How often to difference the data.
         residuals: A resampler for the residuals. By default they are drawn singly.
         residual_width: That resampler's width.
-        corrected_point: Whether the point forecast uses the bias-corrected coefficients, as the
-            paths do, in place of the plain estimates.
     """
     scale = _Scale.of(series, differences, centred=_has_constant(model.terms))
     scores = scale.scores
@@ -71,7 +66,7 @@ def linear_forecaster(
         bias = paths_from(plain, None, None).estimate_bias()
         corrected = model.fit(scores, plain, bias)
     no_shocks = np.zeros((1, columns, len(model.future_terms)))
-    point = model.extend(corrected if corrected_point else plain, scores, no_shocks)
+    point = model.extend(plain, scores, no_shocks)
     paths = paths_from(corrected, bias, residuals)
     return sb.Forecaster(paths, scale.restore(point)[0], description)
 
@@ -94,13 +89,11 @@ class _Scale:
     shape: tuple[int, ...]
 
     @classmethod
-    def of(cls, series: Floats, differences: int | Sequence[int], *, centred: bool) -> "_Scale":
+    def of(cls, series: Floats, differences: int, *, centred: bool) -> "_Scale":
         columns = series.reshape(len(series), -1).T
-        orders = np.broadcast_to(differences, len(columns))
-        length = len(series) - orders.max()
-        pairs = list(zip(columns, orders, strict=True))
-        changes = np.array([np.diff(column, d)[-length:] for column, d in pairs])
-        ends = tuple(tuple(np.diff(x[-k - 1 :], k)[0] for k in range(d)) for x, d in pairs)
+        changes = np.ascontiguousarray(np.diff(columns, differences))
+        lower = range(differences)
+        ends = tuple(tuple(np.diff(x[-k - 1 :], k)[0] for k in lower) for x in columns)
         _, mean, unit = standardize(changes.T)
         if not centred:
             mean, unit = 0 * mean, np.hypot(mean, unit)

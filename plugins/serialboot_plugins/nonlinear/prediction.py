@@ -8,11 +8,11 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats
+from serialboot_plugins.linear.lagged import lagged_pairs
 from serialboot_plugins.nonlinear.mean_function import MeanFunction, fit_mean_function
 from serialboot_plugins.nonlinear.smoother import Smoother, make_smoother, merged, smooth
 from serialboot_plugins.nonlinear.threshold import ThresholdModel, fit_threshold
-from serialboot_plugins.toolkit.lagged import lagged_pairs
-from serialboot_plugins.toolkit.recursion import draw_rows
+from serialboot_plugins.toolkit import draw_rows
 
 # Maps states `(count, order)` to the conditional mean and standard deviation of the next value.
 Moments: TypeAlias = Callable[[Floats], tuple[Floats, Floats | float]]
