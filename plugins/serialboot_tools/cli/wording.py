@@ -27,6 +27,7 @@ _CALLS = {
     r"use the statistic '(\w+)'": r"use --statistic \1",
     r"\bdifference it\b": "difference it with --diff",
     r", and are listed in \.errors": "",
+    r"\b(as exog and future_exog|a dummy in exog)\b": r"\1, which forecast takes in Python",
     r"with (transform='log')": r"and in Python \1",
 }
 
