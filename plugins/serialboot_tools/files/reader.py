@@ -11,12 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from serialboot import Floats, InputError, Table, checks, muted, warn
-from serialboot_tools.files import columns, delimited, layout, numbers, records, times, workbook
-from serialboot_tools.files.body import NotPlainError
-from serialboot_tools.files.cells import Column, Grid
+from serialboot_tools.files import columns, layout, numbers, times
+from serialboot_tools.files.cells import Column
 from serialboot_tools.files.codes import Codes, warn_of_codes
+from serialboot_tools.files.formats import Format
 from serialboot_tools.files.roles import Roles
-from serialboot_tools.files.source import decode, fetch, unpack
+from serialboot_tools.files.source import fetch
 
 _NAMED_COLUMNS = 3
 
@@ -149,28 +149,11 @@ def parse(
     header = None if header is None else checks.flag("header", header)
     decimal = None if decimal is None else checks.choice("decimal mark", decimal, (".", ","))
     missing = checks.choice("missing", missing, ("raise", "omit", "keep"))
-    span, codes = _span(rows), Codes.of(na)
-    contents, guessed, grid, blank = fetch(source), False, None, []
-    found = None
-    if isinstance(contents, bytes):
-        contents, sheet = unpack(contents, sheet)
-        found = records.read_binary(contents)
-    if isinstance(contents, bytes) and workbook.is_workbook(contents):
-        grid = workbook.read_sheet(contents, sheet, skip).with_missing(codes.words())
-        found = layout.find_columns(grid, header, span)
-    elif sheet is not None:
-        raise InputError(f"it is no xlsx workbook, so it has no sheet {sheet!r}.")
-    else:
-        if found is None:
-            contents, guessed = decode(contents, encoding)
-            found = records.read_json(contents)
-        if found is None:
-            assert isinstance(contents, bytes)
-            grid, found = _of_text(contents, delimiter, decimal, skip, header, span, codes)
-        else:
-            found = _of_records(found, span, skip or header is not None or delimiter)
-    if grid is not None and not skip_blank:
-        blank = layout.blank_lines(grid, found)
+    codes = Codes.of(na)
+    told = Format(header, skip, delimiter, decimal, encoding, sheet, _span(rows), codes)
+    contents = told.read(fetch(source))
+    found, grid, guessed = contents.columns, contents.grid, contents.guessed
+    blank = [] if grid is None or skip_blank else layout.blank_lines(grid, found)
     codes = codes.located(found)
     key, *more = [None] if by is None else columns.named(found, by, guessed)
     if more or found == [key]:
@@ -186,46 +169,6 @@ def parse(
             "encoding_guessed",
         )
     return Parsed(wanted, timing, others + wanted[:-1], key, blank, decimal, codes, missing)
-
-
-def _of_text(
-    text: bytes,
-    delimiter: str | None,
-    decimal: str | None,
-    skip: int,
-    header: bool | None,
-    span: Any,
-    codes: Codes,
-) -> tuple[Grid, list[Column]]:
-    def attempt(*, fast: bool) -> tuple[Grid, list[Column]]:
-        words = codes.words(everywhere=True)
-        grid = delimited.split(text, delimiter, decimal, skip, words, fast=fast)
-        return grid, layout.find_columns(grid.with_missing(codes.words()), header, span)
-
-    try:
-        with muted() as heard:
-            found = attempt(fast=True)
-    except NotPlainError:
-        return attempt(fast=False)
-    for warning in heard:
-        warn(warning)
-    return found
-
-
-def _of_records(found: list[Column], span: Any, laid_out: Any) -> list[Column]:
-    if laid_out:
-        raise InputError(
-            "its format says where the columns are, so it has no lines to skip, no header and no "
-            "delimiter. Leave those options out."
-        )
-    count = len(found[0].cells) if found else 0
-    if count < 2:
-        raise InputError(f"a series needs at least 2 rows, but it has {count}.")
-    if span is None:
-        return found
-    if (last := span[1] or span[0] or 0) > count:
-        raise InputError(f"it has {count} rows of data, so there is no row {last}.")
-    return [column.between(span[0] or 1, span[1]) for column in found]
 
 
 def _span(rows: Any) -> tuple[int | None, int | None] | None:

@@ -15,7 +15,8 @@ from serialboot_tools.files.cells import Column, Typed
 from serialboot_tools.files.lazy import LazyCells
 from serialboot_tools.files.source import check_size
 
-_JSON = re.compile(rb"\s*(?:\[\s*\{|\{.*\n\s*[{\"])")
+_COMMENT = (b"#", b"//", b"```")
+_JSON = re.compile(rb'(?:\s*+(?:#|//|```).*\n)*+\s*+(?:\[\s*\{|\{.*\n\s*\{|\{\s*\n\s*")')
 _JSON_BYTES_PER_BYTE = 15
 
 
@@ -115,10 +116,10 @@ def read_json(text: bytes) -> list[Column] | None:
     rows = []
     lines: list[int] = []
     for line, part in enumerate([text] if listed else text.splitlines(), 1):
+        if not part.strip() or part.lstrip().startswith(_COMMENT):
+            continue
         try:
-            found = (
-                parse(part.decode()) if listed else [parse(part.decode())] if part.strip() else []
-            )
+            found = parse(part.decode()) if listed else [parse(part.decode())]
             rows += [dict(_flat(record)) for record in found]
         except (ValueError, AttributeError, RecursionError) as error:
             raise InputError(

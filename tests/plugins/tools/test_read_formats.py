@@ -56,7 +56,7 @@ FORMATS = {
     "parquet": FRAME.to_parquet,
     "parquet of periods": FRAME.to_period().to_parquet,
     "parquet with a zone": FRAME.tz_localize("Europe/Oslo").to_parquet,
-    "json lines": lambda: as_json(lines=True),
+    "json lines": lambda: b"# saved today\n" + as_json(lines=True),
     "a json list": lambda: as_json(indent=1),
     "npy": lambda: npy(FRAME.to_records()),
 }

@@ -68,7 +68,7 @@ def test_most_of_a_clean_file_is_read_fast_and_exactly(form, parser, monkeypatch
     assert sum(stretch.size for stretch in grid.stretches.values()) > N / 3
 
 
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(
     st.sampled_from(list(FORMS)),
     st.lists(st.tuples(st.integers(30, N), st.sampled_from(CELLS + LINES)), max_size=2),

@@ -60,6 +60,10 @@ def test_the_only_negative_value_is_a_code_if_it_is_common():
     assert find_codes(x) == [-1]
 
 
+def test_a_column_of_nothing_but_nines_is_pointed_out():
+    assert (find_codes(np.full(9, 99.0)), find_codes(np.full(9, 7.0))) == ([99], [])
+
+
 def test_the_remedy_leaves_other_columns_alone(command, tmp_path):
     wind, bearing = np.random.default_rng(2).uniform(0, [[12], [360]], (2, N)).round()
     wind[[5, 50, 90]] = bearing[7] = 77
