@@ -108,7 +108,7 @@ def warn_of_codes(column: Column, values: Floats, *, gaps: bool, alone: bool) ->
 def find_codes(values: Floats) -> list[float]:
     """The least and greatest values that stand apart from all the others."""
     values = values[~absent] if (absent := np.isnan(values)).any() else values
-    if len(values) < 3:
+    if len(values) < 3 or _lacks_gaps(values):
         return []
     levels, counts = np.unique(values, return_counts=True)
     if len(levels) == 1:  # A sensor that never worked.
@@ -131,6 +131,15 @@ def find_codes(values: Floats) -> list[float]:
         if all(_stands_apart(*pair, levels[rest], counts[rest]) for pair in pairs):
             return list(levels[outer].tolist())
     return []
+
+
+def _lacks_gaps(values: Floats) -> bool:
+    """Whether a sample shows that nothing stands apart, which saves sorting a long column."""
+    inner = np.unique(values[:: len(values) // 20_000 + 1])[_MOST_AT_ONE_END:-_MOST_AT_ONE_END]
+    if not len(inner):
+        return False
+    least, low, high, most = map(float, (values.min(), inner[0], inner[-1], values.max()))
+    return max(low - least, most - high) < _LEAST_GAP * (high - low) and not least < 0 <= low
 
 
 def _nines(value: float) -> int:

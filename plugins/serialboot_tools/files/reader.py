@@ -85,7 +85,9 @@ class Parsed:
 
     def _kept(self, values: Floats) -> NDArray[np.bool_]:
         """The rows that stay. A column that loses rows to the others is pointed out."""
-        absent = np.isnan(values) if self.missing == "omit" else np.zeros((len(values), 1), bool)
+        absent = np.isnan(values) if self.missing == "omit" else np.zeros((1, 1), bool)
+        if len(values) > 1 and not absent.any():
+            return np.ones(len(values), bool)
         kept, holes = np.asarray(~absent.any(axis=1)), np.count_nonzero(absent, axis=0)
         n, fullest = np.count_nonzero(kept), int(holes.argmin())
         costly = [j for j in np.argsort(-holes, kind="stable") if holes[j] and j != fullest]
