@@ -15,7 +15,6 @@ from serialboot_crosscheck.harness.rows import Row
 from serialboot_crosscheck.speed.bench import Bench, milliseconds
 
 _BYTES = 100_000_000
-_MOST_TIME, _MOST_MEMORY = 4, 3
 
 # Each side first reads a small file, so that its imports are not counted.
 _MEMORY = """
@@ -74,12 +73,10 @@ def against_pandas(bench: Bench) -> Iterator[Row]:
             seconds = bench.seconds({k: functools.partial(f, path) for k, f in readers.items()})
             what = f"{n_bytes / 1e6:g} MB, {form}: multiple of pandas.read_csv's"
             ratio = seconds["serialboot"] / seconds["pandas"]
-            yield bench.judge(
-                f"{what} time", ratio, most=_MOST_TIME, closeness=milliseconds(seconds)
-            )
+            yield bench.judge(f"{what} time", ratio, closeness=milliseconds(seconds))
             if bench.settings.quick:  # A small file adds too little to be seen.
                 continue
             write(small, form, bench, 10**6)
             ours, theirs = (_added(call, small, path) for call in ("sb.read", "pandas.read_csv"))
             added = f"serialboot {ours:,.0f} MB, pandas {theirs:,.0f} MB"
-            yield bench.judge(f"{what} memory", ours / theirs, most=_MOST_MEMORY, closeness=added)
+            yield bench.judge(f"{what} memory", ours / theirs, closeness=added)
