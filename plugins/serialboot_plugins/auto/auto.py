@@ -62,7 +62,10 @@ class Auto(sb.Resampler):
             plan = _plan_width(case) or plan_volatility(case) or plan_sieve(case)
             if doubt := first_doubt(case, modelled=plan is not None and automatic):
                 sb.warn(doubt)
-        return dataclasses.replace(plan or plan_blocks(case), checked=True, band="each_scale")
+        # The points of a fitted curve share one scale, and their own standard errors are noisy.
+        curve = case.traits.weights and not case.traits.regression and statistic.axes(())
+        band = "holds_intervals" if curve else "each_scale"
+        return dataclasses.replace(plan or plan_blocks(case), checked=True, band=band)
 
 
 def _plan_width(case: Case) -> sb.Plan | None:
