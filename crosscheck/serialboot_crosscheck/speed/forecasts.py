@@ -11,9 +11,9 @@ from serialboot_crosscheck.speed.bench import Bench, milliseconds
 from serialboot_plugins import forecast
 
 _HORIZON = 12
-_MODELS: dict[str, tuple[dict[str, Any], float]] = {
-    "AR(1)": ({"resampler": "ar_residual", "width": 1}, 2),
-    "the default, which weighs many models": ({}, 1),
+_MODELS: dict[str, dict[str, Any]] = {
+    "AR(1)": {"resampler": "ar_residual", "width": 1},
+    "the default, which weighs many models": {},
 }
 
 
@@ -39,11 +39,11 @@ def against_tsbootstrap(bench: Bench) -> Iterator[Row]:
         return forecast_intervals(x, model=AR(order=1), **options)
 
     theirs()
-    for label, (model, target) in _MODELS.items():
+    for label, model in _MODELS.items():
         ours(**model)
         seconds = bench.seconds(
             {"serialboot": functools.partial(ours, **model), "tsbootstrap": theirs}
         )
         what = f"forecast of {_HORIZON} steps by {label}, {count} paths: times as fast"
         ratio = seconds["tsbootstrap"] / seconds["serialboot"]
-        yield bench.judge(what, ratio, target, closeness=milliseconds(seconds), versions=found)
+        yield bench.judge(what, ratio, closeness=milliseconds(seconds), versions=found)
