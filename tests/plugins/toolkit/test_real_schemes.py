@@ -22,7 +22,7 @@ def listing(page, name):
 
 
 WILD_CODE, WildAR = listing("plugins.md", "WildAR")
-SEASONAL_CODE, SeasonalRemainder = listing("toolkit.md", "SeasonalRemainder")
+SEASONAL_CODE, SeasonalRemainder = listing("plugins.md", "SeasonalRemainder")
 
 
 @pytest.mark.parametrize("code", [WILD_CODE, SEASONAL_CODE], ids=["wild", "seasonal"])
