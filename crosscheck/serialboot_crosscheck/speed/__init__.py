@@ -11,10 +11,12 @@ from serialboot_crosscheck.harness.settings import ignoring_warnings
 from serialboot_crosscheck.speed import forecasts, many_series, processes, races, same_seed, scaling
 from serialboot_crosscheck.speed.bench import Bench
 from serialboot_crosscheck.speed.comparison import against_arch
+from serialboot_crosscheck.speed.everyday import everyday_calls
 from serialboot_crosscheck.speed.peers import PEERS
 from serialboot_crosscheck.speed.reading import against_pandas
 
 _SECTIONS = {
+    "everyday": everyday_calls,
     "peers": races.against_peers,
     "each": many_series.against_panel,
     "default": scaling.default_call,

@@ -1,5 +1,6 @@
 """The data, the stopwatch and the verdicts that every benchmark shares."""
 
+import importlib.util
 import math
 import statistics
 import time
@@ -24,6 +25,10 @@ class Bench:
     threads: int
     peers: tuple[str, ...]
 
+    def has(self, peer: str) -> bool:
+        """Whether a Python peer is installed, and takes part in this run."""
+        return peer in self.peers and importlib.util.find_spec(peer) is not None
+
     def series(self, n: int, stream: str = "") -> Floats:
         """An AR(1) series with coefficient 0.6."""
         from scipy.signal import lfilter
@@ -38,7 +43,7 @@ class Bench:
     def seconds(
         self, calls: Mapping[str, Callable[[], Any]], budget: float = 1
     ) -> dict[str, float]:
-        """Each call's median time, once warm. They take turns, so that all meet the same machine.
+        """Each call's median time. They take turns, so that all meet the same machine.
 
         A call drops out of later rounds when it has used `budget` seconds.
         """
@@ -51,15 +56,21 @@ class Bench:
                     times[name].append(time.perf_counter() - started)
         return {name: statistics.median(taken) for name, taken in times.items()}
 
+    def warm_seconds(self, budget: float = 1, /, **calls: Callable[[], Any]) -> dict[str, float]:
+        """Likewise, after one call of each that does not count."""
+        for call in calls.values():
+            call()
+        return self.seconds({name.replace("_", " "): call for name, call in calls.items()}, budget)
+
     def judge(
         self, what: str, figure: float, least: float = 0, most: float = math.inf, **fields: Any
     ) -> Row:
-        """Hold a figure to its target. A quick run is too short to judge."""
+        """State a figure, and hold it to any limit that the manual promises. A quick run cannot."""
         shown = float(f"{figure:.3g}")
-        target = f"at least {least:g}" if least else f"at most {most:g}"
+        promise = f"at least {least:g}" if least else f"at most {most:g}"
         if self.settings.quick or (not least and most == math.inf):
             return Row.reported(what, shown, **fields)
-        return Row.check(what, least <= figure <= most, shown, target, **fields)
+        return Row.check(what, least <= figure <= most, shown, promise, **fields)
 
 
 def milliseconds(seconds: Mapping[str, float]) -> str:

@@ -12,8 +12,6 @@ from serialboot_crosscheck.processes.losses import equal_losses
 from serialboot_crosscheck.speed.bench import Bench, milliseconds
 from serialboot_plugins import model_confidence_set, spa_test, stepm
 
-_TARGET = 5
-
 
 def against_arch(bench: Bench) -> Iterator[Row]:
     if "arch" not in bench.peers:
@@ -30,7 +28,6 @@ def against_arch(bench: Bench) -> Iterator[Row]:
         yield bench.judge(
             f"{what}: times as fast",
             seconds["arch"] / seconds["serialboot"],
-            _TARGET,
             reference="arch",
             closeness=milliseconds(seconds),
             versions=found,

@@ -1,8 +1,7 @@
 """`bootstrap_each` beside tsbootstrap's panel."""
 
 import functools
-import importlib.util
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -10,51 +9,77 @@ import numpy as np
 import serialboot as sb
 from serialboot_crosscheck.harness.rows import Row
 from serialboot_crosscheck.speed.bench import Bench, milliseconds
+from serialboot_crosscheck.speed.peers import tsbootstrap_on
 
-_SERIES, _LENGTH, _RESAMPLES, _WIDTH = 2_000, 200, 1_000, 20
+_LENGTH, _RESAMPLES, _WIDTH = 200, 999, 20
+_NAMED = ("moving_block", "stationary")
 
 
 def against_panel(bench: Bench) -> Iterator[Row]:
-    many, count = bench.scaled(_SERIES), bench.scaled(_RESAMPLES)
-    series = list(bench.series(many * _LENGTH).reshape(many, _LENGTH))
-    for scheme in "moving_block", "stationary":
-        what = f"{many:,} series of {_LENGTH}, {scheme}: times as fast"
-        options: dict[str, Any] = {"resampler": scheme, "n_resamples": count, "rng": 1}
-        ours = functools.partial(
-            sb.bootstrap_each,
-            series,
-            width=_WIDTH,
-            workers=bench.threads,
-            progress=False,
-            **options,
-        )
-        spread = np.mean([result.standard_error for result in ours().values()])
-        if "tsbootstrap" not in bench.peers or not importlib.util.find_spec("tsbootstrap"):
-            yield Row.skipped(what, "only tsbootstrap can do the job")
-            continue
-        theirs = _panel(series, scheme, count, bench.threads)
-        if not np.isclose(other := np.std(theirs().statistics, axis=0).mean(), spread, rtol=0.05):
-            yield Row.check(what, False, closeness=f"the standard errors differ: {spread}, {other}")
-            continue
-        seconds = bench.seconds({"serialboot": ours, "tsbootstrap": theirs}, budget=3)
-        ratio = seconds["tsbootstrap"] / seconds["serialboot"]
-        yield bench.judge(what, ratio, 5, reference="tsbootstrap", closeness=milliseconds(seconds))
+    series = _series(bench, [_LENGTH] * bench.scaled(2_000))
+    for scheme in _NAMED:
+        yield _race(bench, f"{len(series):,} series of {_LENGTH}", series, scheme)
 
 
-def _panel(series: list[sb.Floats], scheme: str, count: int, threads: int) -> Any:
-    import numba
-    import tsbootstrap as ts
+def everyday_panels(bench: Bench) -> Iterator[Row]:
+    equal = _series(bench, [_LENGTH] * bench.scaled(200, 4))
+    yield _race(bench, f"{len(equal)} series of {_LENGTH}", equal, "auto")
+    unequal = _series(bench, [150 + k % 100 for k in range(bench.scaled(1_000, 4))])
+    for scheme in _NAMED:
+        yield _race(bench, f"{len(unequal):,} series of 150 to 249", unequal, scheme)
+    calls = {name: _ours(bench, equal, "moving_block", name) for name in ("median", "mean")}
+    seconds = bench.warm_seconds(1, **calls)
+    what = (
+        f"{len(equal)} series of {_LENGTH}, moving_block: median, times the mean's cost"
+    )
+    yield bench.judge(what, seconds["median"] / seconds["mean"], closeness=milliseconds(seconds))
 
-    numba.set_num_threads(min(threads, numba.config.NUMBA_NUM_THREADS))
-    fixed = scheme == "moving_block"
+
+def _series(bench: Bench, lengths: list[int]) -> list[sb.Floats]:
+    return np.split(bench.series(sum(lengths)), np.cumsum(lengths)[:-1])
+
+
+def _race(bench: Bench, name: str, series: list[sb.Floats], scheme: str) -> Row:
+    what, ours = f"{name}, {scheme}: times as fast", _ours(bench, series, scheme)
+    spread = np.mean([result.standard_error for result in ours().values()])
+    if not bench.has("tsbootstrap"):
+        return Row.skipped(what, "only tsbootstrap can do the job")
+    theirs = _panel(bench, series, scheme)
+    other = np.std(theirs().statistics, axis=0).mean()
+    # The default does more: it allows for the memory that plain blocks miss.
+    if scheme != "auto" and not np.isclose(other, spread, rtol=0.05):
+        return Row.check(what, False, closeness=f"the standard errors differ: {spread}, {other}")
+    seconds = bench.seconds({"serialboot": ours, "tsbootstrap": theirs}, budget=2)
+    ratio = seconds["tsbootstrap"] / seconds["serialboot"]
+    return bench.judge(what, ratio, reference="tsbootstrap", closeness=milliseconds(seconds))
+
+
+def _ours(
+    bench: Bench, series: list[sb.Floats], scheme: str, statistic: str = "mean"
+) -> Callable[[], sb.Results]:
+    return functools.partial(
+        sb.bootstrap_each,
+        series,
+        statistic,
+        resampler=scheme,
+        width="auto" if scheme == "auto" else _WIDTH,
+        n_resamples=bench.scaled(_RESAMPLES),
+        rng=1,
+        workers=bench.threads,
+        progress=False,
+    )
+
+
+def _panel(bench: Bench, series: list[sb.Floats], scheme: str) -> Any:
+    ts = tsbootstrap_on(bench.threads)
     return functools.partial(
         ts.bootstrap_reduce_panel,
         series,
-        method=ts.MovingBlock(block_length=_WIDTH)
-        if fixed
-        else ts.StationaryBlock(avg_block_length=_WIDTH),
+        method=ts.StationaryBlock(avg_block_length=_WIDTH)
+        if scheme == "stationary"
+        else ts.MovingBlock(block_length=_WIDTH),
         statistic="mean",
-        n_bootstraps=count,
+        n_bootstraps=bench.scaled(_RESAMPLES),
         random_state=1,
         backend="compiled",
     )

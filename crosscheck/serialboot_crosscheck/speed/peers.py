@@ -66,10 +66,17 @@ def _arch(task: Task) -> Call | None:
     return lambda: scheme(task.width, task.data, seed=1).apply(task.function, task.count)
 
 
-def _tsbootstrap(task: Task) -> Call | None:
+def tsbootstrap_on(threads: int) -> Any:
+    """The module, with that many threads for its compiled code."""
     import numba
-    import tsbootstrap as ts
+    import tsbootstrap
 
+    numba.set_num_threads(min(threads, numba.config.NUMBA_NUM_THREADS))
+    return tsbootstrap
+
+
+def _tsbootstrap(task: Task) -> Call | None:
+    ts = tsbootstrap_on(task.threads)
     if not isinstance(task.data, np.ndarray):
         return None  # It would hand the function an array, which is another job.
     model = ts.AR if task.data.ndim == 1 else ts.VAR
@@ -83,7 +90,6 @@ def _tsbootstrap(task: Task) -> Call | None:
     options: dict[str, Any] = {"statistic": lambda values, indices: task.function(values)}
     if isinstance(task.statistic, str) and task.statistic in reducers:
         options = {"statistic": reducers[task.statistic], "backend": "compiled"}
-    numba.set_num_threads(min(task.threads, numba.config.NUMBA_NUM_THREADS))
     run = functools.partial(ts.bootstrap_reduce, method=method, random_state=1, **options)
     return lambda: run(task.data, n_bootstraps=task.count).statistics
 

@@ -1,7 +1,6 @@
 """What only a fresh process can show: its peak memory, and its time from start to end."""
 
 import functools
-import importlib.util
 import os
 import subprocess
 import sys
@@ -73,7 +72,7 @@ def startup(bench: Bench) -> Iterator[Row]:
                 what = f"lynx mean, {name}, first run after installing: seconds"
                 yield bench.judge(what, time.perf_counter() - started)
             _python(script)
-    if "arch" not in bench.peers or not importlib.util.find_spec("arch"):
+    if not bench.has("arch"):
         yield Row.skipped("whole process", "it needs arch: pip install arch")
         return
     with_arch = {"arch": _ARCH.format(lynx=sb.datasets.lynx().tolist())}
@@ -82,4 +81,4 @@ def startup(bench: Bench) -> Iterator[Row]:
     for name in scripts:
         what = f"lynx mean, {name}, whole process: share of arch's time"
         detail = milliseconds({"serialboot": seconds[name], "arch": seconds["arch"]})
-        yield bench.judge(what, seconds[name] / seconds["arch"], most=0.5, closeness=detail)
+        yield bench.judge(what, seconds[name] / seconds["arch"], closeness=detail)

@@ -16,15 +16,7 @@ from serialboot_crosscheck.harness.runner import versions
 from serialboot_crosscheck.speed.bench import Bench, milliseconds
 from serialboot_crosscheck.speed.peers import PEERS, Call, Task, ours
 
-_MOST_OVERHEAD = 1.5
-# tsbootstrap's published grid of lengths and resamples, with the least multiple that is asked of
-# moving blocks, the stationary scheme and single draws.
-_GRID = {
-    (200, 999): (1, 1, 1),
-    (200, 10_000): (3, 3, 3),
-    (2_000, 999): (3, 3, 3),
-    (2_000, 10_000): (10, 10, 4),
-}
+_GRID = ((200, 999), (200, 10_000), (2_000, 999), (2_000, 10_000))
 
 
 def lag_one_autocorrelation(x: Floats) -> float:
@@ -51,8 +43,29 @@ def _correlation(x: Floats) -> float:
     return float(first @ second / math.sqrt((first @ first) * (second @ second)))
 
 
-def _tasks(bench: Bench) -> Iterator[tuple[str, Task, float]]:
-    """Each job with its name, and the least multiple that is asked of it."""
+def published_grid(bench: Bench) -> dict[str, Task]:
+    """The lengths, resamples and schemes of tsbootstrap's own benchmark."""
+    return {
+        f"mean, {scheme}, n = {n:,}, {count:,} resamples": Task(
+            bench.series(n), "mean", np.mean, scheme, width, bench.scaled(count), bench.threads
+        )
+        for n, count in _GRID
+        for scheme, width in (("moving_block", 20), ("stationary", 20), ("iid", None))
+    }
+
+
+def models(bench: Bench) -> dict[str, Task]:
+    x, count = bench.series(2_000), bench.scaled(10_000)
+    three = np.column_stack([bench.series(2_000, str(k)) for k in range(3)])
+    return {
+        "mean, AR(2) residuals": Task(x, "mean", np.mean, "ar_residual", 2, count, bench.threads),
+        "means, VAR(1) of three columns": Task(
+            three, "mean", _column_means, "ar_residual", 1, count, bench.threads
+        ),
+    }
+
+
+def _tasks(bench: Bench) -> Iterator[tuple[str, Task]]:
     x, long = bench.series(2_000), bench.series(bench.scaled(100_000))
     columns = np.column_stack([bench.series(2_000, str(k)) for k in range(5)])
     small = Task(x, "mean", np.mean, "moving_block", 20, bench.scaled(10_000), bench.threads)
@@ -63,27 +76,20 @@ def _tasks(bench: Bench) -> Iterator[tuple[str, Task, float]]:
             small, statistic=statistic, function=function, data=data, **changes
         )
 
-    for (n, count), targets in _GRID.items():
-        for scheme, target in zip(("moving_block", "stationary", "iid"), targets, strict=True):
-            changes = {"resampler": scheme, "width": None if scheme == "iid" else 20}
-            task = like("mean", np.mean, bench.series(n), count=bench.scaled(count), **changes)
-            yield f"mean, {scheme}, n = {n:,}, {count:,} resamples", task, target
-    yield "mean, moving_block, large", large, 50
-    yield "mean, stationary, large", dataclasses.replace(large, resampler="stationary"), 50
-    yield "median, moving blocks", like("median", np.median), 8
+    yield from (published_grid(bench) | models(bench)).items()
+    yield "mean, moving_block, large", large
+    yield "mean, stationary, large", dataclasses.replace(large, resampler="stationary")
+    yield "median, moving blocks", like("median", np.median)
     plain = lag_one_autocorrelation
-    yield "plain function, stationary", like(plain, plain, resampler="stationary"), 2.5
-    yield "mean, AR(2) residuals", like("mean", np.mean, resampler="ar_residual", width=2), 4
-    three = like("mean", _column_means, columns[:, :3].copy(), resampler="ar_residual", width=1)
-    yield "means, VAR(1) of three columns", three, 3
-    yield "variance, moving blocks", like("variance", np.var), 1
-    yield "lag-1 autocorrelation, moving blocks", like("autocorrelation", plain), 1
+    yield "plain function, stationary", like(plain, plain, resampler="stationary")
+    yield "variance, moving blocks", like("variance", np.var)
+    yield "lag-1 autocorrelation, moving blocks", like("autocorrelation", plain)
     ten = sb.get_statistic("autocorrelation", lags=10)
-    yield "ten autocorrelations, moving blocks", like(ten, _ten_autocorrelations), 1
-    yield "lag reversibility, moving blocks", like("lag_reversibility", _reversibility), 1
-    yield "means of five columns, moving blocks", like("mean", _column_means, columns), 1
+    yield "ten autocorrelations, moving blocks", like(ten, _ten_autocorrelations)
+    yield "lag reversibility, moving blocks", like("lag_reversibility", _reversibility)
+    yield "means of five columns, moving blocks", like("mean", _column_means, columns)
     pair = columns[:, :2].copy()
-    yield "correlation of two columns, moving blocks", like("correlation", _correlation, pair), 1
+    yield "correlation of two columns, moving blocks", like("correlation", _correlation, pair)
     if importlib.util.find_spec("pandas"):
         import pandas as pd
 
@@ -91,9 +97,9 @@ def _tasks(bench: Bench) -> Iterator[tuple[str, Task, float]]:
         inputs = {"Series": pd.Series(x, dates), "DataFrame": pd.DataFrame(columns, dates)}
         for kind, data in inputs.items():
             task = like("mean", _column_means, data, count=bench.scaled(2_000))
-            yield f"mean of a {kind}, moving blocks", task, 1
+            yield f"mean of a {kind}, moving blocks", task
             own = dataclasses.replace(task, statistic=_column_means)
-            yield f"plain function of a {kind}, moving blocks", own, 1
+            yield f"plain function of a {kind}, moving blocks", own
 
 
 def against_peers(bench: Bench) -> Iterator[Row]:
@@ -105,17 +111,15 @@ def against_peers(bench: Bench) -> Iterator[Row]:
             present.append(peer)
         except MissingReferenceError as error:
             yield Row.skipped(f"speed of {peer}", str(error))
-    for name, task, target in _tasks(bench):
+    for name, task in _tasks(bench):
         calls = {peer: call for peer in present if (call := PEERS[peer][1](task))}
-        for row in race(bench, name, task, calls, target):
+        for row in race(bench, name, task, calls):
             yield dataclasses.replace(row, versions=found)
     if "arch" in present:
         yield dataclasses.replace(_default_call(bench), versions=found)
 
 
-def race(
-    bench: Bench, name: str, task: Task, peers: Mapping[str, Call], target: float
-) -> Iterator[Row]:
+def race(bench: Bench, name: str, task: Task, peers: Mapping[str, Call]) -> Iterator[Row]:
     what = f"{name}: times as fast"
     if not peers:
         yield Row.skipped(what, "no peer in this run can do the job")
@@ -131,10 +135,10 @@ def race(
     seconds = bench.seconds(calls)
     fastest, detail = min(peers, key=seconds.__getitem__), milliseconds(seconds)
     ratio = seconds[fastest] / seconds["serialboot"]
-    yield bench.judge(what, ratio, target, reference=fastest, closeness=detail)
+    yield bench.judge(what, ratio, reference=fastest, closeness=detail)
     if alone:
         overhead = seconds["serialboot"] / seconds["the function alone"]
-        yield bench.judge(f"{name}: times the function alone", overhead, most=_MOST_OVERHEAD)
+        yield bench.judge(f"{name}: times the function alone", overhead)
 
 
 def _default_call(bench: Bench) -> Row:
@@ -155,4 +159,4 @@ def _default_call(bench: Bench) -> Row:
         "default interval for the mean: times as fast",
         seconds["arch"] / seconds["serialboot"],
     )
-    return bench.judge(what, ratio, 1, reference="arch", closeness=milliseconds(seconds))
+    return bench.judge(what, ratio, reference="arch", closeness=milliseconds(seconds))

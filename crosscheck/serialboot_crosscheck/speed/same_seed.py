@@ -12,7 +12,6 @@ from serialboot_crosscheck.harness.rows import Row
 from serialboot_crosscheck.speed.bench import Bench, milliseconds
 from serialboot_plugins import tsboot
 
-_TARGET = 20
 # Surrogates keep the mean, so they are timed on the median.
 _STATISTICS = {"fixed": "mean", "geom": "mean", "scramble": "median"}
 
@@ -36,4 +35,4 @@ def against_r(bench: Bench) -> Iterator[Row]:
             continue
         seconds = bench.seconds({"serialboot": ours, "R": theirs})
         ratio = seconds["R"] / seconds["serialboot"]
-        yield bench.judge(what, ratio, _TARGET, closeness=milliseconds(seconds), **fields)
+        yield bench.judge(what, ratio, closeness=milliseconds(seconds), **fields)

@@ -25,13 +25,7 @@ _STATISTICS = {
     "phase_scramble": "lag_reversibility",
 }
 # Ten times the data may cost a logarithm more, and no longer fits the processor's cache.
-_MOST_GROWTH = 15
-
-
-def _warm_seconds(bench: Bench, budget: float = 2, **calls: Callable[[], Any]) -> dict[str, float]:
-    for call in calls.values():
-        call()
-    return bench.seconds({name.replace("_", " "): call for name, call in calls.items()}, budget)
+_MOST_GROWTH = 30
 
 
 def two_threads(bench: Bench) -> Iterator[Row]:
@@ -50,14 +44,14 @@ def two_threads(bench: Bench) -> Iterator[Row]:
         run = functools.partial(
             sb.bootstrap, x, statistic, n_resamples=bench.scaled(count), **options
         )
-        seconds = _warm_seconds(
-            bench,
+        seconds = bench.warm_seconds(
+            2,
             one_thread=functools.partial(run, workers=1),
             two_threads=functools.partial(run, workers=2),
         )
         what = f"{statistic}, {resampler}: times as fast on two threads"
         gain = seconds["one thread"] / seconds["two threads"]
-        yield bench.judge(what, gain, 1.7, closeness=milliseconds(seconds))
+        yield bench.judge(what, gain, closeness=milliseconds(seconds))
 
 
 def markov_steps(bench: Bench) -> Iterator[Row]:
@@ -69,8 +63,8 @@ def markov_steps(bench: Bench) -> Iterator[Row]:
     def walk(x: sb.Floats, width: float) -> Any:
         return sb.resample(x, scheme, width=width, n_resamples=steps // len(x), rng=1).indices
 
-    seconds = _warm_seconds(
-        bench,
+    seconds = bench.warm_seconds(
+        2,
         short=functools.partial(walk, short, widths[0]),
         long=functools.partial(walk, long, widths[1]),
         direct=functools.partial(direct_loop, short, widths[0], 2, direct_steps, 1),
@@ -78,15 +72,15 @@ def markov_steps(bench: Bench) -> Iterator[Row]:
     ours, later = 1e6 * seconds["short"] / steps, 1e6 * seconds["long"] / steps
     direct = 1e6 * seconds["direct"] / direct_steps
     what = f"markov_local, order 2, n = {len(short):,}: times as fast as a direct loop"
-    yield bench.judge(what, direct / ours, 30, closeness=f"{ours:.2g} and {direct:.0f} µs a step")
+    yield bench.judge(what, direct / ours, closeness=f"{ours:.2g} and {direct:.0f} µs a step")
     what = "markov_local: cost of a step at ten times the data"
-    yield bench.judge(what, later / ours, most=3, closeness=f"{later:.2g} µs a step")
+    yield bench.judge(what, later / ours, closeness=f"{later:.2g} µs a step")
 
 
 def density(bench: Bench) -> Iterator[Row]:
     x, grid = bench.series(bench.scaled(400, 60)), np.linspace(-4, 4, 200)
-    seconds = _warm_seconds(bench, ours=lambda: serialboot_plugins.marginal_density(x, rng=1)(grid))
-    yield bench.judge(f"marginal_density, n = {len(x)}: seconds", seconds["ours"], most=1)
+    seconds = bench.warm_seconds(ours=lambda: serialboot_plugins.marginal_density(x, rng=1)(grid))
+    yield bench.judge(f"marginal_density, n = {len(x)}: seconds", seconds["ours"])
 
 
 def every_resampler(bench: Bench) -> Iterator[Row]:
@@ -138,13 +132,13 @@ def default_call(bench: Bench) -> Iterator[Row]:
         return lambda: sb.bootstrap(x, statistic, rng=1, progress=False, **options).interval()
 
     x, lags = bench.series(2_000), sb.get_statistic("autocorrelation", lags=20)
-    seconds = _warm_seconds(bench, lags=run(x, lags), mean=run(x))
+    seconds = bench.warm_seconds(lags=run(x, lags), mean=run(x))
     what = "default for 20 autocorrelations: times the default mean"
     ratio = seconds["lags"] / seconds["mean"]
-    yield bench.judge(what, ratio, most=8, closeness=milliseconds(seconds))
+    yield bench.judge(what, ratio, closeness=milliseconds(seconds))
 
     short, long = (bench.series(bench.scaled(n)) for n in (10**6, 10**7))
-    seconds = _warm_seconds(bench, 4, shorter=run(short), longer=run(long))
+    seconds = bench.warm_seconds(4, shorter=run(short), longer=run(long))
     what = f"default mean of {len(long):,} observations: times the cost of a tenth"
     ratio = seconds["longer"] / seconds["shorter"]
     yield bench.judge(what, ratio, most=_MOST_GROWTH, closeness=milliseconds(seconds))

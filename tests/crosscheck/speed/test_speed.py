@@ -54,7 +54,12 @@ def test_many_series_are_run_but_not_judged_without_their_peer(capsys):
     assert [row["verdict"] for row in rows_of(capsys, "each")] == ["skipped"] * 2
 
 
-def test_a_missed_target_fails():
+def test_everyday_calls_that_need_no_peer_are_timed_without_one(capsys):
+    verdicts = [row["verdict"] for row in rows_of(capsys, "everyday")]
+    assert verdicts == ["skipped"] * 4 + ["reported"] * 2
+
+
+def test_a_broken_promise_fails():
     assert FULL.judge("ratio", 4.9, least=5).verdict == "failed"
     assert FULL.judge("ratio", 5.1, least=5).verdict == "passed"
     assert FULL.judge("megabytes", 201, most=200).verdict == "failed"
@@ -67,6 +72,6 @@ def test_a_peer_that_does_another_job_is_not_timed():
     def independent():
         return np.random.default_rng(0).choice(x, (task.count, len(x))).mean(axis=1)
 
-    (row,) = races.race(FULL, "mean", task, {"peer": independent}, 1)
+    (row,) = races.race(FULL, "mean", task, {"peer": independent})
     assert row.verdict == "failed"
     assert "standard errors differ" in row.closeness

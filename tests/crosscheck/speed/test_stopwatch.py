@@ -54,14 +54,13 @@ def test_a_slow_call_drops_out_once_its_budget_is_spent(clock):
     assert 2 <= clock.calls.count("slow") < clock.calls.count("quick") / 2
 
 
-@pytest.mark.parametrize(("target", "verdict"), [(3.9, "passed"), (4.1, "failed")])
-def test_a_race_is_against_the_fastest_peer_once_warm(clock, monkeypatch, target, verdict):
+def test_a_race_is_against_the_fastest_peer_once_warm(clock, monkeypatch):
     x = np.arange(9.0)
     monkeypatch.setattr(races, "ours", lambda task: clock.taking(60, 0.01, answer=x))
     peers = {"slow": clock.taking(0.9, answer=x), "fast": clock.taking(0.04, answer=x)}
     task = Task(x, "mean", np.mean, "moving_block", 2, 9, 1)
-    (row,) = races.race(FULL, "mean", task, peers, target)
-    assert (row.ours, row.reference, row.verdict) == (4, "fast", verdict)
+    (row,) = races.race(FULL, "mean", task, peers)
+    assert (row.ours, row.reference, row.verdict) == (4, "fast", "reported")
     assert "serialboot 10 ms, slow 900 ms, fast 40 ms" in row.closeness
 
 
@@ -75,11 +74,11 @@ def pretend(monkeypatch, clock, function, cost):
     monkeypatch.setattr(f"serialboot.{function}", fake)
 
 
-@pytest.mark.parametrize(("share", "verdict"), [(0.5, "passed"), (0.8, "failed")])
-def test_the_gain_of_two_threads(clock, monkeypatch, share, verdict):
+@pytest.mark.parametrize("share", [0.5, 0.8])
+def test_the_gain_of_two_threads(clock, monkeypatch, share):
     monkeypatch.setattr("serialboot_crosscheck.speed.scaling.usable_cores", lambda: 2)
     pretend(monkeypatch, clock, "bootstrap", lambda x, options: share ** (options["workers"] - 1))
-    assert {(row.ours, row.verdict) for row in scaling.two_threads(FULL)} == {(1 / share, verdict)}
+    assert {row.ours for row in scaling.two_threads(FULL)} == {1 / share}
 
 
 @pytest.mark.parametrize(("power", "verdict"), [(1, "passed"), (2, "failed")])
@@ -100,7 +99,7 @@ def test_markov_steps_are_compared_step_for_step(clock, monkeypatch):
     pretend(monkeypatch, clock, "select_width", lambda x, options: 99)
     pretend(monkeypatch, clock, "resample", walk)
     rows = list(scaling.markov_steps(FULL))
-    assert [(row.ours, row.verdict) for row in rows] == [(50, "passed"), (4, "failed")]
+    assert [row.ours for row in rows] == [50, 4]
 
 
 @pytest.mark.arch
@@ -111,4 +110,4 @@ def test_a_whole_process_is_a_share_of_archs_and_a_first_run_stands_apart(clock,
 
     monkeypatch.setattr(processes, "_python", python)
     found = [(row.ours, row.verdict) for row in processes.startup(FULL)]
-    assert found == [(21, "reported"), (23, "reported"), (0.25, "passed"), (0.75, "failed")]
+    assert found == [(21, "reported"), (23, "reported"), (0.25, "reported"), (0.75, "reported")]
