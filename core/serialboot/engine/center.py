@@ -80,8 +80,8 @@ def known(
     with np.errstate(all="ignore"):
         found = source.sampler.center(statistic, estimate)
         if found is None and (weights := source.sampler.weights(source.size)) is not None:
-            even = weights.max() - weights.min() <= 1e-12 * weights[0]
-            if (even := even and math.isclose(weights.sum(), 1)) and job.sums_terms:
+            even = math.isclose(weights[0] * len(weights), 1)
+            if (even := even and np.ptp(weights) <= 1e-12 * weights[0]) and job.sums_terms:
                 return estimate
             found = job.statistic.weighted(source.series, weights)
             if even and found is None and statistic.traits.opaque and replicates is not None:

@@ -12,7 +12,7 @@ from serialboot.contracts.resampler import COUNTS_OF_OBSERVATIONS, Plan, Resampl
 from serialboot.contracts.selector import Selector, Width
 from serialboot.contracts.statistic import Statistic, StatisticTraits
 from serialboot.engine.widths import is_auto
-from serialboot.errors import InputError, Listening, SerialbootWarning, muted, warn
+from serialboot.errors import InputError, Listening, SerialbootWarning, warn
 from serialboot.inputs.data import Data
 
 
@@ -87,7 +87,7 @@ def _in_rows(width: object, data: Data, scheme: Resampler) -> object:
 
 def warn_of_new(heard: list[SerialbootWarning], check: Callable[[], None]) -> None:
     """Run a planned scheme's check, without repeating a doubt that its planner has raised."""
-    with muted() as found:
+    with Listening(passes_on=False) as found:
         check()
     raised = {warning.code for warning in heard} - {"other"}
     for warning in found:

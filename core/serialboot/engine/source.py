@@ -1,6 +1,7 @@
 """The resamples of one run, as numbered chunks that can be drawn anywhere, in any order."""
 
 import functools
+import math
 from dataclasses import dataclass, field
 from typing import cast
 
@@ -38,7 +39,7 @@ class Source:
     rows: int = field(init=False)
 
     def __post_init__(self) -> None:
-        numbers = max(1, self.sampler.footprint(self.size)) * self.series[0].size
+        numbers = max(1, self.sampler.footprint(self.size)) * math.prod(self.series.shape[1:])
         shared = max(_FEWEST_ROWS, -(-self.count // _WANTED_CHUNKS))
         self.rows = max(1, min(_CHUNK_NUMBERS // numbers, shared))
 
@@ -65,10 +66,10 @@ class Source:
 
     def merged(self, seeds: Integers, first: int, stop: int) -> Batch | None:
         """Chunks `first` to `stop - 1` of each seed's run in turn, if the sampler can join them."""
-        counts = np.full((len(seeds), stop - first), self.rows)
-        counts[:, -1] = min(self.rows, self.count - (stop - 1) * self.rows)
+        last = min(self.rows, self.count - (stop - 1) * self.rows)
+        counts = np.array(([self.rows] * (stop - first - 1) + [last]) * len(seeds))
         keys = stream_keys(seeds, int(self.purpose), first, stop)
-        draw = self.sampler.draw_chunks(counts=counts.ravel(), size=self.size, keys=keys)
+        draw = self.sampler.draw_chunks(counts=counts, size=self.size, keys=keys)
         count = len(seeds) * (min(stop * self.rows, self.count) - first * self.rows)
         return None if draw is None else self._batch(draw, count)
 
@@ -121,7 +122,7 @@ def check_amounts(n_resamples: object, size: object) -> tuple[int, int | None]:
 
 def resample_bytes(size: int, series: Floats) -> int:
     """A resample, its indices and a statistic's working copy may all be held at once."""
-    return 32 * size * int(series[0].size)
+    return 32 * size * math.prod(series.shape[1:])
 
 
 def open_source(

@@ -75,8 +75,8 @@ def complete_rows(holes: NDArray[np.bool_], names: tuple[str | None, ...]) -> In
 
 def check_magnitude(series: Floats, names: tuple[str | None, ...]) -> None:
     # Nearly always the extremes and the first row decide it, without a pass over each column.
-    huge = max(series.max(), -series.min()) > MAX_MAGNITUDE
-    if not huge and np.abs(series[0]).min() >= MIN_MAGNITUDE:
+    first = abs(series[0]) if series.ndim == 1 else np.abs(series[0]).min()
+    if max(series.max(), -series.min()) <= MAX_MAGNITUDE and first >= MIN_MAGNITUDE:
         return
     sizes = np.abs(series.reshape(len(series), -1))
     for column, row in enumerate(sizes.argmax(axis=0)):

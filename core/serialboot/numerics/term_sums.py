@@ -39,7 +39,7 @@ class TermSums:
         else:
             sums = _ragged_sums(self._running, terms, starts, lengths.reshape(starts.shape), size)
         sums /= size
-        sums += self._offsets[terms, None]
+        sums += self._offsets.take(terms)[:, None]
         return sums.T
 
     def _window_sums(self, length: int) -> Floats:

@@ -141,7 +141,10 @@ class ColumnDiagnosis:
     def _line(self) -> tuple[float, Floats]:
         """The correlation with time, and the standardized times."""
         n = len(self.scores)
-        time = standardize(np.arange(float(n)) if self.times is None else self.times)[0]
+        if self.times is None:
+            time = np.arange((1 - n) / 2, n / 2) / math.sqrt((n * n - 1) / 12)
+        else:
+            time = standardize(self.times)[0]
         return float(time @ self.scores) / n, time
 
 

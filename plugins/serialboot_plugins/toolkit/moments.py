@@ -22,8 +22,8 @@ def standardize(series: Floats) -> tuple[Floats, Floats, Floats]:
         >>> standardize(np.array([1e9 + 1, 1e9 + 3]))[0].tolist()
         [-1.0, 1.0]
     """
-    scores, mean, sd = standardize_batch(series[None])
-    return scores[0], mean[0], sd[0]
+    scores, mean, sd = _standardize(to_rows(series[None]))
+    return (scores[0], mean[0], sd[0]) if series.ndim == 1 else (scores.T, mean, sd)
 
 
 def standardize_batch(batch: Floats) -> tuple[Floats, Floats, Floats]:

@@ -172,6 +172,7 @@ def _weigh(
             unexplained = products[0]
             evidence = log_prior[s] - (n - 1) / 2 * math.log(unexplained)
             mean, variance = math.log(unexplained * of_mean[s]) + 1 / n, 2 / n
+            penalty = 1.0
             for lag in range(1, lags):  # Levinson's recursion gives each partial correlation k.
                 k = products[lag]
                 for j in range(1, lag):
@@ -185,11 +186,13 @@ def _weigh(
                 up, down, known = math.log(1 + k), math.log(1 - k), 1 + n * sizes[s, lag] ** 2
                 cost = math.sqrt(known) * (1 + k * k * n / (2 * known)) / chance[s, lag]
                 present = 1 / (1 + (1 - chance[s, lag]) * cost * math.exp(n / 2 * (up + down)))
-                evidence -= n / 2 * (up + down) + math.log(cost * present)
+                evidence -= n / 2 * (up + down)
+                penalty *= cost * present
                 noise = 4 * (1 + k) / ((1 - k) * n)
                 effect = up - down + min(noise, 4.0) / 4
                 mean += present * effect
                 variance += present * (noise + (1 - present) * effect * effect)
+            evidence -= math.log(penalty)
             weights[row, s], middle[s], spread[s] = evidence, mean, math.sqrt(min(variance, 2.0))
             best = max(best, evidence)
         total = typical = 0.0

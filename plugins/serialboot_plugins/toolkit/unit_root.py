@@ -1,5 +1,6 @@
 """Whether a series, or the residuals of a fit to it, can be told from a random walk."""
 
+import functools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -65,10 +66,11 @@ def find_unit_root(
 
 def is_too_rough(series: Floats) -> bool:
     """Whether `find_unit_root` would clear every column at once. It makes no copy of the series."""
-    return all(
-        _ratios(to_rows(means[None])).min() >= _limit(len(means), block, WALK_ABOUT_MEAN)
-        for block, means in _views(series)
-    )
+    for block, means in _views(series):
+        least = min(_ratios(to_rows(means[None])).tolist())
+        if least < _limit(len(means), block, WALK_ABOUT_MEAN):
+            return False
+    return True
 
 
 def _views(series: Floats) -> Iterator[tuple[int, Floats]]:
@@ -84,6 +86,7 @@ def _growth(n: int) -> float:
     return float(min(max(n / _USUAL_LENGTH, 1) ** 0.3, _MAX_GROWTH))
 
 
+@functools.lru_cache(maxsize=1024)
 def _limit(n: int, block: int, typical: float) -> float:
     # A short series is never far from the limit, so there only a high correlation counts.
     limit = min(max(_LEAST_LIMIT * _growth(n), typical + 4.5 * math.sqrt(typical)), n / 4)

@@ -110,9 +110,10 @@ class Array(Typed):
     def __init__(
         self, array: NDArray[Any], columns: tuple[str, ...] = (), name: str | None = None
     ) -> None:
-        places = itertools.product(*(map(str, range(length)) for length in array.shape[1:]))
-        self.columns = columns or (tuple(map(", ".join, places)) if array.ndim > 1 else ())
-        self.name = name
+        if array.ndim > 1 and not columns:
+            places = itertools.product(*(map(str, range(length)) for length in array.shape[1:]))
+            columns = tuple(map(", ".join, places))
+        self.columns, self.name = columns, name
         self.kinds, self.array = classify(array, self.columns or (name,))
 
     def __len__(self) -> int:

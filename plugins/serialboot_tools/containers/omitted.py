@@ -12,10 +12,11 @@ _NAMED_COLUMNS = 3
 
 def warn_of_lost_rows(run: sb.Prepared) -> None:
     """Warn if part of the statistic needs none of the columns that cost the rows."""
-    data, holes = run.data, np.array(run.data.omitted_by_column)
+    data, counts = run.data, run.data.omitted_by_column
     lost = data.n_missing - len(data.container.omitted)
-    if len(holes) < 2 or 2 * holes.min() >= lost:
+    if len(counts) < 2 or 2 * min(counts) >= lost:
         return
+    holes = np.array(counts)
     fullest = int(holes.argmin())
     costly = [j for j in np.argsort(-holes, kind="stable").tolist() if holes[j] and j != fullest]
     if not _stands_without(run, costly):

@@ -69,8 +69,10 @@ def _recognize(data: Any, options: Mapping[str, Any]) -> Typed:
 
 
 def _warn_if_rounded(container: Typed) -> None:
-    arrays = (array for _, array in container.columns_of("i") if array.dtype.kind in "iu")
-    if any(max(int(array.max()), -int(array.min())) > 2**53 for array in arrays if array.size):
+    arrays = [array for _, array in container.columns_of("i") if array.dtype.kind in "iu"]
+    if arrays and any(
+        max(int(array.max()), -int(array.min())) > 2**53 for array in arrays if array.size
+    ):
         warn(
             "data has integers beyond 2**53, which are rounded to floats. Subtract an offset.",
             "rounded_integers",
@@ -232,6 +234,8 @@ def _array(data: Any) -> Typed:
 
 def _unmasked(data: Any) -> Any:
     """The data with NaN for what is masked, wherever the mask lies."""
+    if type(data) is np.ndarray:
+        return data
     if isinstance(data, list | tuple):
         nested = any(hasattr(kind, "__len__") and kind is not str for kind in set(map(type, data)))
         return list(map(_unmasked, data)) if nested else data

@@ -7,7 +7,7 @@ from serialboot import Integers
 from serialboot_plugins.times.order import choose_times
 from serialboot_plugins.times.spacing import EVEN, Spacing, spacing_of
 from serialboot_tools.containers import panels
-from serialboot_tools.containers.arrays import as_typed
+from serialboot_tools.containers.arrays import Array, as_typed
 from serialboot_tools.containers.unpaired import Apart
 
 
@@ -20,6 +20,8 @@ def find_spacing(given: sb.Container, kept: Integers | None = None) -> Spacing:
     if isinstance(container, Apart):
         return Spacing(gaps=sum(data.times.gaps for data in container.checked))
     candidates, rows = container.stamps(), kept
+    if isinstance(container, Array) and not (candidates or given.omitted) and kept is None:
+        return EVEN
     if omitted := given.omitted:
         rows = np.delete(np.arange(len(container) + len(omitted)), omitted)
         rows = rows if kept is None else rows[kept]

@@ -12,6 +12,7 @@ import numpy as np
 
 import serialboot as sb
 from serialboot import Floats, Integers
+from serialboot_tools.containers.arrays import Array
 
 # A series beyond these sizes may be refused, so it runs alone.
 _SMALLEST, _LARGEST = 1e-200, 1e200
@@ -88,16 +89,15 @@ class Stacker:
         options = {"resampler": self.scheme, "width": width, "n_resamples": self.count, "rng": 0}
         with sb.muted() as heard, np.errstate(all="ignore"):
             try:
-                data = sb.Data(stack, sb.Container(stack))
+                data = sb.Data(stack, Array(stack))
                 run = sb.prepare(data, self.statistic, workers=1, **options)
             except sb.SerialbootError:
                 return None, everyone
-            if run.sampler != sampler or run.known_center() is None:
+            if run.sampler != sampler or (values := run.by_column(seeds)) is None:
                 return None, everyone
-            if (values := run.by_column(seeds)) is None:
-                return None, everyone
-            level = np.abs(stack).max(axis=0) * self.statistic.traits.linear + np.abs(run.estimate)
+            level = np.abs(stack).max(axis=0) * run.traits.linear + np.abs(run.estimate)
             if not (sound := np.ptp(values, axis=0) > 1e-12 * level).all():
                 return None, sound
             result = run.result(values)
-        return None if heard else result, everyone
+        # A simulated centre would come from the stack's stream, and not from each series' own.
+        return None if heard or result.center_method != "exact" else result, everyone
