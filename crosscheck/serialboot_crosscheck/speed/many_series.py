@@ -29,9 +29,7 @@ def everyday_panels(bench: Bench) -> Iterator[Row]:
         yield _race(bench, f"{len(unequal):,} series of 150 to 249", unequal, scheme)
     calls = {name: _ours(bench, equal, "moving_block", name) for name in ("median", "mean")}
     seconds = bench.warm_seconds(1, **calls)
-    what = (
-        f"{len(equal)} series of {_LENGTH}, moving_block: median, times the mean's cost"
-    )
+    what = f"{len(equal)} series of {_LENGTH}, moving_block: median, times the mean's cost"
     yield bench.judge(what, seconds["median"] / seconds["mean"], closeness=milliseconds(seconds))
 
 
