@@ -17,14 +17,14 @@ from serialboot_plugins.toolkit import (
 )
 
 # In more dimensions than this, even the nearest block is a poor match.
-_HIGHEST_AUTOMATIC_ORDER = 3
+_MAX_AUTOMATIC_ORDER = 3
 
 
 def match_by_autoregression(scores: Floats, width: int, order: int | None) -> sb.Sampler:
     """The sampler for one standardized series. BIC chooses a missing order."""
     n = len(scores)
     if order is None:
-        order = max(1, choose_order(scores, math.log(n), min(width, _HIGHEST_AUTOMATIC_ORDER)))
+        order = max(1, choose_order(scores, math.log(n), min(width, _MAX_AUTOMATIC_ORDER)))
     elif order > highest_order(scores):
         raise sb.InputError(
             f"order is {order}, but {n} observations can fit {highest_order(scores)} lags at most. "

@@ -17,7 +17,7 @@ from serialboot_plugins.toolkit import StationaryResampler, standardize
 # The points that stand for Student's law in bands and p-values.
 _POINTS = 9999
 # The factor by which the joins may raise the variance of a statistic of lags without a warning.
-_MOST_INFLATION = 1.3
+_MAX_INFLATION = 1.3
 
 
 @dataclass(frozen=True)
@@ -110,7 +110,7 @@ def _is_inflated_by_joins(series: Floats, statistic: sb.Statistic, result: sb.Re
     scores, _, sd = standardize(terms.influence(terms.values[None])[0].reshape(count, -1))
     expected = sd * window_means(scores, width).std(axis=0) * math.sqrt(width / count)
     return bool(
-        (np.ravel(result.standard_error) > math.sqrt(_MOST_INFLATION) * expected)[sd > 0].any()
+        (np.ravel(result.standard_error) > math.sqrt(_MAX_INFLATION) * expected)[sd > 0].any()
     )
 
 

@@ -14,8 +14,8 @@ from serialboot_plugins.blocks.pilots import Pilot, evenly_spaced
 from serialboot_plugins.blocks.taper import taper, window_means, window_sums
 from serialboot_plugins.toolkit import columns_of, integers, standardize
 
-_MOST_ROUNDS = 10
-_MOST_LENGTHS = 30
+_MAX_ROUNDS = 10
+_MAX_LENGTHS = 30
 # Where there is no closed form, the statistic is resampled, which takes about 30,000 calls.
 _RESAMPLED_LENGTHS = 10
 _RESAMPLED_STRETCHES = 25
@@ -80,7 +80,7 @@ class HallHorowitzJing(sb.Selector):
             n, most = len(series), _RESAMPLED_LENGTHS
             estimates: Estimates = _Resampled(Pilot(statistic, series), n, rng, self.criterion)
         elif columns := columns_of(influence[0]):
-            n, most, tapered = len(columns[0]), _MOST_LENGTHS, resampler.traits.tapered
+            n, most, tapered = len(columns[0]), _MAX_LENGTHS, resampler.traits.tapered
             estimates = partial(_closed_form, np.column_stack(columns), tapered)
         else:
             return 1.0
@@ -115,7 +115,7 @@ def _cross_validate(
     while True:
         scores: Floats = (spreads + (means - target / unit) ** 2).sum(axis=1)
         width = min(math.floor(widths[scores.argmin()] + 0.5), longest_block(n))
-        if width in pilots or len(pilots) == _MOST_ROUNDS:
+        if width in pilots or len(pilots) == _MAX_ROUNDS:
             return scores
         pilots.append(width)
         target = estimates(n, width)[0]

@@ -10,10 +10,10 @@ from serialboot import Floats
 from serialboot_plugins.blocks.politis_white import PolitisWhite
 from serialboot_plugins.toolkit import autocovariances, block_means, columns_of
 
-_LEAST_MULTIPLE = 1.5
-_FEWEST_BLOCKS = 4
+_MIN_MULTIPLE = 1.5
+_MIN_BLOCKS = 4
 # A longer series is judged by the means of its blocks, which have the same B in their own steps.
-_LONGEST_JUDGED = 2**17
+_MAX_UNPOOLED_LENGTH = 2**17
 
 
 @dataclass(frozen=True)
@@ -56,16 +56,16 @@ class LongBlocks(sb.Selector):
 def long_block_length(series: Floats, *, volatility: bool = True) -> float:
     """The selector's answer."""
     n = len(series)
-    step = -(-n // _LONGEST_JUDGED)
+    step = -(-n // _MAX_UNPOOLED_LENGTH)
     columns = columns_of(series)
     if volatility:
         columns += [sizes for scores in columns for sizes in _volatility(scores)]
     if step > 1:
         columns = [
-            c for scores in columns for c in columns_of(block_means(scores, _LONGEST_JUDGED))
+            c for scores in columns for c in columns_of(block_means(scores, _MAX_UNPOOLED_LENGTH))
         ]
     bias = max([1.0, *(step * _bias_constant(scores) for scores in columns)])
-    return max(1, min(_LEAST_MULTIPLE * math.sqrt(n * bias), n // _FEWEST_BLOCKS))
+    return max(1, min(_MIN_MULTIPLE * math.sqrt(n * bias), n // _MIN_BLOCKS))
 
 
 def _volatility(scores: Floats) -> list[Floats]:

@@ -8,7 +8,7 @@ import serialboot as sb
 from serialboot import Floats, Integers
 
 # More windows than this add little, since they overlap almost wholly or are plenty.
-_MOST_WINDOWS = 1000
+_MAX_WINDOWS = 1000
 
 
 class Pilot:
@@ -43,7 +43,7 @@ class Pilot:
 
     def on_windows(self, size: int) -> Floats | None:
         """The values on every run of `size` observations, or on evenly spaced ones if many."""
-        starts = evenly_spaced(0, len(self._series) - size, _MOST_WINDOWS)
+        starts = evenly_spaced(0, len(self._series) - size, _MAX_WINDOWS)
         return self.on(sb.Blocks(starts[:, None], size), len(starts), size)
 
     def failure(self, selector: str, sizes: Iterable[int]) -> sb.InputError:

@@ -10,7 +10,7 @@ from serialboot import Floats
 from serialboot_plugins.blocks import flat_top_rule
 from serialboot_plugins.toolkit import autocovariances, columns_of
 
-_FEWEST_FOR_ARCH = 11
+_MIN_LENGTH_FOR_ARCH = 11
 _NP_CONSTANT = 1.959963984540054
 
 
@@ -100,9 +100,9 @@ class PolitisWhite(sb.Selector):
 def _arch_correlations(scores: Floats, covariances: Floats) -> Floats:
     """arch scales lag k by the sums of squares without the first, and the last, k + 1 values."""
     n = len(scores)
-    if n < _FEWEST_FOR_ARCH:
+    if n < _MIN_LENGTH_FOR_ARCH:
         raise sb.InputError(
-            f"convention 'arch' needs {_FEWEST_FOR_ARCH} observations or more, got {n}"
+            f"convention 'arch' needs {_MIN_LENGTH_FOR_ARCH} observations or more, got {n}"
         )
     lags = np.arange(1, len(covariances) - 1)
     early, late = np.cumsum(scores**2), np.cumsum(scores[::-1] ** 2)

@@ -11,7 +11,7 @@ from serialboot import Floats
 
 _BINS_PER_BANDWIDTH = 4
 # Bins on either side of the origin that are counted in an array. Those beyond are listed.
-_NEAR = 2**13
+_DENSE_BINS_PER_SIDE = 2**13
 # A kernel is below 1e-14 of its peak beyond this many bandwidths.
 _CUTOFF = 8
 
@@ -38,7 +38,7 @@ class BinnedDensity(sb.Storable):
     @classmethod
     def of(cls, parts: Iterable[Floats], origin: float, bandwidth: float) -> "BinnedDensity":
         """Bin the values, part by part. It is fastest if most lie near `origin`."""
-        near, far, far_counts = np.zeros(2 * _NEAR + 1), np.empty(0), np.empty(0)
+        near, far, far_counts = np.zeros(2 * _DENSE_BINS_PER_SIDE + 1), np.empty(0), np.empty(0)
         for part in parts:
             beyond = _count(part, origin, _BINS_PER_BANDWIDTH / bandwidth, near)
             if len(beyond):
@@ -46,7 +46,10 @@ class BinnedDensity(sb.Storable):
                 weights = np.append(far_counts, np.ones(len(beyond)))
                 far_counts = np.asarray(np.bincount(where, weights), np.float64)
         used = np.flatnonzero(near)
-        bins, counts = np.append(used - _NEAR, far), np.append(near[used], far_counts)
+        bins, counts = (
+            np.append(used - _DENSE_BINS_PER_SIDE, far),
+            np.append(near[used], far_counts),
+        )
         order = bins.argsort()
         positions = bins[order].astype(np.float64) / _BINS_PER_BANDWIDTH
         return cls(origin, bandwidth, positions, counts[order] / counts.sum())
@@ -86,8 +89,8 @@ def _count(values: Floats, origin: float, scale: float, near: Floats) -> Floats:
     beyond, found = np.empty(len(values)), 0
     for value in values:
         position = np.rint((value - origin) * scale)
-        if abs(position) <= _NEAR:
-            near[int(position) + _NEAR] += 1
+        if abs(position) <= _DENSE_BINS_PER_SIDE:
+            near[int(position) + _DENSE_BINS_PER_SIDE] += 1
         else:
             beyond[found] = position
             found += 1

@@ -10,7 +10,7 @@ from serialboot_plugins.density.binned_density import BinnedDensity
 
 # Linear binning this fine errs by about 1e-5 of the density's peak.
 _BINS_PER_BANDWIDTH = 32
-_MOST_BINS = 2**22
+_MAX_BINS = 2**22
 # Below this share of the largest, a bin holds only the transform's rounding.
 _ROUNDING = 1e-14
 
@@ -26,7 +26,7 @@ def convolve(terms: Sequence[tuple[Floats, Floats]], bandwidth: float) -> Binned
 
     places = [(values - values.min()) / bandwidth * _BINS_PER_BANDWIDTH for values, _ in terms]
     bins = sum(place.max() + 2 for place in places)
-    if not bins <= _MOST_BINS:
+    if not bins <= _MAX_BINS:
         raise sb.InputError(
             f"the fitted values and residuals span {bins / _BINS_PER_BANDWIDTH:.2g} bandwidths, "
             "too many to convolve. Look for outliers, or use method='bootstrap'."

@@ -21,11 +21,11 @@ from serialboot_plugins.toolkit import autocovariances, recurse, standardize
 PART = 2**16
 
 _BURN_IN = 200
-_LARGEST_RADIUS = 1 - 1e-5
-_MOST_CHAINS = 1024
-_LONGEST_CHAIN_BURN_IN = 5000
+_MAX_RADIUS = 1 - 1e-5
+_MAX_CHAINS = 1024
+_MAX_CHAIN_BURN_IN = 5000
 # A chain has exploded once it is this many times the data's range away from them.
-_EXPLODED = 100
+_EXPLOSION_MARGIN = 100
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ def fit_ar(centred: Floats, order: int) -> LinearModel:
     sb.require_memory(24 * len(centred) * order, f"order={order}", "Use a lower order.")
     pairs = lagged_pairs(centred / np.abs(centred).max(), order)
     ar = np.asarray(np.linalg.lstsq(pairs[:, 1:], pairs[:, 0])[0], np.float64)
-    if (radius := root_radius(ar)) > _LARGEST_RADIUS:
+    if (radius := root_radius(ar)) > _MAX_RADIUS:
         raise sb.InputError(
             f"the autoregression of order {order} is not stable: its largest root has modulus "
             f"{radius:.4f}, so it has no marginal density. Detrend or difference the series, and "
@@ -125,8 +125,8 @@ class NonlinearModel:
         """`size` values, in parts, from many chains, so that one Python call advances all."""
         persistence = abs(autocovariances(standardize(self.series)[0], 1)[1])
         burn_in = max(math.ceil(math.log(len(self.series)) ** 2), _mixing_time(persistence))
-        burn_in = min(burn_in, _LONGEST_CHAIN_BURN_IN)
-        chains = min(max(size // (2 * burn_in), 1), _MOST_CHAINS)
+        burn_in = min(burn_in, _MAX_CHAIN_BURN_IN)
+        chains = min(max(size // (2 * burn_in), 1), _MAX_CHAINS)
         state, span = rng.choice(self.series, chains), PART // chains * chains
         for total, kept in ((burn_in * chains, False), (size, True)):
             for first in range(0, total, span):
@@ -148,7 +148,7 @@ class NonlinearModel:
         return _one_step(means, innovations)
 
     def _require_bounded(self, values: Floats) -> None:
-        margin = _EXPLODED * np.ptp(self.series)
+        margin = _EXPLOSION_MARGIN * np.ptp(self.series)
         low, high = self.series.min() - margin, self.series.max() + margin
         if not (low < values.min() and values.max() < high):
             raise sb.InputError(
@@ -166,4 +166,4 @@ def fit_function(series: Floats, function: Callable[..., Any], guess: object) ->
 
 def _mixing_time(radius: float) -> int:
     """The steps after which the start has a thousandth of its effect left."""
-    return math.ceil(math.log(1e-3) / math.log(min(max(radius, 1e-9), _LARGEST_RADIUS)))
+    return math.ceil(math.log(1e-3) / math.log(min(max(radius, 1e-9), _MAX_RADIUS)))

@@ -33,9 +33,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _DEFAULT_CAP = 10_000_000
-_LARGEST_SIZE = 1_000_000_000
-_HIGHEST_ORDER = 100
-_SHOWN = (0.025, 0.25, 0.5, 0.75, 0.975)
+_MAX_SIZE = 1_000_000_000
+_MAX_ORDER = 100
+_SUMMARY_QUANTILES = (0.025, 0.25, 0.5, 0.75, 0.975)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -80,9 +80,9 @@ class MarginalDensity(sb.Report):
         return self._binned.quantile(sb.checks.number("q", q, 1e-9, 1 - 1e-9))
 
     def glance(self) -> sb.Summary:
-        quantiles = [self.quantile(q) for q in _SHOWN]
+        quantiles = [self.quantile(q) for q in _SUMMARY_QUANTILES]
         cells = sb.Summary.numbers(quantiles, np.ptp(quantiles), max(map(abs, quantiles)))
-        rows = [["", *(f"{q:.1%}" for q in _SHOWN)], ["quantile", *cells]]
+        rows = [["", *(f"{q:.1%}" for q in _SUMMARY_QUANTILES)], ["quantile", *cells]]
         notes = {
             "coefficients": ", ".join(f"{each:.4g}" for each in self.coefficients) or "none",
             "bandwidth": f"{self.bandwidth:.4g}",
@@ -96,7 +96,7 @@ class MarginalDensity(sb.Report):
             "coefficients": self.coefficients.tolist(),
             "size": self.size,
             "bandwidth": float(self.bandwidth),
-            "quantiles": {str(q): self.quantile(q) for q in _SHOWN},
+            "quantiles": {str(q): self.quantile(q) for q in _SUMMARY_QUANTILES},
         } | super().to_dict()
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
@@ -191,12 +191,12 @@ def _resample_length(method: str, size: int | None, n: int) -> int:
             raise sb.InputError(f"size is {size!r}, but a convolution draws nothing. Leave it out.")
         return 0
     if size is None:
-        size = min(math.ceil(n**2.5), max(_DEFAULT_CAP, 10 * n), _LARGEST_SIZE)
-    return sb.checks.integer("size", size, 2, _LARGEST_SIZE)
+        size = min(math.ceil(n**2.5), max(_DEFAULT_CAP, 10 * n), _MAX_SIZE)
+    return sb.checks.integer("size", size, 2, _MAX_SIZE)
 
 
 def _fit(centred: Floats, model: Any, order: int, guess: object) -> LinearModel | NonlinearModel:
-    order = sb.checks.integer("order", order, 1, _HIGHEST_ORDER)
+    order = sb.checks.integer("order", order, 1, _MAX_ORDER)
     require_pairs("marginal_density", len(centred), order, order + 2)
     if callable(model):
         if order != 1:

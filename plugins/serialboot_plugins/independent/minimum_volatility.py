@@ -10,7 +10,7 @@ import serialboot as sb
 from serialboot import Floats
 from serialboot_plugins.blocks.pilots import Pilot, evenly_spaced
 
-_MOST_SIZES = 50
+_MAX_SIZES = 50
 _NEIGHBORS = 3
 
 
@@ -57,7 +57,7 @@ class MinimumVolatility(sb.Selector):
         rng: np.random.Generator,
     ) -> sb.Selection:
         n, pilot = len(series), Pilot(statistic, series)
-        estimate, tried = pilot.on_data(), evenly_spaced(*self._range(n), _MOST_SIZES).tolist()
+        estimate, tried = pilot.on_data(), evenly_spaced(*self._range(n), _MAX_SIZES).tolist()
         rate, tails = resampler.traits.rate, [(1 - self.level) / 2, (1 + self.level) / 2]
         limits = {
             size: rate(size) / rate(n) * np.quantile(values - estimate, tails, axis=0)

@@ -15,7 +15,7 @@ from serialboot_plugins.independent.rates import Rate, check_rate, rate_at, rate
 from serialboot_plugins.toolkit import StationaryResampler
 
 # Extrapolation's second windows are this many times shorter. Nearer sizes would multiply the noise.
-_SHORTER = 4
+_WINDOW_RATIO = 4
 
 
 @dataclass(frozen=True)
@@ -86,7 +86,7 @@ class Subsampling(StationaryResampler):
         if self.correction is None:
             return super().width_range(series)
         # At half of the data, a window's corrected length is the data's own.
-        least = 2 * _SHORTER if self.correction == "extrapolated" else 1
+        least = 2 * _WINDOW_RATIO if self.correction == "extrapolated" else 1
         return sb.WidthRange(least, len(series) // 2)
 
     def fit(self, series: Floats, width: int) -> sb.Sampler:
@@ -96,7 +96,7 @@ class Subsampling(StationaryResampler):
         if self.correction == "interpolated":
             return dataclasses.replace(windows, mixture=Mixture(share))
         if self.correction == "extrapolated":
-            short = round(width / _SHORTER)
+            short = round(width / _WINDOW_RATIO)
             other = _Windows(n, short, window_step(self.step, short, n), self.rate, finite)
             # The errors are in the proportion far : near, and are to be 1, as at the data's length.
             far, near = 1 / other.rescale(n, short), 1 / share

@@ -19,7 +19,7 @@ from serialboot_plugins.toolkit import (
 )
 
 METHODS = ("least_squares", "yule_walker")
-_HIGHEST_ORDER = 1000
+_MAX_ORDER = 1000
 # Lags whose covariance matrix has an eigenvalue below this share of its trace are collinear.
 _COLLINEAR = 1e-13
 
@@ -46,7 +46,7 @@ class ARCoefficients(sb.Statistic):
     method: str = "least_squares"
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "order", sb.checks.integer("order", self.order, 1, _HIGHEST_ORDER))
+        object.__setattr__(self, "order", sb.checks.integer("order", self.order, 1, _MAX_ORDER))
         sb.checks.choice("method", self.method, METHODS)
 
     def bind(self, series: Floats) -> sb.Statistic:

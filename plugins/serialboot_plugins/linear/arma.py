@@ -10,11 +10,11 @@ from serialboot_plugins.linear.recursions import is_stable
 from serialboot_plugins.toolkit import recurse
 
 # The search stops here, just short of a root on the unit circle.
-_LARGEST_PARTIAL = 1 - 1e-6
-_MOST_EVALUATIONS = 2000
-_MOST_STEPS = 25
+_MAX_PARTIAL = 1 - 1e-6
+_MAX_EVALUATIONS = 2000
+_MAX_STEPS = 25
 # A refit stops when a step gains less than this much of twice the log-likelihood.
-_LEAST_GAIN = 1e-3
+_MIN_GAIN = 1e-3
 
 
 def arma_residuals(centred: Floats, ar: Floats, ma: Floats) -> Floats:
@@ -37,7 +37,7 @@ def fit_arma(scores: Floats, p: int, q: int) -> tuple[Floats, Floats]:
 
     def coefficients(angles: Floats) -> tuple[Floats, Floats]:
         # Any angles give partial autocorrelations below 1, so the search needs no bounds.
-        partials = _LARGEST_PARTIAL * np.cos(angles)
+        partials = _MAX_PARTIAL * np.cos(angles)
         return _from_partials(partials[:p]), -_from_partials(partials[p:])
 
     def residuals(angles: Floats) -> Floats:
@@ -50,7 +50,7 @@ def fit_arma(scores: Floats, p: int, q: int) -> tuple[Floats, Floats]:
     with np.errstate(all="ignore"):
         for start in starts:
             angles, _, details, _, status = leastsq(
-                residuals, start, full_output=True, maxfev=_MOST_EVALUATIONS, factor=0.3
+                residuals, start, full_output=True, maxfev=_MAX_EVALUATIONS, factor=0.3
             )
             found.append((float(details["fvec"] @ details["fvec"]), status, angles))
     _, status, angles = min(found, key=lambda fit: fit[0])
@@ -75,7 +75,7 @@ def refit_arma(batch: Floats, ar: Floats, ma: Floats) -> Floats:
     best, trial = np.tile(inside, (count, 1)), np.tile(inside, (count, 1))
     least, steps = np.full(count, np.inf), np.zeros((count, p + q))
     active = np.arange(count)
-    for _ in range(_MOST_STEPS):
+    for _ in range(_MAX_STEPS):
         moments = np.full((len(active), p + q + 1, p + q + 1), np.inf)
         _linearize(batch[active], trial[active], p, moments)
         better = moments[:, -1, -1] < least[active]
@@ -85,7 +85,7 @@ def refit_arma(batch: Floats, ar: Floats, ma: Floats) -> Floats:
         steps[rows] = np.linalg.solve(moments[:, :-1, :-1] + ridge, moments[:, :-1, -1:])[..., 0]
         steps[active[~better]] /= 3
         gains = (steps[rows] * moments[:, :-1, -1]).sum(axis=1)
-        active = np.setdiff1d(active, rows[n * gains <= _LEAST_GAIN * least[rows]], True)
+        active = np.setdiff1d(active, rows[n * gains <= _MIN_GAIN * least[rows]], True)
         if not len(active):
             break
         trial = best + steps

@@ -23,11 +23,11 @@ from serialboot_plugins.toolkit import (
     unit_root_warning,
 )
 
-_HIGHEST_ORDER = 50
-_MOST_DIFFERENCES = 3
+_MAX_ORDER = 50
+_MAX_DIFFERENCES = 3
 _DRIFT_T = 2.0
 # A fit with a root this near the unit circle was stopped by the edge of the search.
-_EDGE = 1 - 1e-5
+_BOUNDARY_RADIUS = 1 - 1e-5
 
 
 @dataclass(frozen=True)
@@ -63,9 +63,9 @@ class ARMAResidual(StationaryResampler):
             raise sb.InputTypeError(
                 f"order must be a pair (p, q) such as (1, 1), or (p, d, q), got {given!r}"
             )
-        order = tuple(sb.checks.integer("each of order", k, 0, _HIGHEST_ORDER) for k in given)
+        order = tuple(sb.checks.integer("each of order", k, 0, _MAX_ORDER) for k in given)
         object.__setattr__(self, "order", order)
-        d = sb.checks.integer("d in order=(p, d, q)", self._orders[1], 0, _MOST_DIFFERENCES)
+        d = sb.checks.integer("d in order=(p, d, q)", self._orders[1], 0, _MAX_DIFFERENCES)
         if self.drift is not None and sb.checks.flag("drift", self.drift) and not d:
             raise sb.InputError(
                 f"drift is True, but order={order} has no differencing. Use an order (p, 1, q), "
@@ -91,7 +91,7 @@ class ARMAResidual(StationaryResampler):
         sb.require_memory(24 * n * (p + q), f"fitting order={self.order}", "Use a lower order.")
         if not d:
             super().check(series)
-        elif d < _MOST_DIFFERENCES and unit_root_warning(np.diff(values, d)):
+        elif d < _MAX_DIFFERENCES and unit_root_warning(np.diff(values, d)):
             sb.warn(
                 f"the differences still look nonstationary, so results may be too sure. "
                 f"Difference once more, with order={(p, d + 1, q)}.",
@@ -143,7 +143,7 @@ class ARMAResidual(StationaryResampler):
             scores = series / np.where(sd > 0, sd, 1)
         scores = scores.ravel()
         ar, ma = fit_arma(scores, p, q)
-        if root_radius(ar) > _EDGE:
+        if root_radius(ar) > _BOUNDARY_RADIUS:
             sb.warn(
                 f"the ARMA({p}, {q}) fit is not stable: it has a unit root. The Yule-Walker "
                 f"autoregression of order {p} is used instead. If the series has a trend or a "
@@ -151,7 +151,7 @@ class ARMAResidual(StationaryResampler):
                 "unstable_model",
             )
             return ARSampler(dataclasses.replace(fit_stable(series, p), mean=np.asarray(mean)))
-        if root_radius(-ma) > _EDGE:
+        if root_radius(-ma) > _BOUNDARY_RADIUS:
             sb.warn(
                 f"the ARMA({p}, {q}) fit has a moving-average root on the unit circle, so "
                 "intervals may be far too narrow. The order may be too high for the data, or the "

@@ -28,7 +28,7 @@ from serialboot_plugins.toolkit import (
 # The burn-in lasts until the start accounts for this share of the variance.
 _START_SHARE = 1e-3
 # A process with a longer memory sums so many innovations that its Gaussian start is accurate.
-_LONGEST_BURN_IN = 2000
+_MAX_BURN_IN = 2000
 
 
 class ARSampler(sb.Sampler):
@@ -62,7 +62,7 @@ class ARSampler(sb.Sampler):
         self._linearised = linearised
         self._root = model.state_root()
         memory = math.log(_START_SHARE) / (2 * math.log(max(model.radius, 1e-9)))
-        self.burn_in = model.order + min(round(memory), _LONGEST_BURN_IN)
+        self.burn_in = model.order + min(round(memory), _MAX_BURN_IN)
 
     def footprint(self, size: int) -> int:
         # Halved: these draws are so quick that usual chunks leave threads waiting for the GIL.

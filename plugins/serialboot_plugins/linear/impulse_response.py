@@ -26,9 +26,9 @@ from serialboot_plugins.toolkit import (
 # A column with less than this share of its variance left is a function of the other regressors.
 _COLLINEAR = 1e-11
 # The pilot for the bias has about this many values, and the bias of a longer series is negligible.
-_PILOT_NUMBERS, _MOST_PILOTS = 2**21, 1000
+_PILOT_NUMBERS, _MAX_PILOTS = 2**21, 1000
 _NEAR_UNIT_ROOT = 0.999
-_MOST_GROWTH = 1e4
+_MAX_GROWTH = 1e4
 _MAX_HORIZON = 100_000
 
 
@@ -164,7 +164,7 @@ class _BiasCorrected(ARResidual):
         _require_no_explosion(float(radii(fitted)[0]), len(rows))
         paths = _Paths(series, fitted[0], errors, fit_residuals(errors, scheme, block))
         bias = np.zeros_like(fitted[0])
-        if count := min(_MOST_PILOTS, _PILOT_NUMBERS // series.size):
+        if count := min(_MAX_PILOTS, _PILOT_NUMBERS // series.size):
             pilot = paths.draw(count=count, size=len(rows), rng=np.random.default_rng(0)).array
             changes = _least_squares(pilot, order)[0] - fitted
             kept = changes[np.isfinite(changes).all(axis=(1, 2, 3))]
@@ -205,7 +205,7 @@ def _error_scheme(errors: Floats, width: Any) -> tuple[str | None, Any, str]:
 
 
 def _require_no_explosion(radius: float, n: int) -> None:
-    if radius > _MOST_GROWTH ** (1 / n):
+    if radius > _MAX_GROWTH ** (1 / n):
         raise sb.InputError(
             f"the fitted model has a root of modulus {radius:.3f}, so its resamples explode. Take "
             "logarithms of series that grow, or difference them and use cumulative=True."

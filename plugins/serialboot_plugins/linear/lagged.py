@@ -7,13 +7,13 @@ import numpy as np
 import serialboot as sb
 from serialboot import Floats, Integers
 
-_MOST_LAGS = 1_000_000
+_MAX_LAGS = 1_000_000
 
 
 def check_lags(lags: object, lowest: int = 0) -> int | tuple[int, ...]:
     """Check a `lags` option: a count, meaning lags 1 to it, or a list of lags."""
     if isinstance(lags, str) or not np.iterable(lags):
-        return sb.checks.integer("lags", lags, 1, _MOST_LAGS)
+        return sb.checks.integer("lags", lags, 1, _MAX_LAGS)
     chosen = tuple(sb.checks.integer("each of lags", lag, lowest) for lag in lags)
     if not chosen:
         raise sb.InputError("lags is empty. Pass a count or a list of lags.")

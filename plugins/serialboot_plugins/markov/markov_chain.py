@@ -13,7 +13,7 @@ from serialboot_plugins.markov.prediction import chain_forecaster
 from serialboot_plugins.toolkit import new_key, uniform, warn_if_unit_root
 
 # With at most this many values, skip the unit-root check: persistent regimes would set it off.
-_MOST_REGIMES = 10
+_MAX_REGIMES = 10
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class MarkovChain(sb.Resampler):
 
     def check(self, series: Floats) -> None:
         # States that seldom recur get a warning of their own from `fit`.
-        if _MOST_REGIMES < len(np.unique(series)) <= series.size / 2:
+        if _MAX_REGIMES < len(np.unique(series)) <= series.size / 2:
             warn_if_unit_root(series)
 
     def fit(self, series: Floats, width: None) -> sb.Sampler:

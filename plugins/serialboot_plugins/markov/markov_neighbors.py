@@ -14,7 +14,7 @@ from serialboot_plugins.markov.prediction import markov_forecaster
 from serialboot_plugins.markov.sorted_neighbors import SortedNeighbors
 from serialboot_plugins.toolkit import StationaryResampler, integers, new_key, standardize
 
-_LONGEST_BURN_IN = 1_000_000
+_MAX_BURN_IN = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ class MarkovNeighbors(StationaryResampler):
         if self.scales is not None:
             object.__setattr__(self, "scales", _check_scales(self.scales, len(self._lags)))
         sb.checks.choice("weights", self.weights, ("equal", "harmonic"))
-        sb.checks.integer("burn_in", self.burn_in, 0, _LONGEST_BURN_IN)
+        sb.checks.integer("burn_in", self.burn_in, 0, _MAX_BURN_IN)
 
     @property
     def _lags(self) -> Integers:

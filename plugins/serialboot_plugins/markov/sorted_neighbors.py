@@ -13,7 +13,7 @@ from serialboot import Floats, Integers
 from serialboot_plugins.toolkit import uniform
 
 # So many candidates are compared at once, before any bisection.
-_SCAN = 32
+_SCAN_LENGTH = 32
 
 
 class SortedNeighbors:
@@ -56,8 +56,8 @@ def _nearest(
     # The nearest states start at the first one that is no farther than the one `rank` places on.
     left, high = max(0, place - rank), min(place, len(states) - rank)
     # That is usually about half way, so scan there first.
-    start = max(left, (left + high - _SCAN) >> 1)
-    stop, found = min(high, start + _SCAN), start
+    start = max(left, (left + high - _SCAN_LENGTH) >> 1)
+    stop, found = min(high, start + _SCAN_LENGTH), start
     for k in range(stop - start):
         at = np.uint64(start + k)  # An unsigned index lets the loop vectorise.
         found += point - states[at] > states[at + np.uint64(rank)] - point

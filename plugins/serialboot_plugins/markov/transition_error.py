@@ -14,8 +14,8 @@ from serialboot_plugins.linear.lagged import require_pairs
 from serialboot_plugins.toolkit import standardize
 
 # A longer series is judged on this many of its transitions, which bounds time and memory.
-_MOST_TRANSITIONS = 1000
-_HIGHEST_ORDER = 6
+_MAX_TRANSITIONS = 1000
+_MAX_ORDER = 6
 # In standard errors. It is small, because too low an order does more harm than too high a one.
 _ORDER_MARGIN = 0.25
 _QUANTILES = np.linspace(0.01, 0.99, 25)
@@ -89,7 +89,7 @@ def check_order(order: object) -> int | str:
 
 def choose_order(series: Floats) -> int:
     """The lowest order whose cross-validated error is within a margin of the least."""
-    highest = min(_HIGHEST_ORDER, len(series) // 10)
+    highest = min(_MAX_ORDER, len(series) // 10)
     errors = []
     for order in range(highest + 1):
         transitions = Transitions.of(series, order, highest)
@@ -101,7 +101,7 @@ def choose_order(series: Floats) -> int:
 
 
 def _times(n: int, first: int) -> Integers:
-    if n - first <= _MOST_TRANSITIONS:
+    if n - first <= _MAX_TRANSITIONS:
         return np.arange(first, n)
     # A regular step could coincide with a season. The seed is fixed, so that the choice repeats.
-    return first + np.random.default_rng(0).choice(n - first, _MOST_TRANSITIONS, replace=False)
+    return first + np.random.default_rng(0).choice(n - first, _MAX_TRANSITIONS, replace=False)

@@ -26,10 +26,10 @@ from serialboot_plugins.nonlinear.smoother import (
     weight_matrix,
 )
 
-_MOST_POINTS = 100_000
+_MAX_POINTS = 100_000
 # The total weight of a single state three bandwidths away.
-_LEAST_WEIGHT = 0.011
-_MOST_KEPT_WEIGHTS = 2**22
+_MIN_WEIGHT = 0.011
+_MAX_KEPT_WEIGHTS = 2**22
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,7 @@ class KernelRegression(sb.Statistic):
             points = np.array(self.grid)
         states = lagged_states(values, lags)
         totals = smooth(make_smoother(states, states[:, :0], bandwidth), points)[1]
-        if (empty := totals < _LEAST_WEIGHT).any():
+        if (empty := totals < _MIN_WEIGHT).any():
             sb.warn(
                 f"{empty.sum()} of {self.name}'s grid points, the first at {points[empty][0]}, "
                 f"lie over three bandwidths ({bandwidth:.3g}) from the data. Estimates and bands "
@@ -110,7 +110,7 @@ class KernelRegression(sb.Statistic):
         if not (states[0] == states).all():
             return self._one_by_one(batch)
         # Resamples on one design share their weights.
-        if self.moment == "variance" or len(self.grid) * batch.shape[1] > _MOST_KEPT_WEIGHTS:
+        if self.moment == "variance" or len(self.grid) * batch.shape[1] > _MAX_KEPT_WEIGHTS:
             return self._estimate(states[0], responses.T).T
         weights, origin = _kept_weights(states[0].tobytes(), self), responses[:, :1]
         # Unlike a matrix product, einsum gives the same bits on any number of threads.
@@ -152,17 +152,17 @@ def grid_of(statistic: sb.Statistic, order: int) -> Floats | None:
 
 def _check_grid(grid: object, lags: int) -> int | tuple[tuple[float, ...], ...]:
     if np.isscalar(grid):
-        return sb.checks.integer("grid, as a count of points,", grid, 2, _MOST_POINTS)
+        return sb.checks.integer("grid, as a count of points,", grid, 2, _MAX_POINTS)
     try:
         points = np.array(grid, dtype=np.float64)
     except (TypeError, ValueError):
         raise sb.InputTypeError(f"grid must be a count or an array, got {grid!r}") from None
     shape = points.shape
     points = points[:, None] if points.ndim == lags == 1 else points
-    if points.shape[1:] != (lags,) or not 0 < len(points) <= _MOST_POINTS:
+    if points.shape[1:] != (lags,) or not 0 < len(points) <= _MAX_POINTS:
         raise sb.InputError(
             f"grid has shape {shape}; expected (points, {lags}), one column per lag, "
-            f"with 1 to {_MOST_POINTS:,} points"
+            f"with 1 to {_MAX_POINTS:,} points"
         )
     if not np.isfinite(points).all():
         raise sb.InputError(f"grid must be finite, got {points[~np.isfinite(points)][0]}")

@@ -15,7 +15,7 @@ from serialboot_plugins.toolkit import standardize
 _FORM = "It must take one array per lag and then its parameters, as in lambda x, a: a * np.sin(x)."
 _PROBE = 1e-3
 # In standard deviations. A line's slope is off by 0.0002 here, and by up to 0.5 at ten times this.
-_FARTHEST_MEAN = 1e6
+_MAX_MEAN_DISTANCE = 1e6
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ def _least_squares(model: MeanFunction, states: Floats, responses: Floats) -> Fl
     from scipy.optimize import least_squares
 
     _, mean, sd = standardize(responses)
-    if sd and abs(mean) > _FARTHEST_MEAN * sd:
+    if sd and abs(mean) > _MAX_MEAN_DISTANCE * sd:
         raise sb.InputError(
             f"the data lie {abs(mean) / sd:.2g} standard deviations from zero, where rounding "
             f"spoils the fit of {model.argument}'s parameters. Subtract an offset from the data."

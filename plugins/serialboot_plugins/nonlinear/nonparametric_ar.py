@@ -25,10 +25,10 @@ from serialboot_plugins.toolkit import StationaryResampler, draw_rows, integers
 
 _BURN_IN = 100
 _SPARSE_SHARE = 0.05
-_LEAST_VARIANCE = 1e-6  # As a share of the series' variance.
+_MIN_VARIANCE = 1e-6  # As a share of the series' variance.
 # At order 1 the fit is read from a table, with an error near 1e-5 standard deviations.
 _KNOTS_PER_BANDWIDTH = 64
-_MOST_KNOTS = 2**14
+_MAX_KNOTS = 2**14
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ class NonparametricAR(StationaryResampler):
         warn_if_interpolating(self.name, totals, responses)
         errors = responses - means
         fit = merged(make_smoother(states, np.hstack([responses, errors**2]), bandwidth))
-        residuals = errors[:, 0] / np.sqrt(smooth(fit, states)[0][:, 1].clip(_LEAST_VARIANCE))
+        residuals = errors[:, 0] / np.sqrt(smooth(fit, states)[0][:, 1].clip(_MIN_VARIANCE))
         kept = residuals[totals >= np.quantile(totals, _SPARSE_SHARE, method="lower")]
         kept -= kept.mean()
         # The residuals of an exact fit are rounding errors, which must not be scaled up.
@@ -111,7 +111,7 @@ class NonparametricAR(StationaryResampler):
 def _tabulate(fit: Smoother, scores: Floats) -> tuple[Floats, Floats]:
     """Evenly spaced knots over as much of the range as fits, and the fit at each."""
     step = fit.bandwidth / _KNOTS_PER_BANDWIDTH
-    half_range = step * _MOST_KNOTS / 2
+    half_range = step * _MAX_KNOTS / 2
     low, high = max(scores.min(), -half_range), min(scores.max(), half_range)
     if fit.states.shape[1] > 1 or low == high:
         return np.empty(0), np.empty((0, 2))
@@ -150,7 +150,7 @@ class _Recursion(sb.Sampler):
         mean, variance = smooth(self.fit, points)[0].T
         if statistic.moment == "mean":
             return np.asarray(self.origin + self.unit * mean)
-        variance = variance.clip(_LEAST_VARIANCE) * self.innovations.var()
+        variance = variance.clip(_MIN_VARIANCE) * self.innovations.var()
         return np.asarray(variance * self.unit * self.unit)
 
 
@@ -173,4 +173,4 @@ def _recurse(
                     found[k] = table[at, k] + (place - at) * (table[at + 1, k] - table[at, k])
             else:
                 smooth_at(fit, state, squares, found)
-            paths[row, t] = found[0] + math.sqrt(max(found[1], _LEAST_VARIANCE)) * paths[row, t]
+            paths[row, t] = found[0] + math.sqrt(max(found[1], _MIN_VARIANCE)) * paths[row, t]

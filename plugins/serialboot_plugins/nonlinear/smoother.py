@@ -14,7 +14,7 @@ _CUTOFF = 60.0
 # With several lags, cells must be wider for the same count, so more are allowed.
 _CELLS_FOR_ONE_LAG = 1000
 _CELLS_FOR_SEVERAL = 5000
-_MOST_CELLS = 20_000
+_MAX_CELLS = 20_000
 _CELLS_PER_BANDWIDTH = (32, 16, 8, 4, 2, 1)
 
 
@@ -55,10 +55,10 @@ def merged(smoother: Smoother) -> Smoother:
         firsts = np.flatnonzero(np.r_[True, np.diff(cells[order], axis=0).any(axis=1)])
         if len(firsts) <= wanted:
             break
-    if len(firsts) > _MOST_CELLS:
+    if len(firsts) > _MAX_CELLS:
         raise sb.InputError(
             f"at the bandwidth {bandwidth:.3g}, the states of order {states.shape[1]} fill "
-            f"{len(firsts):,} separate cells, and the limit is {_MOST_CELLS:,}. "
+            f"{len(firsts):,} separate cells, and the limit is {_MAX_CELLS:,}. "
             "Use a lower order or a larger bandwidth."
         )
     totals = np.add.reduceat(sums[order], firsts)

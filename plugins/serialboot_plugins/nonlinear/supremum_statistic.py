@@ -9,11 +9,11 @@ from serialboot import Floats, Integers
 from serialboot_plugins.linear.lagged import lagged_pairs
 from serialboot_plugins.nonlinear.null_model import column_basis, project_out
 
-_MOST_CENTERS = 512
+_MAX_CENTERS = 512
 # About how many numbers a batch of replicates holds.
 _BATCH_NUMBERS = 2**16
 # A direction with leverage 1 has no residual, only rounding, which must not be scaled up.
-_MOST_LEVERAGE = 1 - 1e-6
+_MAX_LEVERAGE = 1 - 1e-6
 
 
 def responses_and_states(series: Floats, lags: Integers) -> tuple[Floats, Floats]:
@@ -24,7 +24,7 @@ def responses_and_states(series: Floats, lags: Integers) -> tuple[Floats, Floats
 
 def centers_of(states: Floats) -> Floats:
     """The observed states at which the supremum is sought: all, or every so many."""
-    return states[..., :: -(-states.shape[-2] // _MOST_CENTERS), :]
+    return states[..., :: -(-states.shape[-2] // _MAX_CENTERS), :]
 
 
 def kernel_sums(states: Floats, values: Floats, centers: Floats, bandwidth: float) -> Floats:
@@ -78,7 +78,7 @@ def _undo_leverage(basis: Floats, residuals: Floats) -> Floats:
     That restores the variance that the fit removed (Bell and McCaffrey 2002).
     """
     axes, sizes, _ = np.linalg.svd(basis, full_matrices=False)
-    gains = (1 - np.minimum(sizes**2, _MOST_LEVERAGE)) ** -0.5 - 1
+    gains = (1 - np.minimum(sizes**2, _MAX_LEVERAGE)) ** -0.5 - 1
     along_axes = np.einsum("btk,bt->bk", axes, residuals)
     return np.asarray(residuals + np.einsum("btk,bk->bt", axes, gains * along_axes))
 

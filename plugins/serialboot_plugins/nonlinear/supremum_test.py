@@ -25,9 +25,9 @@ from serialboot_plugins.toolkit import autocovariances, standardize, warn_if_uni
 
 # An Epanechnikov kernel this many times as wide as a Gaussian one smooths as much.
 _EPANECHNIKOV = 2.214
-_FEWEST_PAIRS = 10
+_MIN_PAIRS = 10
 # The signs of k blocks give 2^(k - 1) distinct replicates.
-_FEWEST_BLOCKS = 8
+_MIN_BLOCKS = 8
 # A residual autocorrelation above this, if the blocks mostly cut it, spoils the test's size.
 _STRONG_CORRELATION = 0.4
 # The Box-Pierce test's lags, and the 99.9% point of chi-squared with as many degrees of freedom.
@@ -128,7 +128,7 @@ def supremum_test(
     count, seed = sb.checks.integer("n_resamples", n_resamples, 1), sb.checks.seed(rng)
     if sb.checks.choice("resampler", resampler, ("auto", "wild", "markov_neighbors")) == "auto":
         resampler = "wild" if isinstance(width, str) and width == "auto" else "markov_neighbors"
-    require_pairs("supremum_test", len(values), int(chosen.max()), _FEWEST_PAIRS + len(chosen))
+    require_pairs("supremum_test", len(values), int(chosen.max()), _MIN_PAIRS + len(chosen))
     sb.require_memory(64 * len(values) * len(chosen), "the lagged states", "Use fewer lags.")
     sb.require_memory(16 * count, f"n_resamples={count:,}", "Ask for fewer.")
     if np.ptp(values) == 0:
@@ -192,14 +192,14 @@ def supremum_test(
 
 def _block_length(width: int | str | sb.Selector | sb.Width, residuals: Floats, seed: int) -> int:
     n = len(residuals)
-    longest = n // _FEWEST_BLOCKS
+    longest = n // _MIN_BLOCKS
     if isinstance(width, str) and width == "auto":
         return min(round(math.sqrt(n)), longest)
     if isinstance(width, str | sb.Selector):
         return min(int(sb.select_width(residuals, "moving_block", width, rng=seed).value), longest)
     given = width.value if isinstance(width, sb.Width) else width
     return sb.checks.integer(
-        f"width, which must leave {_FEWEST_BLOCKS} blocks of signs,", given, 1, longest
+        f"width, which must leave {_MIN_BLOCKS} blocks of signs,", given, 1, longest
     )
 
 

@@ -7,8 +7,8 @@ import numpy as np
 import serialboot as sb
 from serialboot import Floats
 
-_LEAST_SHARE = 0.15
-_MOST_CANDIDATES = 500
+_MIN_SHARE = 0.15
+_MAX_CANDIDATES = 500
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ def fit_threshold(states: Floats, responses: Floats) -> ThresholdModel:
     """
     rows = np.column_stack([np.ones(len(states)), states, responses])
     sb.require_memory(
-        64 * _MOST_CANDIDATES * rows.shape[1] ** 2, "the threshold search", "Use a lower order."
+        64 * _MAX_CANDIDATES * rows.shape[1] ** 2, "the threshold search", "Use a lower order."
     )
     best = np.inf, 1, np.inf
     for delay in range(1, states.shape[1] + 1):
@@ -61,10 +61,10 @@ def fit_threshold(states: Floats, responses: Floats) -> ThresholdModel:
 
 def _cuts(ordered: Floats, fewest: int) -> sb.Integers:
     """The sizes of the lower regime to try."""
-    fewest = max(fewest, int(np.ceil(_LEAST_SHARE * len(ordered))))
+    fewest = max(fewest, int(np.ceil(_MIN_SHARE * len(ordered))))
     cuts = np.flatnonzero(np.diff(ordered)) + 1
     cuts = cuts[(cuts >= fewest) & (cuts <= len(ordered) - fewest)]
-    return cuts[:: len(cuts) // _MOST_CANDIDATES + 1]
+    return cuts[:: len(cuts) // _MAX_CANDIDATES + 1]
 
 
 def _residual_squares(moments: Floats) -> Floats:

@@ -13,7 +13,7 @@ from serialboot_plugins.nonstationary.nonstationary import (
 from serialboot_plugins.toolkit import FixedBlocks, standardize
 
 # The fall is in standard deviations of the noise, and the move in those of the statistic.
-_PROBES, _FALL, _MOVED = 8, 6.0, 3.0
+_PROBES, _PROBE_STEP, _MIN_RESPONSE = 8, 6.0, 3.0
 
 
 @dataclass(frozen=True)
@@ -70,12 +70,12 @@ def _is_of_levels(series: Floats, statistic: sb.Statistic) -> bool:
     _, level, sd = standardize(series)
     noise = np.random.default_rng(0).standard_normal((_PROBES, *series.shape))
     fallen = noise.copy()
-    fallen[:, len(series) // 2 :] -= _FALL
+    fallen[:, len(series) // 2 :] -= _PROBE_STEP
     with np.errstate(all="ignore"), sb.muted():
         before, after = (
             statistic.compute(level + sd * each).reshape(_PROBES, -1) for each in (noise, fallen)
         )
-        moved = np.abs(np.mean(after - before, axis=0)) > _MOVED * standardize(before)[2]
+        moved = np.abs(np.mean(after - before, axis=0)) > _MIN_RESPONSE * standardize(before)[2]
     return bool(sd.any() and moved.any())
 
 

@@ -16,8 +16,8 @@ from serialboot_plugins.nonstationary.placed_blocks import PlacedBlocks
 from serialboot_plugins.toolkit import diagnose, standardize, warn_if_unit_root
 
 # With k cycles the variance is too small by about 1/k, since each season has its own mean.
-_ENOUGH_CYCLES = 5
-_MIN_CYCLES = 3
+_MIN_CYCLES_WITHOUT_WARNING = 5
+_MIN_CYCLES_FOR_DETECTION = 3
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ class SeasonalBlock(NonstationaryResampler):
                 f"circular=True needs whole cycles, but {n} observations of period {self.period} "
                 f"leave {rest} over. Drop that many from one end, or use circular=False."
             )
-        if self.period > 1 and n < _ENOUGH_CYCLES * self.period:
+        if self.period > 1 and n < _MIN_CYCLES_WITHOUT_WARNING * self.period:
             sb.warn(
                 f"{n} observations hold only {n / self.period:.1f} cycles of period {self.period}, "
                 f"so variances are too small by {self.period / n:.0%} or more. Use more data.",
@@ -94,7 +94,7 @@ class SeasonalBlock(NonstationaryResampler):
             return self.period
         # Blocks keep their place in the longest cycle, and so in any that divides it.
         found = (round(period) for period in diagnose(series).periods)
-        return max((p for p in found if _MIN_CYCLES * p <= len(series)), default=1)
+        return max((p for p in found if _MIN_CYCLES_FOR_DETECTION * p <= len(series)), default=1)
 
     def stationary_part(self, series: Floats) -> Floats:
         scores, period = standardize(series)[0], self._period(series)

@@ -17,10 +17,10 @@ from serialboot_plugins.significance.null_test import null_test
 from serialboot_plugins.toolkit import autocovariances, fit_stable, standardize
 
 _TERMS = {"n": 0, "c": 1, "ct": 2}
-_FEWEST_OBSERVATIONS = 10
+_MIN_OBSERVATIONS = 10
 # The residual method warns when a p-value this small may be due to differences this correlated.
-_REJECTION, _NEGATIVE_CORRELATION = 0.1, -0.15
-_FEWEST_CHANGES = 5
+_MAX_PVALUE_FOR_WARNING, _NEGATIVE_CORRELATION = 0.1, -0.15
+_MIN_CHANGES = 5
 
 
 @dataclass(frozen=True, repr=False)
@@ -118,7 +118,7 @@ def unit_root_test(
     test = null_test(
         path, statistic, _Paths(steps), alternative="less", n_resamples=n_resamples, rng=rng
     )
-    if method == "residual" and test.pvalue <= _REJECTION:
+    if method == "residual" and test.pvalue <= _MAX_PVALUE_FOR_WARNING:
         _warn_of_negative_correlation(path)
     return UnitRootResult(
         test.statistic, test.pvalue, order, length, test.seed, test.replicates, method
@@ -240,7 +240,7 @@ def _warn_if_deterministic(path: Floats) -> None:
     """Both hypotheses are about random shocks. Without any, the statistic is rounding error."""
     steps = np.diff(path)
     changes = np.count_nonzero(np.abs(steps - np.median(steps)) > 1e-9 * np.ptp(steps))
-    if changes < _FEWEST_CHANGES and 2 * changes < len(steps) - 1:
+    if changes < _MIN_CHANGES and 2 * changes < len(steps) - 1:
         finding = f"all but {changes} of the {len(steps)} differences are the same"
     elif _repeats(steps) or _follows_a_recursion(path):
         finding = "each value follows exactly from those before it"
@@ -281,9 +281,9 @@ def _scaled(series: Floats, terms: int) -> Floats:
             f"data has {series[0].size} columns, but unit_root_test takes one series. "
             "Test each column by itself."
         )
-    if len(series) < _FEWEST_OBSERVATIONS:
+    if len(series) < _MIN_OBSERVATIONS:
         raise sb.InputError(
-            f"unit_root_test needs {_FEWEST_OBSERVATIONS} observations or more, got {len(series)}"
+            f"unit_root_test needs {_MIN_OBSERVATIONS} observations or more, got {len(series)}"
         )
     scores, mean, sd = standardize(series.ravel())
     if np.ptp(np.diff(scores)) < 1e-12:

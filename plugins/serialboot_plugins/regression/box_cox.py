@@ -9,7 +9,7 @@ from serialboot import Floats
 
 TRANSFORMS = ("log", "box_cox")
 # As the power falls to 0, a zero goes to minus infinity.
-_LEAST_POWER_WITH_ZEROS = 0.25
+_MIN_POWER_WITH_ZEROS = 0.25
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ def guerrero(values: Floats, period: int) -> float:
         ratios = sd * means ** (power - 1)
         return float(ratios.std() / ratios.mean())
 
-    least = 0.0 if values.all() else _LEAST_POWER_WITH_ZEROS
+    least = 0.0 if values.all() else _MIN_POWER_WITH_ZEROS
     return float(optimize.minimize_scalar(variation, bounds=(least, 1), method="bounded").x)
 
 

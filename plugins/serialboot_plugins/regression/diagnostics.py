@@ -8,12 +8,12 @@ from serialboot_plugins.regression.time_design import times_of
 from serialboot_plugins.toolkit import ColumnDiagnosis, Cycles
 
 # With more coefficients than this to an observation, plain residuals are 5% too small.
-_MOST_ABSORBED = 0.1
+_MAX_COEFFICIENTS_PER_ROW = 0.1
 
 
 def leverage_warning(design: Design) -> str | None:
     """A warning for residuals that are drawn as they are, if the fit has shrunk them much."""
-    if design.rank <= _MOST_ABSORBED * design.n and informative(design).all():
+    if design.rank <= _MAX_COEFFICIENTS_PER_ROW * design.n and informative(design).all():
         return None
     return (
         f"the fit's {design.rank} coefficients absorb {design.rank / design.n:.0%} of the errors' "

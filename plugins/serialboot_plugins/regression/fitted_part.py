@@ -34,7 +34,7 @@ from serialboot_plugins.toolkit import (
 
 # Residuals below this share of the data's range are rounding error.
 _EXACT_FIT = 1e-12
-_FEWEST_DEGREES_OF_FREEDOM = 3.0
+_MIN_DEGREES_OF_FREEDOM = 3.0
 _MIN_LENGTH_FOR_CHECKS = 16
 # With fewer, a resample's residuals often vanish, and its t ratio explodes.
 _MIN_RESIDUAL_DF = 4
@@ -194,4 +194,4 @@ def _degrees_of_freedom(partials: Floats, design: Design) -> float:
     """
     total = max(-1.0, float(coefficients_of(partials).sum(axis=1).max()))
     noise = 2 + 4 * partials.shape[1] * (1 + total) / max(1 - total, 1e-9)
-    return max(_FEWEST_DEGREES_OF_FREEDOM, 2 * (design.n - design.rank) / noise)
+    return max(_MIN_DEGREES_OF_FREEDOM, 2 * (design.n - design.rank) / noise)

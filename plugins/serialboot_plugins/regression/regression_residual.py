@@ -12,8 +12,8 @@ from serialboot_plugins.regression.design import Design
 from serialboot_plugins.regression.fitted_part import FittedPartResampler
 from serialboot_plugins.toolkit import Cycles, to_rows
 
-_MOST_LAGS_CHECKED = 24
-_FEWEST_COMPARED = 10
+_MAX_LAGS_CHECKED = 24
+_MIN_OVERLAP = 10
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ def _lagged_response(columns: Floats) -> tuple[int, int] | None:
     response, n = columns[:, 0], len(columns)
     if not np.ptp(response):
         return None
-    for lag in range(1, min(_MOST_LAGS_CHECKED, n - _FEWEST_COMPARED) + 1):
+    for lag in range(1, min(_MAX_LAGS_CHECKED, n - _MIN_OVERLAP) + 1):
         for column in 1 + np.flatnonzero(columns[-1, 1:] == response[-1 - lag]):
             if np.array_equal(columns[lag:, column], response[:-lag]):
                 return int(column), lag

@@ -11,7 +11,7 @@ from serialboot_plugins.regression.sandwich import sandwich_std_errors
 from serialboot_plugins.regression.sieve import highest_error_order, recolor
 from serialboot_plugins.toolkit import draw_residuals, draw_rows, to_rows
 
-_MOST_UNCHOSEN_LAGS = 10
+_MAX_UNCHOSEN_LAGS = 10
 
 
 def is_weighted_sum(statistic: sb.Statistic, *, fixed_columns: bool) -> bool:
@@ -76,9 +76,7 @@ class FittedPartSampler(sb.Sampler):
     def studentizer(self) -> sb.Studentizer:
         resampled, order = self.partials.shape
         # Lags too weak to be chosen still add variance, and the pivot allows for their noise.
-        unchosen = min(
-            round(self.size**0.25), _MOST_UNCHOSEN_LAGS, highest_error_order(self.design)
-        )
+        unchosen = min(round(self.size**0.25), _MAX_UNCHOSEN_LAGS, highest_error_order(self.design))
         return _Sandwich(self.design, resampled, max(order, unchosen) if order else 0)
 
 

@@ -16,7 +16,7 @@ from serialboot_plugins.toolkit import lagged_products, order_scores, recurse, s
 # In standard errors, beyond the bias. The first is between AIC's 1.4 and BIC's 2.1 at n = 100.
 _USEFUL_LAG, _CLEAR_LAG = 1.8, 3.3
 # The bias is simulated from 200 series, or from fewer long ones, where it is small.
-_MOST_SERIES, _FEWEST_SERIES, _SIMULATED_VALUES = 200, 4, 400_000
+_MAX_SERIES, _MIN_SERIES, _SIMULATED_VALUES = 200, 4, 400_000
 
 
 def highest_error_order(design: Design) -> int:
@@ -99,7 +99,7 @@ def debiased(partials: Floats, innovations: Floats, design: Design) -> Floats:
     """
     if not partials.any():
         return partials
-    count = min(_MOST_SERIES, max(_FEWEST_SERIES, _SIMULATED_VALUES // design.n))
+    count = min(_MAX_SERIES, max(_MIN_SERIES, _SIMULATED_VALUES // design.n))
     # `fit` has no generator, and the model must be the same for every seed.
     noise = innovations * np.random.default_rng(0).choice([-1.0, 1.0], (count, design.n))
     corrected = partials

@@ -11,7 +11,7 @@ from serialboot_plugins.regression.sieve import burg
 from serialboot_plugins.regression.time_design import Period, smooth_columns, time_design
 from serialboot_plugins.toolkit import standardize, to_rows
 
-_MOST_DF = 40
+_MAX_DF = 40
 _OBSERVATIONS_PER_DF = 10
 _NOISE_ORDER = 2
 
@@ -28,7 +28,7 @@ def choose_df(series: Floats, times: Floats, period: Period, breaks: Sequence[fl
     as a band needs. Several columns get the most that any of them asks for.
     """
     n = len(series)
-    most = max(1, min(_MOST_DF, n // _OBSERVATIONS_PER_DF))
+    most = max(1, min(_MAX_DF, n // _OBSERVATIONS_PER_DF))
     others = time_design(times, np.empty((n, 0)), period, breaks)
     residuals = others.residuals(to_rows(standardize(series)[0][None]))
     # The curves are nested, so one orthogonal basis serves every size.

@@ -12,7 +12,7 @@ import serialboot as sb
 from serialboot import Floats, Integers
 
 # With at most this many pairs to an observation, it is quicker to list them all.
-_ALL_LISTED = 50
+_MAX_LISTED_PAIRS_PER_ROW = 50
 # The search ends when this many pairs to an observation are left.
 _LEFT_TO_LIST = 4
 # Slopes that differ by less than this share of the range, over the closest times, are tied.
@@ -40,7 +40,7 @@ class PairSlopes:
         n, positions = len(times), np.arange(len(times))
         later = np.repeat(self._ends, self._sizes) - positions - 1
         self.count = int(later.sum())
-        self._complete = self.count <= _ALL_LISTED * n
+        self._complete = self.count <= _MAX_LISTED_PAIRS_PER_ROW * n
         # All the pairs by their numbers, or else a sample from which the search starts.
         if self._complete:
             numbers = np.arange(self.count)

@@ -12,7 +12,7 @@ from serialboot_plugins.regression.design import Design
 
 Period: TypeAlias = float | Sequence[float] | None
 
-_MOST_HARMONICS = 10
+_MAX_HARMONICS = 10
 
 
 def check_period(period: Any) -> Period:
@@ -99,7 +99,7 @@ def seasonal_terms(times: Floats, period: Period) -> tuple[Integers, Floats]:
         harmonic / p
         for p in periods
         if p != grouped and p not in covered
-        for harmonic in range(1, min(_MOST_HARMONICS, math.floor(p / 2)) + 1)
+        for harmonic in range(1, min(_MAX_HARMONICS, math.floor(p / 2)) + 1)
     ]
     angles = 2 * np.pi * (np.outer(times, frequencies) % 1)
     # Rounding turns the sine of the fastest wave into the zero that it is.

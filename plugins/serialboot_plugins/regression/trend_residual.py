@@ -26,7 +26,7 @@ from serialboot_plugins.regression.time_design import (
 )
 from serialboot_plugins.toolkit import Cycles, to_rows
 
-_HIGHEST_DEGREE = 20
+_MAX_DEGREE = 20
 # In upper quartiles of the residuals' sizes. For normal errors it is 3 standard deviations.
 _OUTLIER, _MAX_CLIPPINGS = 2.6, 50
 
@@ -84,7 +84,7 @@ class TrendResidual(FittedPartResampler):
                     f"degree must be a whole number or 'smooth', got {self.degree!r}"
                 )
         else:
-            degree = sb.checks.integer("degree", self.degree, 0, _HIGHEST_DEGREE)
+            degree = sb.checks.integer("degree", self.degree, 0, _MAX_DEGREE)
             object.__setattr__(self, "degree", degree)
             if self.df != "auto":
                 raise sb.InputError(f"df is {self.df!r}, but only degree='smooth' has one")

@@ -10,7 +10,7 @@ from serialboot import Floats
 from serialboot_plugins.regression.multipliers import MULTIPLIERS, MultiplierSampler
 from serialboot_plugins.toolkit import standardize, warn_if_unit_root
 
-_MIRRORED = 8
+_PROBE_RESAMPLES = 8
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,9 @@ class Wild(sb.Resampler):
     def _is_even(self, series: Floats, statistic: sb.Statistic) -> bool:
         """Whether the statistic is much the same on resamples and on their mirror images."""
         sampler = self.fit(series, None)
-        drawn = sampler.draw(count=_MIRRORED, size=len(series), rng=np.random.default_rng(0)).array
+        drawn = sampler.draw(
+            count=_PROBE_RESAMPLES, size=len(series), rng=np.random.default_rng(0)
+        ).array
         try:
             with np.errstate(all="ignore"), sb.muted():
                 values = [statistic.compute(each) for each in (drawn, 2 * sampler.mean - drawn)]

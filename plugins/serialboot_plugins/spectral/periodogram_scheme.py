@@ -10,7 +10,7 @@ from serialboot import Floats
 from serialboot_plugins.spectral.periodogram import Complexes, pack
 from serialboot_plugins.toolkit import StationaryResampler
 
-_FEWEST_OBSERVATIONS = 6
+_MIN_OBSERVATIONS = 6
 
 
 class PeriodogramResampler(StationaryResampler):
@@ -20,10 +20,9 @@ class PeriodogramResampler(StationaryResampler):
     default_selector = "whittle"
 
     def check(self, series: Floats) -> None:
-        if len(series) < _FEWEST_OBSERVATIONS:
+        if len(series) < _MIN_OBSERVATIONS:
             raise sb.InputError(
-                f"{self.name!r} needs at least {_FEWEST_OBSERVATIONS} observations, "
-                f"got {len(series)}"
+                f"{self.name!r} needs at least {_MIN_OBSERVATIONS} observations, got {len(series)}"
             )
         needed = 100 * series.size * series[0].size
         sb.require_memory(needed, "the cross-periodograms", "Use fewer columns.")

@@ -16,7 +16,7 @@ _ARCS = 1024
 _CIRCLE = np.exp(2j * np.pi * np.arange(_ARCS) / _ARCS)
 # Below this share of its spread under random amplitudes, only the series' ends vary a statistic.
 _NEARLY_FIXED = 0.4
-_MOST_ITERATIONS = 1000
+_MAX_ITERATIONS = 1000
 _REMEDY = (
     "Use it in serialboot_plugins.null_test, with a statistic that tests linearity, such as "
     "'lag_reversibility'. For a confidence interval use resampler='auto', 'stationary' or "
@@ -219,7 +219,7 @@ class _Surrogates(sb.Sampler):
         n, moving = len(order), np.arange(len(positions))
         scores = standardize(self.series.reshape(n, -1))[0]
         wanted, values = np.fft.rfft(scores, axis=0), np.take_along_axis(scores[None], positions, 1)
-        for _ in range(_MOST_ITERATIONS):
+        for _ in range(_MAX_ITERATIONS):
             # The turn of the data's coefficients that comes nearest: one for all related columns.
             turns = np.fft.rfft(values, axis=1) * wanted.conj()
             turns = turns if self.independent else turns.sum(axis=2, keepdims=True)

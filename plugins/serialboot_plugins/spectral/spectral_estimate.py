@@ -21,7 +21,7 @@ from serialboot_plugins.spectral.periodogram import (
 from serialboot_plugins.spectral.spectral_windows import LAG_WINDOWS, TAPERS, lag_weights, tapers_of
 from serialboot_plugins.toolkit import autocovariances, columns_of, standardize_batch
 
-_MOST_FREQUENCIES = 100_000
+_MAX_FREQUENCIES = 100_000
 _PART_NUMBERS = 2**19
 
 
@@ -198,7 +198,7 @@ class SpectralEstimate(sb.Statistic):
 def _check_frequencies(frequencies: object) -> int | tuple[float, ...]:
     if isinstance(frequencies, str) or not np.iterable(frequencies):
         try:
-            return sb.checks.integer("frequencies", frequencies, 1, _MOST_FREQUENCIES)
+            return sb.checks.integer("frequencies", frequencies, 1, _MAX_FREQUENCIES)
         except sb.InputError as error:
             raise sb.InputError(f"{error}. Pass a count, or a list of frequencies.") from None
     chosen = tuple(

@@ -83,7 +83,7 @@ def test_a_root_of_the_moving_average_on_the_circle_warns():
 
 
 def test_a_fit_that_does_not_converge_warns(monkeypatch):
-    monkeypatch.setattr(arma, "_MOST_EVALUATIONS", 3)
+    monkeypatch.setattr(arma, "_MAX_EVALUATIONS", 3)
     with warns("not_converged"):
         sb.resample(series(100), "arma_residual")
 
