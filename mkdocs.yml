@@ -15,48 +15,43 @@ use_directory_urls: false
 
 nav:
   - Getting started: index.md
-  - Using it:
-      - Choosing a scheme: choosing-a-scheme.md
+  - Jobs:
       - Intervals and bands: intervals.md
-      - Statistics: statistics.md
-      - Data: data.md
-      - Many series: many-series.md
-      - Comparing models: comparing-models.md
-      - The papers' examples: examples.md
+      - Tests and recipes: recipes.md
+      - Trends and steps: trends.md
       - Forecasting: forecasting.md
+      - Comparing models: comparing-models.md
+      - Porting from R and arch: r-and-arch.md
+      - Writing a plugin: plugins.md
+      - Checking a plugin: checking-plugins.md
+  - Using it:
+      - The default: default.md
+      - Data and many series: data.md
+      - Statistics: statistics.md
       - Command line: command-line.md
       - Plots: plots.md
       - Seeds, threads and executors: parallel.md
-      - R and arch: r-and-arch.md
-      - Calling R from Python: calling-r.md
-      - Using serialboot from R: from-r.md
   - Schemes:
+      - Choosing a scheme: choosing-a-scheme.md
       - Blocks and subsamples: blocks.md
       - Markov schemes: markov.md
-      - Linear models: linear-models.md
+      - Linear models, volatility and long memory: linear-models.md
       - Nonlinear models: nonlinear-models.md
-      - Changing volatility: volatility.md
-      - Long memory: long-memory.md
-      - Trends and steps: trends.md
       - Nonstationary series: nonstationary.md
       - Spectra: spectral.md
       - Marginal density: density.md
   - Evidence:
-      - Validation: validation.md
       - Coverage: coverage.md
+      - Validation: validation.md
       - Performance: performance.md
-      - Limits: limits.md
-  - Extending it:
-      - Plugins: plugins.md
-      - Toolkit for plugins: toolkit.md
-      - Checking a plugin: checking-plugins.md
-      - Publishing a plugin: publishing.md
-      - Architecture: architecture.md
-      - Contributing: contributing.md
   - Reference:
       - API: api.md
+      - Warnings: warnings.md
+      - Limits: limits.md
       - Glossary: glossary.md
       - Bibliography: bibliography.md
+      - Architecture: architecture.md
+      - Contributing: contributing.md
 
 exclude_docs: |
   /example-plugin/
