@@ -42,7 +42,7 @@ def _warn_if_degenerate(series: Floats, replicates: Floats, *, linear: bool) -> 
     # rounding of the data, even where they cancel.
     unit = np.abs(series[:64]).max(axis=0).min() if linear else 0.0
     tolerance = 1e-15 * np.maximum(np.abs(replicates[0]), unit)
-    if (series[:64] == series[0]).all() and (series == series[0]).all():
+    if series.flat[0] == series[1:].flat[0] and (series == series[0]).all():
         warn(
             "the data are constant, so the standard error is zero and every interval is a point",
             "constant_data",

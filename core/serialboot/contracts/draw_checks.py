@@ -1,6 +1,5 @@
 """Kernels do not check bounds, so every draw is checked here first."""
 
-import numbers
 from typing import Any
 
 import numpy as np
@@ -56,7 +55,7 @@ def _check_blocks(draw: Blocks, n: int, count: int, size: int) -> Blocks:
         raise _Fault(f"block starts of shape {given.shape}; expected ({count}, blocks)")
     starts = _unsigned("block starts", given, n - 1)
     lengths: int | Integers
-    if isinstance(draw.lengths, numbers.Integral):
+    if isinstance(draw.lengths, int | np.integer):
         lengths = int(draw.lengths)
         if not 1 <= lengths <= n:
             raise _Fault(f"a block length of {lengths}; it must be from 1 to {n}")

@@ -153,9 +153,9 @@ class Distribution(Storable):
                     f"replicates span {min(self.replicates.min(), self.estimate.min()):.6g} to "
                     f"{max(self.replicates.max(), self.estimate.max()):.6g}. Leave it out."
                 )
-            if not np.allclose(inverse(estimate), self.estimate) or np.any(
-                (replicates - estimate) * (self.replicates - self.estimate) < 0
-            ):
+            back = abs(inverse(estimate) - self.estimate) <= 1e-8 + 1e-5 * abs(self.estimate)
+            falls = (replicates - estimate) * (self.replicates - self.estimate) < 0
+            if not back.all() or falls.any():
                 raise InputError("transform must be an increasing function and its inverse")
             moved = dataclasses.replace(
                 self,

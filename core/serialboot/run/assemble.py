@@ -83,6 +83,8 @@ def _distribution(
     size = n if run.traits.fixed_length else source.size
     bounds = np.empty((2, *job.shape))
     bounds[0], bounds[1] = run.statistic.parameter_range(run.data.series)
+    factors = run.plan.widening
+    degrees_of_freedom = sampler.degrees_of_freedom if factors is None else None
     plain = Distribution(
         estimate.ravel(),
         replicates,
@@ -91,19 +93,18 @@ def _distribution(
         sampler.rescale_pivot(n, size),
         None if run._std_error is None else run._std_error.ravel(),
         None if found.std_errors is None else found.std_errors.reshape(replicates.shape),
-        widening(source.seed, sampler.degrees_of_freedom, len(replicates)),
-        sampler.degrees_of_freedom,
+        widening(source.seed, degrees_of_freedom, len(replicates)),
+        degrees_of_freedom,
         bounds.reshape(2, -1) if np.isfinite(bounds).any() else None,
         sampler.rescale_bias(n, source.size),
     )
-    if (factors := run.plan.widening) is None:
+    if factors is None:
         return plain
     typical = np.mean(factors, axis=0)
     return dataclasses.replace(
         plain,
         rescale=typical * (size / n) ** 0.5,
-        widening=(factors / typical)[np.arange(len(replicates)) % len(factors)],
-        degrees_of_freedom=None,
+        widening=np.resize(factors / typical, (len(replicates), *typical.shape)),
         rescale_bias=plain.rescale_bias or plain.rescale**2,
     )
 
