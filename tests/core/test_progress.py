@@ -98,9 +98,8 @@ def test_ctrl_c_does_not_wait_for_a_busy_thread():
 
 
 def test_a_thread_is_told_to_drop_its_chunk_once_the_run_has_ended():
-    counter = progress.Progress(10, show=False)
-    counter.tick(1)
-    counter.close()
+    with progress.Progress(10, show=False) as counter:
+        counter.tick(1)
     with pytest.raises(progress.Abandoned):
         counter.tick(1)
 

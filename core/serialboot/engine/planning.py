@@ -16,7 +16,7 @@ from serialboot.errors import InputError, Listening, SerialbootWarning, warn
 from serialboot.inputs.data import Data
 
 
-@dataclasses.dataclass(frozen=True)
+@dataclasses.dataclass
 class Planned:
     """The statistic as bound to the data, the scheme that the caller named, and its plan."""
 

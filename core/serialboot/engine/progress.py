@@ -60,7 +60,10 @@ class Progress:
                     unit=self._unit,
                 )
 
-    def close(self) -> None:
+    def __enter__(self) -> "Progress":
+        return self
+
+    def __exit__(self, *error: object) -> None:
         self._closed = True
         with self._lock:
             if self._bar is not None:

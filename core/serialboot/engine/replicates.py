@@ -4,7 +4,7 @@ import contextlib
 import dataclasses
 import functools
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,8 +21,7 @@ from serialboot.engine.workers import Workers
 from serialboot.errors import ReplicateError, warn
 
 
-@dataclass(frozen=True)
-class Replicates:
+class Replicates(NamedTuple):
     """The replicates that succeeded, with their standard errors if the run is studentized."""
 
     values: Floats
@@ -38,7 +37,8 @@ def compute_replicates(job: Job, workers: Workers) -> Replicates:
     require_memory(40 * math.prod(shape), f"{source.count:,} replicates", "Lower n_resamples.")
     # Half of the free memory is left for statistics and schemes that need more than most.
     threads = threads_that_fit(workers.threads, 2 * resample_bytes(source.size, source.series))
-    workers = Workers(threads, workers.executor, workers.progress)
+    if threads < workers.threads:
+        workers = dataclasses.replace(workers, threads=threads)
     # Chunks are merged only for sums, which are cheap. Other work is shared among the workers.
     if job.sums_terms and workers.executor is None:
         job = job.changed(span=source.span)

@@ -1,6 +1,5 @@
 """Where a job's chunks run: on threads, or on the user's executor."""
 
-import contextlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Protocol
@@ -37,7 +36,7 @@ class Workers:
     ) -> None:
         """Hand each chunk's outcome to `keep` once, and raise the error of the first that fails."""
         n_chunks, job, done = job.n_chunks, _Stoppable(job), set[int]()
-        with contextlib.closing(Progress(total, self.progress, unit)) as progress:
+        with Progress(total, self.progress, unit) as progress:
 
             def receive(index: int, outcome: Any) -> None:
                 if index not in done:
@@ -57,7 +56,7 @@ class Workers:
                 run_on_threads(run_here, n_chunks, self.threads)
 
 
-@dataclass(frozen=True)
+@dataclass
 class _Stoppable:
     """A run that starts inside one of these chunks stops when the chunk is abandoned."""
 
