@@ -26,7 +26,10 @@ _THETA = np.array([0.0, 0.3, 0.5, 0.7, -0.4, -0.7, -0.9])
 _D = np.r_[np.linspace(0.12, 0.47, 8), 0.27, 0.37, 0.47, 0.47]
 _NOISE = np.r_[np.zeros(8), 1, 1, 1, 3]
 _EPISODES, _EXCESS = np.repeat([4.0, 8, 16, 32, 64], 4), np.tile([1.0, 3, 10, 30], 5)
-_SHORT, _LONG = len(_THETA), slice(len(_THETA), len(_THETA) + len(_D))
+# Overlapping sums of a few values have gaps in their spectrum, which no autoregression can fit.
+_SUMS, _FLOOR, _PRIOR_SUM = np.array([3, 4, 5, 12]), 0.01, 0.01
+_SHORT = len(_THETA) + len(_SUMS)
+_LONG = slice(_SHORT, _SHORT + len(_D))
 # The prior of each lasting kind. A mistake about long memory costs less as the series grows.
 _PRIOR_LASTING, _USUAL_LENGTH, _PRIOR_GROWTH = 0.02, 200, 0.7
 # The chance that lag j + 1 has a partial autocorrelation is this over j. Then its typical size.
@@ -116,20 +119,23 @@ def _shapes(n: int) -> tuple[Floats, Floats, Floats, Floats, Floats, Floats]:
     gain, theta = (2 * np.sin(frequencies / 2)) ** 2, _THETA[:, None]
     rho = np.exp(-_EPISODES / n)[:, None]
     slow = 1 + _EXCESS[:, None] / (1 + rho * gain / (1 - rho) ** 2)
+    sums = 4 * np.sin(np.outer(_SUMS, frequencies) / 2) ** 2 / gain + _FLOOR
     spectra = np.vstack(
-        [(1 - theta) ** 2 + theta * gain, gain ** -_D[:, None] + _NOISE[:, None], slow]
+        [(1 - theta) ** 2 + theta * gain, sums, gain ** -_D[:, None] + _NOISE[:, None], slow]
     )
     # n times the variance of the mean, under each shape alone.
     gamma = np.vectorize(math.gamma)
     of_mean = np.r_[
         (1 - _THETA) ** 2 + 2 * _THETA / n,
+        _SUMS**2 + _FLOOR,
         gamma(1 - 2 * _D) / ((1 + 2 * _D) * gamma(1 + _D) * gamma(1 - _D)) * n ** (2 * _D) + _NOISE,
         1 + _EXCESS * (1 + np.expm1(-_EPISODES) / _EPISODES),
     ]
     level = np.exp(np.log(spectra).mean(axis=1))
     long = _PRIOR_LASTING * (n / _USUAL_LENGTH) ** _PRIOR_GROWTH
     # Half of short memory's share goes to the plain autoregression.
-    short = (1 - long - _PRIOR_LASTING) / 2 / np.where(_THETA == 0, 1, _SHORT - 1)
+    short = (1 - long - _PRIOR_LASTING) / 2 / np.where(_THETA == 0, 1, len(_THETA) - 1)
+    short = np.r_[short, [_PRIOR_SUM] * len(_SUMS)]
     prior = np.r_[short, [long / len(_D)] * len(_D), [_PRIOR_LASTING / len(_EXCESS)] * len(_EXCESS)]
     lags = np.arange(min(int(10 * math.log10(n)), max(n // 4, 1)) + 1)
     chance = np.tile(_PRIOR_LAG / np.maximum(lags - 1, 1), (len(prior), 1))

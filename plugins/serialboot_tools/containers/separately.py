@@ -123,7 +123,11 @@ class Separately(sb.Resampler, sb.Sampler):
         if self._own_components:
             return np.hstack(tables)
         widest = np.column_stack([table[:, table.mean(axis=0).argmax()] for table in tables])
-        joined = np.sqrt(widest**2 @ self._shares)
+        # The variances add up, and the errors in their estimates partly cancel (Welch 1947).
+        typical = widest.mean(axis=0)
+        parts = typical[:, None] ** 2 * self._shares
+        total = parts.sum(axis=0)
+        joined = np.sqrt(total) * np.exp(np.log(widest / typical) @ (parts / total))
         return np.repeat(joined[:, [joined.mean(axis=0).argmax()]], statistic.estimate.size, axis=1)
 
     def fit(self, series: Floats, width: object) -> sb.Sampler:
