@@ -74,7 +74,7 @@ def _same(values: Floats) -> np.ndarray:
     """Which components differ by rounding alone. One that is not finite counts as the same."""
     sizes = np.nan_to_num(np.abs(values).max(axis=0), posinf=0)
     with np.errstate(invalid="ignore"):
-        return ~(np.ptp(values, axis=0) > 1e-11 * sizes + 1e-15 * sizes.max())
+        return np.asarray(~(np.ptp(values, axis=0) > 1e-11 * sizes + 1e-15 * sizes.max()))
 
 
 def _may_be_chance(shuffled: Floats | None) -> bool:
@@ -85,7 +85,7 @@ def _may_be_chance(shuffled: Floats | None) -> bool:
 def _movement(values: Floats) -> Floats:
     """A typical distance from the middle. It ignores the few rotations that cut an episode."""
     distances = np.sort(np.abs(values - np.median(values, axis=0)), axis=0)
-    return np.nan_to_num(distances[: 3 * len(values) // 4].mean(axis=0))
+    return np.asarray(np.nan_to_num(distances[: 3 * len(values) // 4].mean(axis=0)))
 
 
 def _follows_end(

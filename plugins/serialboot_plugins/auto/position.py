@@ -3,6 +3,7 @@
 import functools
 import math
 import warnings
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -49,7 +50,7 @@ def plan_position(case: Case) -> sb.Plan | None:
         scheme = _slow_part(case, judged)
     kept = "The statistic depends on position, so the fitted trend and any seasons stay"
     plan = plan_errors(case, scheme, kept, judged)
-    return sb.Plan(**vars(plan) | {"independent_error": error})
+    return replace(plan, independent_error=error)
 
 
 def _on_values(case: Case, copies: Any) -> Floats | None:
@@ -141,6 +142,7 @@ def _plan_nearby(case: Case, judged: Floats, transform: str | None) -> sb.Plan:
     if not isinstance(width, int | float):
         scheme.check(judged)
         return sb.Plan(scheme, width, reason=f"{kept} one like it.", transform=transform)
+    width = round(width)  # The default takes a mean block length, which need not be whole.
     choices, reason = n / max(period, width), f"{kept} one of the same season."
     if 3 * period > n:
         radius = round(max(math.sqrt(n * width), 3 * width))

@@ -53,7 +53,8 @@ def choose_scale(case: Case, influence: Influence) -> Any:
         return "log"
     if case.traits.regression:  # Products of two series look skewed by chance.
         return None
-    skewness = influence.skewness
+    # So do the stretches of a function of lags, whose estimate may lean the other way.
+    skewness = influence.skewness * (case.terms is not None or not case.dependence)
     size = np.clip(_TILT_PER_SKEWNESS * (np.abs(skewness) - _CHANCE_SKEWNESS), 0, _MAX_TILT)
     share = influence.resampled is not None and is_share(case, influence)
     if not (size.any() or share):

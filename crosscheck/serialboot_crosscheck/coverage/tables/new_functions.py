@@ -65,7 +65,7 @@ def _ratio_of_means(x: Floats) -> float:
 
 
 def _rank_correlation(x: Floats) -> float:
-    return float(np.corrcoef(x.argsort(axis=0).argsort(axis=0).T)[0, 1])
+    return float(np.ravel(np.corrcoef(x.argsort(axis=0).argsort(axis=0).T))[1])
 
 
 _OF_ONE = _variation, _gini, _upper_quartile, _mean_step, _last_third_less_first, _ratio_of_spreads
@@ -84,7 +84,7 @@ def _label(function: Any) -> str:
 
 
 def cells(study: Study) -> Iterator[Cell]:
-    for path, functions in study.settings.pick(_CASES, {_pair: (_ratio_of_means,)}).items():
+    for path, functions in study.settings.pick(list(_CASES.items()), list(_CASES.items())[-1:]):
         process = Process(_label(path), "", path)
         source = functools.partial(Process.simulate, process)
         long_path = source(np.random.default_rng(0), study.settings.pick(2_000_000, 20_000))
