@@ -64,11 +64,13 @@ def student_factors(degrees_of_freedom: float) -> Floats:
 def _widening(influence: Influence, width: int) -> Floats:
     """Factors that take the blocks' standard error of the mean influence to its possible values."""
     found, blocks = influence.persistence, influence.scores.shape[1] * influence.step / width
-    # What the blocks alone call for, as in `circular_block` with `few_blocks=True`.
-    plain = student_factors(1.5 * (blocks - 1))[:, None] / math.sqrt(1 - 1 / blocks)
     error = influence.block_sums(width // influence.step).std(axis=1) * math.sqrt(blocks)
     usable = error > 1e-9
     factors = found.std_errors * (influence.scores.shape[1] / np.where(usable, error, 1))
+    if influence.exact and usable.all():
+        return np.asarray(factors)
+    # What the blocks alone call for, as in `circular_block` with `few_blocks=True`.
+    plain = student_factors(1.5 * (blocks - 1))[:, None] / math.sqrt(1 - 1 / blocks)
     if not influence.exact:
         factors = np.where(found.lasting, np.maximum(factors, plain), plain)
     return np.where(usable, factors, plain)

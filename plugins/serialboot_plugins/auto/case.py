@@ -28,7 +28,8 @@ class Case:
 
     @cached_property
     def estimate(self) -> Floats:
-        return np.nan_to_num(self.statistic.of_rows(self.series, np.arange(self.n))).ravel()
+        found = self.statistic.of_rows(self.series, np.arange(self.n)).ravel()
+        return found if np.isfinite(found).all() else np.nan_to_num(found)
 
     @cached_property
     def terms(self) -> sb.Terms | None:

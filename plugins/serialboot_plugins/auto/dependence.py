@@ -133,10 +133,10 @@ def _copies_values(series: Floats, statistic: sb.Statistic, estimate: Floats) ->
 def warn_if_position_lost(run: sb.Prepared) -> None:
     """Warn if a scheme that was asked for by name moves what the statistic looks for."""
     scheme, statistic, series = run.resampler, run.statistic, run.data.series
-    kept, declared = scheme.traits, statistic.traits
-    if run.plan.checked or kept.keeps_positions or kept.integrated or kept.seasonal:
+    declared = run.traits
+    if run.plan.checked or scheme.produces != "series" or declared.second_order or declared.risk:
         return
-    if scheme.produces != "series" or declared.second_order or declared.risk:
+    if (kept := scheme.traits).keeps_positions or kept.integrated or kept.seasonal:
         return
     # To have `weighted` is to declare that order plays no part.
     if type(statistic).weighted is not sb.Statistic.weighted or "periodogram" in statistic.inputs:

@@ -68,7 +68,7 @@ class Influence:
         share = self._standardized[2] / np.maximum(standardize(self.values)[2], 1e-300)
         return np.asarray(self.persistence.ratio * each * share**2)
 
-    @property
+    @cached_property
     def reach(self) -> float:
         """The same in rows, for the most persistent component."""
         return 1 + max(float(self.ratio.max()) - 1, 0) * self.rows_each
@@ -92,8 +92,8 @@ class Influence:
         width = max(1, min(round(_SKEWNESS_REACHES * self.persistence.ratio.max()), length // 20))
         sums = self.block_sums(width)
         squares = sums * sums
-        third = (squares * sums).mean(axis=1) / (squares.mean(axis=1) + 1e-12) ** 1.5
-        return np.asarray(third * np.sqrt(width / length))
+        second, third = squares.sum(axis=1) / length, (squares * sums).sum(axis=1) / length
+        return np.asarray(third / (second + 1e-12) ** 1.5 * (width / length) ** 0.5)
 
 
 def own_influence(series: Floats, statistic: sb.Statistic, *, joins: bool) -> Influence | None:

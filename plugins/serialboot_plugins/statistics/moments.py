@@ -46,13 +46,15 @@ class Mean(sb.Statistic):
         return mean
 
     def parameter_range(self, series: Floats) -> tuple[Any, Any]:
-        # The mean of zeros and ones is a share. The first rows nearly always rule that out.
-        share = _binary(series[:16])
-        share = share & _binary(series) if share.any() else share
+        # The mean of zeros and ones is a share. The first row nearly always rules that out.
+        if {0, 1}.isdisjoint(series[:1].ravel().tolist()):
+            return -np.inf, np.inf
+        share = ((series == 0) | (series == 1)).all(axis=0)
         return np.where(share, 0.0, -np.inf), np.where(share, 1.0, np.inf)
 
     def compute(self, batch: Floats) -> Floats:
-        return np.reshape(to_rows(batch).mean(axis=1), batch.shape[:1] + batch.shape[2:])
+        sums = to_rows(batch).sum(axis=1)
+        return sums.reshape(batch.shape[:1] + batch.shape[2:]) / batch.shape[1]
 
     def axes(self, columns: Sequence[str]) -> tuple[sb.Axis, ...]:
         return column_axes(columns)
@@ -67,10 +69,6 @@ class Mean(sb.Statistic):
 
 def _equal_weights(series: Floats) -> Floats:
     return np.full(len(series), 1 / len(series))
-
-
-def _binary(series: Floats) -> NDArray[np.bool_]:
-    return np.asarray(((series == 0) | (series == 1)).all(axis=0))
 
 
 class _TwoMoments(sb.Statistic):
