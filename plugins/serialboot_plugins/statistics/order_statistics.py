@@ -140,8 +140,8 @@ class Quantile(OfSorted):
 
     def spans(self, size: int) -> Integers:
         ranks = self._ranks(size)
-        needed = np.unique([np.floor(ranks), np.ceil(ranks)]).astype(np.int64)
-        return np.column_stack([needed, needed + 1])
+        needed = {side(rank) for rank in ranks.tolist() for side in (math.floor, math.ceil)}
+        return np.array([[rank, rank + 1] for rank in sorted(needed)], np.int64)
 
     def from_means(self, means: Floats, size: int) -> Floats:
         ranks, needed = self._ranks(size), self.spans(size)[:, 0]
