@@ -169,6 +169,12 @@ def test_a_change_in_numbas_private_classes_loses_only_the_cache(
         assert install(settings=settings, user=caller("g(x)")).f(10) == 10 * factor
 
 
+def test_numbas_own_overloads_of_builtins_do_not_stop_the_cache(install):
+    for cached in False, True:
+        f = install(settings="", user=caller("len((x, x)) * abs(x)")).f
+        assert (f(-5), was_loaded(f)) == (10, cached)
+
+
 def test_each_signature_has_its_own_code(install):
     for cached in False, True:
         f = install(settings="", user=caller("x // 2")).f

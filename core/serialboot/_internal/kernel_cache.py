@@ -122,8 +122,9 @@ def _overloaded_names() -> Iterator[str]:
     from numba.core.typing.templates import builtin_registry
 
     for template in (*builtin_registry.functions, *builtin_registry.attributes):
-        source = getattr(getattr(template, "_overload_func", None), "__module__", "numba")
-        if str(source).partition(".")[0] != "numba":
+        # Numba makes its own `len` and `abs` by `exec`, so they name no module.
+        source = getattr(getattr(template, "_overload_func", None), "__module__", None) or "numba"
+        if source.partition(".")[0] != "numba":
             yield getattr(template, "_attr", None) or getattr(template.key, "__name__", "")
 
 
