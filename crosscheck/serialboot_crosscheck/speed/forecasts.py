@@ -1,9 +1,11 @@
 """`forecast` beside tsbootstrap's forecast intervals, which refit nothing."""
 
 import functools
+import itertools
 from collections.abc import Iterator
 from typing import Any
 
+from serialboot import Floats
 from serialboot_crosscheck.harness.errors import MissingReferenceError
 from serialboot_crosscheck.harness.rows import Row
 from serialboot_crosscheck.harness.runner import versions
@@ -28,22 +30,21 @@ def against_tsbootstrap(bench: Bench) -> Iterator[Row]:
     from tsbootstrap import AR
     from tsbootstrap.uq.forecast import forecast_intervals
 
-    x, count = bench.series(200), bench.scaled(999)
+    count = bench.scaled(999)
 
-    def ours(**model: Any) -> Any:
+    def ours(x: Floats, **model: Any) -> Any:
         options: dict[str, Any] = {"n_resamples": count, "rng": 1, "workers": bench.threads}
         return forecast(x, _HORIZON, progress=False, **options, **model).interval()
 
-    def theirs() -> Any:
+    def theirs(x: Floats) -> Any:
         options = {"horizon": _HORIZON, "alpha": 0.05, "n_bootstraps": count, "random_state": 1}
         return forecast_intervals(x, model=AR(order=1), **options)
 
-    theirs()
-    for label, model in _MODELS.items():
-        ours(**model)
-        seconds = bench.seconds(
-            {"serialboot": functools.partial(ours, **model), "tsbootstrap": theirs}
+    for n, (label, model) in itertools.product((200, 2_000), _MODELS.items()):
+        x = bench.series(n)
+        seconds = bench.warm_seconds(
+            serialboot=functools.partial(ours, x, **model), tsbootstrap=functools.partial(theirs, x)
         )
-        what = f"forecast of {_HORIZON} steps by {label}, {count} paths: times as fast"
+        what = f"forecast of {_HORIZON} steps by {label}, n = {n:,}, {count} paths: times as fast"
         ratio = seconds["tsbootstrap"] / seconds["serialboot"]
         yield bench.judge(what, ratio, closeness=milliseconds(seconds), versions=found)

@@ -67,7 +67,8 @@ class _Designs:
         cls, scores: Floats, smoothing: Floats, lags: Integers, rows: int, horizon: int, spent: int
     ) -> "_Designs":
         n, errors = scores.shape[1], smoothing_errors(smoothing, scores)
-        line = np.cumsum(smoothing[:, 2:] ** np.arange(1, n + horizon + 1), axis=1)
+        dampings, own = np.unique(smoothing[:, 2:], return_inverse=True)
+        line = np.cumsum(dampings[:, None] ** np.arange(1, n + horizon + 1), axis=1)[own.ravel()]
         fixed = np.stack([smoothing_errors(smoothing, x) for x in (np.ones_like(line), line)], 1)
         columns = _lagged(errors, lags, rows, _FIXED)
         columns[:, :_FIXED] = fixed[..., n - rows : n]
@@ -133,11 +134,10 @@ class Candidates:
 
     def refit(self, chosen: Integers, errors: Floats) -> Floats:
         """The coefficients of each chosen candidate, refitted to a row of resampled `errors`."""
-        found = self.coefficients[chosen]
-        scaled = errors[:, : self.equations] * self.sd[chosen, None]
+        change = np.zeros((len(chosen), self.coefficients.shape[1]))
         designs, sizes = self._design[chosen], self._size[chosen]
-        _add_least_squares(self._basis, self._inverse, designs, sizes, scaled, found)
-        return found
+        _add_least_squares(self._basis, self._inverse, designs, sizes, errors, change)
+        return np.asarray(self.coefficients[chosen] + self.sd[chosen, None] * change)
 
     def extend(self, chosen: Integers, coefficients: Floats, shocks: Floats) -> Floats:
         """Go on from the observed end, on each candidate's scale. The `shocks` have variance 1."""
@@ -256,10 +256,11 @@ def _overconfidence(errors: Floats) -> float:
 
 
 def _lagged(values: Floats, lags: Integers, rows: int, blank: int = 0) -> Floats:
-    """After `blank` rows, the last values at each lag and then at none. Earlier ones are zero."""
-    n, found = values.shape[1], np.zeros((len(values), blank + len(lags) + 1, rows))
+    """After `blank` unset rows, the last values at each lag and then at none. Earlier ones are zero."""
+    n, found = values.shape[1], np.empty((len(values), blank + len(lags) + 1, rows))
     for k, lag in enumerate([*lags.tolist(), 0], blank):
         known = max(0, min(rows, n - lag))
+        found[:, k, : rows - known] = 0
         found[:, k, rows - known :] = values[:, n - lag - known : n - lag]
     return found
 
@@ -277,11 +278,11 @@ def _autoregression(lags: Integers, coefficients: Floats) -> tuple[Integers, Flo
 def _add_least_squares(
     basis: Floats, inverse: Floats, design: Integers, size: Integers, errors: Floats, out: Floats
 ) -> None:
-    """Regress each row of errors on the first `size` columns of its design."""
+    """Regress the start of each row of errors on the first `size` columns of its design."""
     for row in range(len(errors)):
         for k in range(size[row]):
             column, drawn, part = basis[design[row], k], errors[row], 0.0
-            for t in range(len(drawn)):
+            for t in range(len(column)):
                 part += column[t] * drawn[t]
             for j in range(k + 1):
                 out[row, j] += part * inverse[design[row], k, j]

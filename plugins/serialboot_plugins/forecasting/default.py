@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 import serialboot as sb
-from serialboot import Floats
+from serialboot import Floats, Integers
 from serialboot_plugins.forecasting.column import Column
 from serialboot_plugins.forecasting.noise import Noise
 from serialboot_plugins.forecasting.regression import MAX_LENGTH, Regression, Terms
@@ -94,7 +94,7 @@ class DefaultPaths(sb.Sampler):
     def draw(self, *, count: int, size: int, rng: np.random.Generator) -> sb.Values:
         # The columns share every draw, which keeps their correlation.
         equations = max(each.regression.equations for each in self.columns)
-        rows = rng.integers(len(self.errors), size=(count, equations))
+        rows = rng.integers(len(self.errors), size=(count, equations), dtype=np.uint32)
         # The residuals' spread is an estimate too, so the paths get Student's wider tails.
         spent = max(len(each.regression.reach) for each in self.columns)
         free = max(len(self.errors) - spent - 1, 1)
@@ -102,7 +102,7 @@ class DefaultPaths(sb.Sampler):
         picks, paths = rng.random((count, 2)), self.noise.draw(count, size, rng)
         with np.errstate(over="ignore", invalid="ignore"):
             for j, column in enumerate(self.columns):
-                errors = spread * self.errors[:, j].take(rows)
+                errors = _scaled_draws(self.errors[:, j].copy(), rows, spread)
                 paths[..., j] = column.paths(picks, errors, spread * paths[..., j])
         return sb.Values(paths.reshape(count, size, *self.shape))
 
@@ -137,3 +137,14 @@ class DefaultPaths(sb.Sampler):
                 )
         floored = any(values.min() == column.floor for column, values in pairs)
         return "Values below zero are set to zero, as the data have none. " * floored
+
+
+@sb.kernel
+def _scaled_draws(pool: Floats, rows: Integers, factors: Floats) -> Floats:
+    """`factors * pool[rows]`, in one pass."""
+    drawn = np.empty(rows.shape)
+    for i in range(len(rows)):
+        factor = factors[i, 0]
+        for t in range(rows.shape[1]):
+            drawn[i, t] = factor * pool[rows[i, t]]
+    return drawn
