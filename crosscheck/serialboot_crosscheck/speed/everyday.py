@@ -1,6 +1,5 @@
 """The calls that people make most, beside tsbootstrap's compiled code."""
 
-import functools
 from collections.abc import Iterator
 from typing import Any
 
@@ -52,7 +51,10 @@ def _trend_of_columns(bench: Bench) -> Row:
     few, many = bench.settings.pick((_FEW_COLUMNS, _MANY_COLUMNS), (2, 4))
     table = np.column_stack([bench.series(bench.scaled(_ROWS), str(k)) for k in range(many)])
     options: dict[str, Any] = {"n_resamples": bench.scaled(999), "workers": bench.threads}
-    run = functools.partial(sb.bootstrap, statistic="trend", rng=1, progress=False, **options)
+
+    def run(data: sb.Floats) -> sb.Result:
+        return sb.bootstrap(data, "trend", rng=1, progress=False, **options)
+
     seconds = bench.warm_seconds(few=lambda: run(table[:, :few]), many=lambda: run(table))
     what = f"default trend of {many} columns: times the cost of {few}"
     return bench.judge(what, seconds["many"] / seconds["few"], closeness=milliseconds(seconds))

@@ -256,7 +256,7 @@ def _overconfidence(errors: Floats) -> float:
 
 
 def _lagged(values: Floats, lags: Integers, rows: int, blank: int = 0) -> Floats:
-    """After `blank` unset rows, the last values at each lag and then at none. Earlier ones are zero."""
+    """After `blank` unset rows, the last values at each lag and at none. Earlier ones are zero."""
     n, found = values.shape[1], np.empty((len(values), blank + len(lags) + 1, rows))
     for k, lag in enumerate([*lags.tolist(), 0], blank):
         known = max(0, min(rows, n - lag))

@@ -53,8 +53,8 @@ class Mean(sb.Statistic):
         return np.where(share, 0.0, -np.inf), np.where(share, 1.0, np.inf)
 
     def compute(self, batch: Floats) -> Floats:
-        sums = to_rows(batch).sum(axis=1)
-        return sums.reshape(batch.shape[:1] + batch.shape[2:]) / batch.shape[1]
+        means: Floats = to_rows(batch).sum(axis=1) / batch.shape[1]
+        return means.reshape(batch.shape[:1] + batch.shape[2:])
 
     def axes(self, columns: Sequence[str]) -> tuple[sb.Axis, ...]:
         return column_axes(columns)
