@@ -10,6 +10,7 @@ from serialboot_plugins.forecasting.column import Column
 from serialboot_plugins.forecasting.noise import Noise
 from serialboot_plugins.forecasting.regression import MAX_LENGTH, Regression, Terms
 from serialboot_plugins.forecasting.wild import scales_of, tame
+from serialboot_plugins.toolkit import integers
 
 _MIN_LENGTH, _MIN_TRUSTED_LENGTH = 8, 20
 
@@ -94,7 +95,7 @@ class DefaultPaths(sb.Sampler):
     def draw(self, *, count: int, size: int, rng: np.random.Generator) -> sb.Values:
         # The columns share every draw, which keeps their correlation.
         equations = max(each.regression.equations for each in self.columns)
-        rows = rng.integers(len(self.errors), size=(count, equations), dtype=np.uint32)
+        rows = integers(rng, len(self.errors), (count, equations))
         # The residuals' spread is an estimate too, so the paths get Student's wider tails.
         spent = max(len(each.regression.reach) for each in self.columns)
         free = max(len(self.errors) - spent - 1, 1)

@@ -94,7 +94,7 @@ def test_dates_suggest_a_period_of_which_there_are_only_two_cycles():
 
 
 def test_each_column_has_its_own_model():
-    ahead = forecast(np.c_[NOISE, ar1(N + H, 0.0, seed=1).cumsum()], 25, rng=0)
+    ahead = forecast(np.c_[NOISE, ar1(N + H, 0.0, seed=1).cumsum()], 25, n_resamples=40_000, rng=0)
     spread = ahead.paths.std(axis=0)
     assert spread[-1] / spread[0] == pytest.approx([1.09, 5], rel=0.2)
 
