@@ -40,16 +40,18 @@ def _warn_if_degenerate(series: Floats, replicates: Floats, *, linear: bool) -> 
     """Warn of a standard error that is zero, or nothing but rounding."""
     # Sums of the same values in another order differ in their last digits. An average keeps the
     # rounding of the data, even where they cancel.
-    unit = np.abs(series[:64]).max(axis=0).min() if linear else 0.0
-    tolerance = 1e-15 * np.maximum(np.abs(replicates[0]), unit)
-    if series.flat[0] == series[1:].flat[0] and (series == series[0]).all():
+    sizes = np.abs(series[:64]).max(axis=0) if linear else 0.0
+    unit, first = min(np.ravel(sizes).tolist()), replicates.item(0)
+    varies = abs(replicates.item(replicates[0].size) - first) > 1e-15 * max(abs(first), unit)
+    if series.item(0) == series.item(series[0].size) and (series == series[0]).all():
         warn(
             "the data are constant, so the standard error is zero and every interval is a point",
             "constant_data",
         )
-    elif (abs(replicates[1] - replicates[0]) <= tolerance).all() and (
-        np.ptp(replicates, axis=0) <= tolerance
-    ).all():
+    elif (
+        not varies  # The first two replicates nearly always decide it.
+        and (np.ptp(replicates, axis=0) <= 1e-15 * np.maximum(np.abs(replicates[0]), unit)).all()
+    ):
         warn(
             "every replicate is the same, so the standard error is zero and intervals are points. "
             "This scheme cannot vary this statistic on these data: try a smaller width, or "
@@ -132,7 +134,7 @@ def _warn_if_chunks_repeat(run: sb.Prepared, replicates: Floats) -> None:
     """A sampler that ignores its generator serves its first chunk again and again."""
     rows = run.chunk_size
     first, second = replicates[:rows], replicates[rows : 2 * rows]
-    if len(second) < _FEWEST_REPEATS or (first[0] != second[0]).any():
+    if len(second) < _FEWEST_REPEATS or first.item(0) != second.item(0):
         return
     if (first[: len(second)] == second).all() and len(np.unique(second, axis=0)) >= _FEWEST_REPEATS:
         warn(
