@@ -20,11 +20,11 @@ _USUAL_LEVEL = 0.95
 
 def diagnose(run: sb.Prepared, result: sb.Result) -> None:
     """Give every warning that the finished run calls for."""
-    replicates = result.replicates.reshape(len(result.replicates), -1)
-    estimate = np.ravel(result.estimate)
     if whole := not result.n_failed_components:
-        estimate, replicates = run.estimate, replicates.reshape(-1, *run.estimate.shape)
+        estimate, replicates = run.estimate, result.replicates.reshape(-1, *run.estimate.shape)
     else:
+        estimate = np.ravel(result.estimate)
+        replicates = result.replicates.reshape(-1, estimate.size)
         estimate, replicates = estimate[~np.isnan(estimate)], replicates[:, ~np.isnan(estimate)]
     _warn_if_degenerate(run.data.series, replicates, linear=run.traits.linear)
     _warn_if_tied(result.statistic, estimate, replicates)
@@ -40,8 +40,8 @@ def _warn_if_degenerate(series: Floats, replicates: Floats, *, linear: bool) -> 
     """Warn of a standard error that is zero, or nothing but rounding."""
     # Sums of the same values in another order differ in their last digits. An average keeps the
     # rounding of the data, even where they cancel.
-    sizes = np.abs(series[:64]).max(axis=0) if linear else 0.0
-    unit, first = min(np.ravel(sizes).tolist()), replicates.item(0)
+    unit = min(np.abs(series[:64]).max(axis=0).flat) if linear else 0.0
+    first = replicates.item(0)
     varies = abs(replicates.item(replicates[0].size) - first) > 1e-15 * max(abs(first), unit)
     if series.item(0) == series.item(series[0].size) and (series == series[0]).all():
         warn(

@@ -1,6 +1,7 @@
 """The contract of a statistic."""
 
 import itertools
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -261,7 +262,7 @@ class Statistic(Storable):
                 f"statistic {self.name!r} returned shape {values.shape} for one series of "
                 f"shape {series.shape}; it must return one row of numbers per resample"
             )
-        if not np.isfinite(values).any():
+        if not math.isfinite(values.item(0)) and not np.isfinite(values).any():
             raise InputError(
                 f"statistic {self.name!r} is not finite on the data: it gives {values[0]}. "
                 "Look for a constant series, too few observations, or values so large or small "
