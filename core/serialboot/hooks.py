@@ -84,6 +84,11 @@ def serialboot_read(source: Any, options: Mapping[str, Any]) -> Any:
 
 
 @hookspec(firstresult=True)
+def serialboot_table(subject: Any, form: str, options: Mapping[str, Any]) -> Any:
+    """Return a `Result` or `Results` as a "summary", "glance", "dict", "frame" or "xarray"."""
+
+
+@hookspec(firstresult=True)
 def serialboot_plot(subject: Any, ax: Any, options: Mapping[str, Any]) -> Any:
     """Draw `subject`, if the plugin knows its type, and return the axes."""
 

@@ -158,6 +158,10 @@ def ask(hook: str, wanted: str, /, **arguments: Any) -> Any:
     return answer
 
 
+def table(subject: Any, form: str, **options: Any) -> Any:
+    return ask("serialboot_table", "make tables", subject=subject, form=form, options=options)
+
+
 def plot(subject: Any, ax: Any = None, **options: Any) -> Any:
     """Draw something through the `serialboot_plot` hook. The `plot` method of a result calls it.
 

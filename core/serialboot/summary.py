@@ -6,6 +6,9 @@ import textwrap
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
 
 from serialboot.checks import printable
 from serialboot.errors import SerialbootWarning
@@ -47,6 +50,19 @@ class Summary:
     def numbers(values: Iterable[float], spread: float, size: float) -> list[str]:
         """Numbers of about this `size`, written to the fourth digit of their `spread`."""
         return [rounded(value, last_place(spread, size)) for value in values]
+
+    @staticmethod
+    def table(labels: list[str], columns: dict[str, Any]) -> list[list[str]]:
+        """Rows for columns of numbers, of which the first two are the estimate and its error."""
+        numbers = np.column_stack([np.ravel(column) for column in columns.values()]).tolist()
+        places = [last_place(std_error, abs(estimate)) for estimate, std_error, *_ in numbers]
+        known = [place for place in places if place is not None]
+        if known and max(known) - min(known) <= 1:  # Like rows line up their decimal points.
+            places = [None if place is None else max(known) for place in places]
+        return [["", *(key.replace("standard_error", "std. error") for key in columns)]] + [
+            [label, *(rounded(value, place) for value in row)]
+            for label, row, place in zip(labels, numbers, places, strict=True)
+        ]
 
     def _all_notes(self) -> list[tuple[str, str]]:
         made = [("version", f"serialboot {self.version}")] if self.version else []

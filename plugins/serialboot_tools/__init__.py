@@ -1,4 +1,4 @@
-"""Containers, executors, diagnoses, the file reader, the plots and the command line.
+"""Containers, executors, diagnoses, the file reader, tables, plots and the command line.
 
 Those that few calls need are imported at their first use.
 """
@@ -74,3 +74,12 @@ def serialboot_command(argv: Sequence[str]) -> int:
     from serialboot_tools.cli import main
 
     return main(argv)
+
+
+@sb.hookimpl(trylast=True)
+def serialboot_table(subject: Any, form: str, options: Mapping[str, Any]) -> Any:
+    from serialboot_tools.tables import TABLES
+
+    found = (TABLES.get((kind, form)) for kind in type(subject).__mro__)
+    table = next(filter(None, found), None)
+    return None if table is None else table(subject, **options)

@@ -1,19 +1,18 @@
 """The results of many series, by key."""
 
 import dataclasses
-import itertools
-from collections.abc import Hashable, Iterator, Mapping
+import functools
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from serialboot import checks
+from serialboot import checks, manager
 from serialboot.contracts.statistic import Axis
 from serialboot.engine.source import widening
-from serialboot.errors import InputError, SerialbootError, SerialbootWarning, muted, warn
-from serialboot.extras import require_package
-from serialboot.results import display, pvalues
+from serialboot.errors import InputError, SerialbootWarning, muted, warn
+from serialboot.results import pvalues, words
 from serialboot.results.jackknife import Jackknife
 from serialboot.results.result import Result
 from serialboot.stored import Storable
@@ -55,7 +54,7 @@ class Component(Storable):
             _run=run,
             _jackknife=Jackknife(statistic, series, jackknife.span),
             _shape=(),
-            _subject=display.describe_subject(statistic, self.name, ()),
+            _subject=words.describe_subject(statistic, self.name, ()),
             seed=self.seed,
             name=self.name,
             axes=(),
@@ -148,30 +147,35 @@ class Results(Storable, Mapping[Any, Result]):
     def __len__(self) -> int:
         return len(self._found)
 
-    def _columns(
-        self, keys: list[Any], level: float, method: str
-    ) -> tuple[list[Any], dict[str, list[Any]]]:
-        """A label, `(key, component)`, and the numbers for each row of a table."""
-        labels, columns, stacks = [], dict[str, list[Any]](), dict[int, Any]()
-        messages: dict[Hashable, list[SerialbootWarning]] = {}
+    def _each(
+        self, function: Callable[[Result], Any], keys: list[Any], method: str | None = None
+    ) -> dict[Any, tuple[Result, Any, slice]]:
+        """By key: a result, the function's value on it, and which of its components are the key's.
+
+        For intervals by `method`, series that ran as one result share it. Warnings are summed up.
+        """
+        found, values, messages = {}, dict[int, Any](), dict[Hashable, Any]()
         for key in keys:
-            found, rows = self._found[key], slice(None)
-            if isinstance(found, Component) and found.shares(method):
-                result, rows = found.stacked, slice(found.column, found.column + 1)
+            own, rows = self._found[key], slice(None)
+            if method and isinstance(own, Component) and own.shares(method):
+                result, rows = own.stacked, slice(own.column, own.column + 1)
             else:
                 result = self[key]
-            numbers = stacks.get(id(result))
-            if numbers is None:
+            if id(result) not in values:
                 with muted() as messages[key]:
-                    numbers = _numbers(result, level, method)
-                if rows.start is not None:
-                    stacks[id(result)] = numbers
-            several = rows.start is None and result.axes
-            labels += [(key, label) for label in (result.labels if several else [None])]
-            for name, values in numbers.items():
-                columns.setdefault(name, []).extend(values[rows])
+                    values[id(result)] = function(result)
+            found[key] = result, values[id(result)], rows
         sum_up(messages, len(self))
-        return labels, columns
+        return found
+
+    def _table(self, form: str, level: float, method: str, **options: Any) -> Any:
+        each = functools.partial(self._each, method=method)
+        return manager.table(self, form, each=each, level=level, method=method, **options)
+
+    def _summed_warnings(self) -> tuple[SerialbootWarning, ...]:
+        with muted() as warned:
+            sum_up(self.warnings, len(self) + len(self.errors))
+        return tuple(warned)
 
     def pvalue(
         self, null: Any, alternative: str = "two-sided", *, adjust: str | None = None
@@ -182,11 +186,8 @@ class Results(Storable, Mapping[Any, Result]):
                 "adjust='max_t' needs the series' joint law, and each was resampled by itself. Use "
                 "adjust='fdr', or pass them to bootstrap as the columns of one table."
             )
-        found, messages = {}, dict[Hashable, list[SerialbootWarning]]()
-        for key, result in self.items():
-            with muted() as messages[key]:
-                found[key] = result.pvalue(null, alternative)
-        sum_up(messages, len(self))
+        each = self._each(lambda result: result.pvalue(null, alternative), list(self))
+        found = {key: value for key, (_, value, _) in each.items()}
         if adjust is None:
             return found
         checks.choice("adjust", adjust, ("fdr",))
@@ -197,17 +198,6 @@ class Results(Storable, Mapping[Any, Result]):
             for (key, own), piece in zip(found.items(), pieces, strict=False)
         }
 
-    def _table(
-        self, level: float, method: str, null: Any, adjust: str | None
-    ) -> tuple[list[Any], dict[str, list[Any]]]:
-        labels, columns = self._columns(list(self), level, method)
-        if null is not None:
-            found = self.pvalue(null, adjust=adjust).values()
-            columns["pvalue"] = np.concatenate(list(map(np.ravel, found))).tolist()
-        elif adjust is not None:
-            raise InputError(f"adjust is {adjust!r}, but there are no p-values. Pass null too.")
-        return labels, columns
-
     def to_xarray(
         self,
         level: float = 0.95,
@@ -217,22 +207,8 @@ class Results(Storable, Mapping[Any, Result]):
         adjust: str | None = None,
     ) -> Any:
         """The numbers of `to_frame` as an xarray Dataset. A series with no result is NaN."""
-        first = next(iter(self.values()))
-        axes = self.axes or (Axis("series", (*self, *self.errors)),)
-        cells = itertools.product(*(axis.values for axis in axes))
-        places = {cell if len(axes) > 1 else cell[0]: k for k, cell in enumerate(cells)}
-        shape = [len(axis.values) for axis in (*axes, *first.axes)]
-        labels, columns = self._table(level, method, null, adjust)
-        if len(labels) != len(self) * len(first.labels):
-            raise InputError("the series' results differ in shape. Use to_frame().")
-        grids = {name: np.full((len(places), len(first.labels)), np.nan) for name in columns}
-        for name, grid in grids.items():
-            grid[[places[key] for key in self]] = np.array(columns[name], float).reshape(
-                len(self), -1
-            )
-        like = dataclasses.replace(first, warnings=self._glance().warnings)
-        variables = {name: grid.reshape(shape) for name, grid in grids.items()}
-        return display.as_dataset(variables, (*axes, *first.axes), like, f"{100 * level:.10g}%")
+        options = {"null": null, "adjust": adjust, "warnings": self._summed_warnings()}
+        return self._table("xarray", level, method, **options)
 
     def to_frame(
         self,
@@ -253,24 +229,13 @@ class Results(Storable, Mapping[Any, Result]):
         Returns:
             The estimate, standard error, bias, limits, length and width, indexed by key.
         """
-        pandas = require_package("pandas", "to_frame", "pandas", "to_dict() works without it.")
-        labels, columns = self._table(level, method, null, adjust)
-        rows = [
-            key if label is None else (*(key if isinstance(key, tuple) else [key]), label)
-            for key, label in labels
-        ]
-        return pandas.DataFrame(columns, index=pandas.Index(rows))
+        return self._table("frame", level, method, null=null, adjust=adjust)
 
     def to_dict(self, level: float = 0.95, *, method: str = "auto") -> dict[str, Any]:
         """Each `Result.to_dict`, the errors and the warnings, in types that JSON can hold."""
-        messages: dict[Hashable, list[SerialbootWarning]] = {}
-        results = {}
-        for key, result in self.items():
-            with muted() as messages[key]:
-                results[str(key)] = result.to_dict(level, method=method)
-        sum_up(messages, len(self))
+        each = self._each(lambda result: result.to_dict(level, method=method), list(self))
         return {
-            "results": results,
+            "results": {str(key): value for key, (_, value, _) in each.items()},
             "errors": {str(key): str(error) for key, error in self.errors.items()},
             "warnings": {str(key): list(map(str, found)) for key, found in self.warnings.items()},
             "seed": self.seed,
@@ -282,30 +247,9 @@ class Results(Storable, Mapping[Any, Result]):
         return self._summary(list(self), level, method).as_text()
 
     def _summary(self, keys: list[Any], level: float, method: str) -> Summary:
-        labels, columns = self._columns(keys, level, method)
-        lengths, _ = columns.pop("n"), columns.pop("width")
-        names = [str(key) if label is None else f"{key}, {label}" for key, label in labels]
-        rows = display.table_rows(names, columns)
-        for row, length in zip(rows, ["n", *map("{:,}".format, lengths)], strict=True):
-            row.append(length)
-        shown = [
-            found.stacked if isinstance(found := self._found[key], Component) else found
-            for key in keys
-        ]
-        notes = {
-            "interval": f"{100 * level:.10g}% for each row by itself",
-            "resampler": ", ".join(dict.fromkeys(result.resampler for result in shown)),
-            "rows": f"{len(keys)} of {len(self):,} series; to_frame() has them all"
-            * (len(keys) < len(self)),
-            "time step": ", ".join(dict.fromkeys(each.time_step or "" for each in shown)),
-            "errors": name_keys(list(self.errors)),
-            "seed": str(self.seed),
-        }
-        title = f"{shown[0].statistic} of {len(self):,} series"
-        with muted() as warned:
-            sum_up(self.warnings, len(self) + len(self.errors))
-        notes = {name: note for name, note in notes.items() if note}
-        return Summary(title, rows, notes, tuple(warned), self.version)
+        failed = name_keys(list(self.errors))
+        table: Summary = self._table("summary", level, method, keys=keys, failed=failed)
+        return dataclasses.replace(table, warnings=self._summed_warnings(), version=self.version)
 
     def _glance(self) -> Summary:
         with muted():
@@ -316,20 +260,6 @@ class Results(Storable, Mapping[Any, Result]):
 
     def _repr_html_(self) -> str:
         return self._glance().as_html()
-
-
-def _numbers(result: Result, level: float, method: str) -> dict[str, list[Any]]:
-    checks.number("level", level, 0, 1, exclusive=True)
-    checks.choice("method", method, ("auto", *Result.interval_methods))
-    try:
-        columns = display.table_columns(result, level, method)
-    except SerialbootError as error:
-        warn(f"there is no interval, so the limits are NaN: {error}", "no_interval")
-        columns = display.table_columns(result, level, "normal")
-        columns["low"] = columns["high"] = np.full(np.shape(result.estimate), np.nan)
-    numbers = {name: np.ravel(values).tolist() for name, values in columns.items()}
-    size = len(numbers["estimate"])
-    return numbers | {"n": [result.n] * size, "width": [result.width] * size}
 
 
 def name_keys(keys: list[Hashable]) -> str:

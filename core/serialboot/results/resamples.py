@@ -17,7 +17,7 @@ from serialboot.errors import muted
 from serialboot.inputs.data import Data
 from serialboot.inputs.table import Table
 from serialboot.report import Report
-from serialboot.results.display import describe_scheme
+from serialboot.results.words import describe_scheme
 from serialboot.summary import Summary
 
 if TYPE_CHECKING:

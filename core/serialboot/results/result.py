@@ -14,7 +14,7 @@ from serialboot.arrays import Floats, Integers
 from serialboot.contracts.statistic import Axis, labels_of
 from serialboot.errors import InputError, muted, warn
 from serialboot.report import Report
-from serialboot.results import bands, components, display, intervals, pvalues
+from serialboot.results import bands, components, intervals, pvalues, words
 from serialboot.results.distribution import (
     Distribution,
     Transform,
@@ -201,7 +201,7 @@ class Result(Report):
     @property
     def scheme(self) -> str:
         """The resampler and its width, in words."""
-        return display.describe_scheme(self.resampler, self.width)
+        return words.describe_scheme(self.resampler, self.width)
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -397,7 +397,7 @@ class Result(Report):
     def describe_interval(self, level: float = 0.95, *, method: str = "auto") -> str:
         """What `interval` gives, in words for a table or a paper."""
         used, scale = self._method(method, None, 2), self._own_transform(method)
-        return display.describe_limits(level, used, "interval", scale)
+        return words.describe_interval(level, used, scale)
 
     def monte_carlo_error(
         self, level: float = 0.95, *, method: str = "auto", n_replicates: int | None = None
@@ -588,12 +588,14 @@ class Result(Report):
 
     def summary(self, level: float = 0.95, *, method: str = "auto", band: str | None = None) -> str:
         """A table of every component with its interval and, if a method is given, its band."""
-        table = display.summarize(self, level, self._method(method, None, 2), band)
+        options = {"level": level, "method": self._method(method, None, 2), "band": band}
+        table = manager.table(self, "summary", **options, seeded=not self._given)
         return self.signed(table).as_text()
 
     def to_dict(self, level: float = 0.95, *, method: str = "auto") -> dict[str, Any]:
         """The summary and its interval, in plain types that JSON can hold."""
-        return display.as_dict(self, level, self._method(method, None, 2)) | super().to_dict()
+        numbers = manager.table(self, "dict", level=level, method=self._method(method, None, 2))
+        return {**numbers, **super().to_dict()}
 
     def to_frame(
         self,
@@ -604,7 +606,7 @@ class Result(Report):
         adjust: str | None = None,
     ) -> Any:
         """The summary as a pandas DataFrame, one row per component. `null` adds `pvalue`."""
-        return display.as_frame(self, display.table_columns(self, level, method, null, adjust))
+        return manager.table(self, "frame", level=level, method=method, null=null, adjust=adjust)
 
     def to_xarray(
         self,
@@ -615,10 +617,7 @@ class Result(Report):
         adjust: str | None = None,
     ) -> Any:
         """The same numbers as an xarray Dataset, with the data's other coordinates."""
-        columns = display.table_columns(self, level, method, null, adjust)
-        return display.as_dataset(
-            columns, self.axes, self, self.describe_interval(level, method=method)
-        )
+        return manager.table(self, "xarray", level=level, method=method, null=null, adjust=adjust)
 
     def plot(
         self,
@@ -648,7 +647,12 @@ class Result(Report):
 
     def glance(self) -> Summary:
         """The summary, cut to its first and last rows."""
-        return display.glance(self)
+
+        def take(chosen: list[int]) -> Result:
+            return self._take(np.array(chosen), (len(chosen),), ())
+
+        shown: Summary = manager.table(self, "glance", take=take, seeded=not self._given)
+        return shown
 
 
 def _check_level(level: object) -> float:

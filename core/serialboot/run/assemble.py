@@ -15,10 +15,10 @@ from serialboot.engine.job import Job
 from serialboot.engine.replicates import Replicates, compute_replicates
 from serialboot.engine.source import widening
 from serialboot.errors import InputError, ReplicateError, warn
-from serialboot.results.display import describe_subject
 from serialboot.results.distribution import Distribution
 from serialboot.results.jackknife import Jackknife
 from serialboot.results.result import Result
+from serialboot.results.words import describe_subject
 
 if TYPE_CHECKING:
     from serialboot.run.prepared import Prepared

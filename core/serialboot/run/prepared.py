@@ -21,9 +21,9 @@ from serialboot.engine.workers import Workers
 from serialboot.errors import InputError, Listening
 from serialboot.inputs.data import Data
 from serialboot.report import Report
-from serialboot.results.display import describe_scheme
 from serialboot.results.resamples import Resamples
 from serialboot.results.result import Result
+from serialboot.results.words import describe_scheme
 from serialboot.run.assemble import assemble
 from serialboot.summary import Summary
 
