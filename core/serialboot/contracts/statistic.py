@@ -232,6 +232,8 @@ class Statistic(Storable):
         """Compute the statistic of one series: a float, or an array."""
         series = as_series(data)
         value = self.bind(series)._engine_estimate(series)
+        if not np.isfinite(value).all():
+            raise self._engine_not_finite(value)
         return float(value) if value.ndim == 0 else value
 
     # The engine's way in. `Function` overrides these, since it takes the data's own types.
@@ -263,9 +265,12 @@ class Statistic(Storable):
                 f"shape {series.shape}; it must return one row of numbers per resample"
             )
         if not math.isfinite(values.item(0)) and not np.isfinite(values).any():
-            raise InputError(
-                f"statistic {self.name!r} is not finite on the data: it gives {values[0]}. "
-                "Look for a constant series, too few observations, or values so large or small "
-                "that they need rescaling."
-            )
+            raise self._engine_not_finite(values[0])
         return np.array(values[0])
+
+    def _engine_not_finite(self, value: Floats) -> InputError:
+        return InputError(
+            f"statistic {self.name!r} is not finite on the data: it gives {value}. "
+            "Look for a constant series, too few observations, or values so large or small "
+            "that they need rescaling."
+        )
