@@ -40,10 +40,12 @@ def on_rows(series: Floats, statistic: sb.Statistic, copies: Iterable[Integers])
 
 
 def dependence_on_time(series: Floats, statistic: sb.Statistic) -> Dependence:
-    """Shuffle and rotate the rows, in at most 42 calls of the statistic."""
+    """Shuffle and rotate the rows, in at most 43 calls of the statistic."""
     n, rng = len(series), np.random.default_rng(0)
     rows = np.arange(n)
-    shuffled = on_rows(series, statistic, [rows, rng.permutation(n), rng.permutation(n)])
+    shuffled = on_rows(series, statistic, [rows, rows, rng.permutation(n), rng.permutation(n)])
+    if shuffled is not None and not _same(shuffled[:2]).all():
+        return Dependence.ORDER  # It draws random numbers, which any rearrangement would show.
     unordered = shuffled is not None and _same(shuffled).all()
     if n < _MIN_LENGTH or (unordered and not _may_be_chance(shuffled)):
         return Dependence.NONE if unordered else Dependence.ORDER
