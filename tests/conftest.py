@@ -2,6 +2,8 @@ import functools
 import os
 import subprocess
 import sys
+import types
+import warnings
 from pathlib import Path
 
 import pytest
@@ -48,3 +50,15 @@ def pytest_runtest_setup(item):
         if item.get_closest_marker(peer) and not is_installed(peer):
             stop = pytest.fail if os.environ.get("CI") else pytest.skip
             stop(f"needs {peer}: `make test` installs it, or prints how to")
+
+
+@pytest.fixture(autouse=True)
+def allowed_warnings(request, monkeypatch):
+    """`pytest.mark.allows(*codes)` drops those warnings, as `filterwarnings` does by their text."""
+    if codes := {code for mark in request.node.iter_markers("allows") for code in mark.args}:
+
+        def warn(warning, stacklevel):
+            if warning.code not in codes:
+                warnings.warn(warning, stacklevel=stacklevel + 1)
+
+        monkeypatch.setattr("serialboot.errors.warnings", types.SimpleNamespace(warn=warn))

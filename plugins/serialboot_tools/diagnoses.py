@@ -67,7 +67,7 @@ def _warn_if_tied(name: str, estimate: Floats, replicates: Floats) -> None:
     shares = np.atleast_1d((replicates == estimate).mean(axis=0))
     if (tied := shares[(shares >= _USUAL_LEVEL) & (shares < 1)]).size:
         warn(
-            f"{tied.max():.0%} of the replicates of {name} equal the estimate, as with an extreme "
+            f"{tied.max():.1%} of the replicates of {name} equal the estimate, as with an extreme "
             "or a quantile of a few distinct values, so its interval is a point and too narrow. "
             "Ask for the mean, or for the share of values above some level.",
             "tied_replicates",

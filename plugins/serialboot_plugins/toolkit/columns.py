@@ -31,7 +31,7 @@ def require_columns(name: str, series: Floats, fewest: int) -> None:
         fewest: The number of columns that it needs.
 
     Examples:
-        >>> require_columns("correlation", np.zeros((50, 2)), 2)
+        >>> require_columns("correlation", sb.as_series([[1, 2], [3, 5]]), 2)
     """
     if series[0].size < fewest:
         raise sb.InputError(

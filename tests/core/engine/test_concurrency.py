@@ -29,6 +29,7 @@ def test_calls_from_many_threads_give_the_serial_replicates():
     assert together == [replicates(seed, workers=1) for seed in range(24)]
 
 
+@pytest.mark.allows("position_lost")
 def test_a_statistic_may_itself_bootstrap_on_threads():
     def inner(x):
         with sb.muted():

@@ -97,6 +97,7 @@ def test_replicates_are_those_of_a_serial_run(executor):
 
 
 @each("fork", "dask")
+@pytest.mark.allows("position_lost")
 def test_a_lambda_gets_the_callers_type(executor):
     frame = pd.DataFrame({"a": X, "b": X[::-1]})
     assert_same(executor, frame, lambda f: f["a"].iloc[0] - f["b"].iloc[1], n_resamples=70)
@@ -121,6 +122,7 @@ def test_a_registered_plugin_runs_on_workers(executor):
 
 
 @on_processes
+@pytest.mark.allows("position_lost")
 def test_a_module_that_workers_lack_travels_with_its_kernels(executor, tmp_path, monkeypatch):
     executor.submit(int).result()  # Forked workers start before the module exists.
     path = tmp_path / "only_here.py"

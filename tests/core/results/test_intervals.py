@@ -20,7 +20,7 @@ METHODS = ["basic", "percentile", "normal", "symmetric", "bc", "bca"]
 METHODS += ["studentized", "symmetric_studentized"]
 BANDS = ["symmetric", "equal_tailed", "studentized"]
 # These hold a band to its formula, on components that are unlike on purpose.
-UNLIKE_SCALES = pytest.mark.filterwarnings("ignore:.*standard errors differ by a factor")
+UNLIKE_SCALES = pytest.mark.allows("scales_differ")
 
 
 def naive_error(x):

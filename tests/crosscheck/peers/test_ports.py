@@ -20,6 +20,7 @@ def assert_same_law(ours, theirs):
 
 @pytest.mark.r
 @pytest.mark.parametrize("sim", ["fixed", "geom", "scramble"])
+@pytest.mark.allows("position_lost")
 def test_tsboot_of_an_ar_order_a_mean_and_the_series(sim):
     def summary(x):
         with sb.muted():
@@ -186,6 +187,7 @@ def test_archs_two_independent_samples(lengths):
 
 
 @pytest.mark.arch
+@pytest.mark.allows("position_lost")
 def test_archs_regression_with_resampled_residuals():
     from arch.bootstrap import IIDBootstrap
 

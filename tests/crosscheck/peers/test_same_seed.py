@@ -23,6 +23,7 @@ def verdicts(rows):
     return [row.verdict for row in rows]
 
 
+@pytest.mark.allows("position_lost")
 def test_a_right_port_passes_with_data_of_either_side_and_a_matrix_value():
     assert verdicts(compare_tsboot("log(lynx)", "median", "median", 50, **CALL)) == ["passed"] * 5
     frame = pd.DataFrame(ar1(60, columns=2), columns=["a", "b"])
@@ -31,6 +32,7 @@ def test_a_right_port_passes_with_data_of_either_side_and_a_matrix_value():
     assert verdicts(rows) == ["passed"] * 5
 
 
+@pytest.mark.allows("position_lost")
 def test_the_first_differing_replicate_is_named_and_reported(tmp_path):
     def port(x):  # The fault is tiny beside the first component, and spares the estimate.
         return [1e9 * x[1], x.mean() + 1e-6 * (x[0] > X[0] + 1)]
@@ -74,6 +76,7 @@ def slope(x):
     return np.polyfit(x.index, x, 1)[0]
 
 
+@pytest.mark.allows("position_lost")
 def test_times_that_r_drops_are_named_and_the_remedy_works():
     body = "coef(lm(x ~ time(x)))[2]"
     for data in ("ldeaths", from_ts("ldeaths")):

@@ -39,6 +39,7 @@ def test_names_label_the_result():
     assert isinstance(sb.bootstrap(X, r_statistic("quantile", probs=0.3), **BLOCKS).estimate, float)
 
 
+@pytest.mark.allows("position_lost")
 def test_a_factor_of_numbers_gives_its_values():
     rounded = r_statistic("function(x) factor(10 * round(x[1:2]))")
     np.testing.assert_array_equal(sb.bootstrap(X, rounded, **BLOCKS).estimate, 10 * X[:2].round())

@@ -59,7 +59,7 @@ def test_whole_resamples_follow_the_enumerated_law(name, n, width, size):
     assert_frequencies(np.bincount(drawn.indices @ places, minlength=n**size), probabilities)
 
 
-@pytest.mark.filterwarnings("ignore:the centre lies outside")  # A size of 3 has a large bias.
+@pytest.mark.allows("center_outside_replicates")  # A size of 3 has a large bias.
 @pytest.mark.parametrize(("name", "n", "width", "size"), TINY)
 def test_the_centre_is_the_parameter_of_the_enumerated_law(name, n, width, size):
     law, x = law_of(name, n, width, size), ar1(n)

@@ -77,6 +77,7 @@ def test_a_band_is_that_of_the_multivariate_student_law():
 @pytest.mark.parametrize(
     ("statistic", "width"), [("median", 1), (np.median, 8), (np.max, 1), (np.max, 8)]
 )
+@pytest.mark.allows("tied_replicates")
 def test_a_quantile_or_an_extreme_draws_a_warning(statistic, width):
     with warns("jackknife_not_smooth", mentions="few distinct values.*'stationary'"):
         jackknife(ar1(200), statistic, width)

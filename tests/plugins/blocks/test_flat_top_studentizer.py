@@ -11,7 +11,7 @@ def run(x, studentizer, statistic="mean"):
     return sb.bootstrap(x, statistic, studentize=studentizer, **options), sb.resample(x, **options)
 
 
-@pytest.mark.filterwarnings("ignore:.*looks nonstationary")
+@pytest.mark.allows("unit_root")
 @pytest.mark.parametrize("width", [None, 1, 7])
 @pytest.mark.parametrize("x", [ar1(150, 0), ar1(150, 0.8), sb.datasets.sunspots()])
 def test_the_data_and_every_resample_get_the_flat_top_variance(x, width):

@@ -9,7 +9,7 @@ import serialboot as sb
 from serialboot_plugins.blocks.matched_block import MatchedBlock
 from support import ar1, assert_frequencies, assert_mean
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*looks nonstationary")
+pytestmark = pytest.mark.allows("unit_root")
 
 
 def assert_transitions(x, scheme, width, matrix, first=1):

@@ -224,7 +224,7 @@ def test_an_unstable_model_is_refused():
         ({"residuals": 5}, "resampler or its name"),
         ({"residuals": "subsampling"}, "draws no series"),
         ({"residual_width": 5}, "residuals="),
-        ({"residuals": "iid", "residual_width": 5}, "no width"),
+        ({"residuals": "iid", "residual_width": 5}, "has none"),
         ({"residuals": "moving_block", "residual_width": 500}, "residual_width is 500"),
     ],
 )

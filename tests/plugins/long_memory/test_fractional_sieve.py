@@ -53,12 +53,12 @@ def test_resamples_have_the_skewness_of_a_filter_that_looks_backward():
 
 @pytest.mark.parametrize("n", [200, 201, 30_000])
 def test_the_likelihood_is_whittles(n):
-    scores, d, theta = stats.zscore(noise(n)), np.array([0.25, 0.0]), np.array([0.0, 0.6])
-    deviances, coefficients, variances = whittle(scores, d, 2, theta)
+    scores, d = stats.zscore(noise(n)), np.array([0.25, 0.0])
+    deviances, coefficients, variances = whittle(scores, d, 2)
     back = np.exp(-2j * np.pi * np.arange(1, n) / n)
     periodogram = np.abs(np.fft.fft(scores)[1:]) ** 2 / n
     for k, (first, second) in enumerate(coefficients):
-        gain = (1 - theta[k] * back) / (1 - back) ** d[k] / (1 - first * back - second * back**2)
+        gain = 1 / (1 - back) ** d[k] / (1 - first * back - second * back**2)
         spectrum = variances[k] * np.abs(gain) ** 2
         expected = np.sum(np.log(spectrum) + periodogram / spectrum) - (n - 1)
         assert deviances[k, 2] == pytest.approx(expected, abs=0.05)

@@ -185,6 +185,7 @@ def test_a_call_that_fails_leaves_the_stream_where_it_stood():
     assert (stream.used, *stream.runif(3)) == (0, *RStream(7).runif(3))
 
 
+@pytest.mark.allows("position_lost")
 def test_a_statistic_that_draws_from_the_stream_is_warned_of_and_the_result_keeps_it():
     stream = RStream(7)
     with warns("statistic_uses_stream"):

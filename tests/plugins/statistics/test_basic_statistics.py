@@ -85,6 +85,7 @@ def test_the_value(statistic, columns):
 
 
 @cases(PLAIN)
+@pytest.mark.allows("position_lost")  # Windows at every second row do depend on position.
 def test_replicates_equal_the_plain_function_of_the_same_resamples(statistic, columns):
     x = skewed(70, columns)
     for resampler, width, size in [

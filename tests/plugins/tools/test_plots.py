@@ -57,6 +57,7 @@ def test_short_resamples_are_drawn_at_the_datas_length():
     )
 
 
+@pytest.mark.allows("position_lost")
 def test_draws_beyond_the_axis_are_counted_on_it():
     ax = run(X, lambda x: 1 / x[:6].mean(), n_resamples=999).plot()
     hidden = 1 - drawn(ax, "distribution").get_data().values.sum()
@@ -110,6 +111,7 @@ def test_each_column_has_a_panel_and_its_name_is_not_read_as_mathematics():
     assert "simultaneous" not in picture.getvalue()
 
 
+@pytest.mark.allows("position_lost")
 def test_the_numbers_of_a_plain_function_get_a_scale_each():
     result = run(X, lambda x: [x[0], 1e6 * x[1]])
     panels = result.plot().figure.axes
