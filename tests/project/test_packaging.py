@@ -156,7 +156,7 @@ print(sb.bootstrap(x, resampler="stationary", width=5, n_resamples=20, rng=1).re
     found = json.loads(bare_python(vendored, "-c", script, NUMBA_DISABLE_JIT="1"))
     options = {"resampler": "stationary", "width": 5, "n_resamples": 20, "rng": 1}
     assert found == pytest.approx(sb.bootstrap(sb.datasets.lynx(), **options).replicates)
-    printed = bare_python(vendored, "-m", "serialboot", "list", status=1)
+    printed = bare_python(vendored, "-m", "serialboot", "list", status=2)
     assert "entry points are missing" in printed
 
 

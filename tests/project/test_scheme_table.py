@@ -9,7 +9,7 @@ from serialboot_crosscheck.harness import runner
 PAGE = (Path(__file__).parents[2] / "docs" / "choosing-a-scheme.md").read_text(encoding="utf-8")
 ROWS = {
     found[1]: [cell.strip() for cell in found[2].split("|")]
-    for found in re.finditer(r"^\| \[`(\w+)`\]\([\w.-]+\) \|(.*)\|$", PAGE, re.MULTILINE)
+    for found in re.finditer(r"^\| \[`(\w+)`\]\([\w.#-]+\) \|(.*)\|$", PAGE, re.MULTILINE)
 }
 
 
