@@ -61,16 +61,12 @@ def _running_sums(columns: Floats, offsets: Floats) -> Floats:
     return running
 
 
-@kernel
 def _window_sums(running: Floats, length: int) -> Floats:
+    """The sum of the window at each start. The last ones wrap around."""
     n = running.shape[1] - 1
     table = np.empty((len(running), n))
-    for term in range(len(running)):
-        sums, ahead, out = running[term], running[term, length:], table[term]
-        for start in range(len(ahead) - 1):
-            out[start] = ahead[start] - sums[start]
-        for start in range(n - length, n):
-            out[start] = sums[n] - sums[start] + sums[start + length - n]
+    np.subtract(running[:, length:n], running[:, : n - length], out=table[:, : n - length])
+    table[:, n - length :] = running[:, n:] - running[:, n - length : n] + running[:, :length]
     return table
 
 
