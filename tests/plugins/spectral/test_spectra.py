@@ -135,12 +135,14 @@ def test_bands_move_with_the_units(scheme, scale, shift):
 def test_a_studentized_band_from_few_blocks_of_terms_is_doubted():
     def run(resampler, width):
         density = sb.get_statistic("spectral_density", frequencies=3, window="hann", length=8)
-        return sb.bootstrap(ar1(804), density, resampler=resampler, width=width, n_resamples=99)
+        return sb.bootstrap(
+            ar1(804), density, resampler=resampler, width=width, n_resamples=99, rng=0
+        )
 
     few = run("blocks_of_blocks", 10)  # Of 200 segments.
     with warns("noisy_standard_errors", mentions="rest on 20 blocks"):
         few.band(method="studentized")
-    few.band()
+    few.band(transform="log")
     run("blocks_of_blocks", 2).band(method="studentized")
     run("moving_block", 40).band(method="studentized")
 
