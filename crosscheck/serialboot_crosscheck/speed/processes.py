@@ -14,12 +14,16 @@ from serialboot_crosscheck.speed.bench import Bench, milliseconds
 
 _MOST_MEGABYTES = 200
 
-# A thread polls the resident size, since the system's own peak includes that of the parent.
-_MEMORY = """
-import threading, time, numpy as np, psutil, scipy.signal, serialboot as sb
+_WARM_UP = """
+import numpy as np, scipy.signal, serialboot as sb
 x = scipy.signal.lfilter([1], [1, -0.6], np.random.default_rng(0).standard_normal({n}))
 options = dict(resampler={resampler!r}, rng=1, workers={threads})
 sb.bootstrap(x[:20_000], n_resamples=99, **options).interval()
+"""
+# A thread polls the resident size, since the system's own peak includes that of the parent.
+_MEMORY = """
+import threading, time, psutil
+{setup}
 process = psutil.Process()
 before = peak = process.memory_info().rss
 def watch():
@@ -28,8 +32,8 @@ def watch():
         peak = max(peak, process.memory_info().rss)
         time.sleep(0.0005)
 threading.Thread(target=watch, daemon=True).start()
-sb.bootstrap(x, n_resamples={count}, **options).interval()
-print((peak - before) / 1e6)
+kept = {call}
+print((max(peak, process.memory_info().rss) - before) / 1e6)
 """
 _OURS = """
 import serialboot as sb
@@ -51,12 +55,18 @@ def _python(script: str, **variables: str) -> str:
     ).stdout
 
 
+def megabytes_added(setup: str, call: str) -> float:
+    """What the expression `call` adds to a fresh process at its peak, once `setup` has run."""
+    return float(_python(_MEMORY.format(setup=setup, call=call)))
+
+
 def peak_memory(bench: Bench) -> Iterator[Row]:
     n, count = bench.scaled(1_000_000), bench.scaled(10_000)
     for resampler in bench.settings.pick(("moving_block", "stationary", "auto"), ("auto",)):
-        script = _MEMORY.format(n=n, count=count, resampler=resampler, threads=bench.threads)
+        setup = _WARM_UP.format(n=n, resampler=resampler, threads=bench.threads)
+        call = f"sb.bootstrap(x, n_resamples={count}, **options).interval()"
         what = f"mean, {resampler}, n = {n:,}, {count:,} resamples: MB added"
-        yield bench.judge(what, float(_python(script)), most=_MOST_MEGABYTES)
+        yield bench.judge(what, megabytes_added(setup, call), most=_MOST_MEGABYTES)
 
 
 def startup(bench: Bench) -> Iterator[Row]:

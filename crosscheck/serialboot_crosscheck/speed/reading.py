@@ -2,8 +2,6 @@
 
 import functools
 import importlib.util
-import subprocess
-import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -13,24 +11,9 @@ import numpy as np
 import serialboot as sb
 from serialboot_crosscheck.harness.rows import Row
 from serialboot_crosscheck.speed.bench import Bench, milliseconds
+from serialboot_crosscheck.speed.processes import megabytes_added
 
 _BYTES = 100_000_000
-
-# Each side first reads a small file, so that its imports are not counted.
-_MEMORY = """
-import threading, time, psutil, pandas, serialboot as sb
-{call}({small!r})
-process = psutil.Process()
-before = peak = process.memory_info().rss
-def watch():
-    global peak
-    while True:
-        peak = max(peak, process.memory_info().rss)
-        time.sleep(0.0005)
-threading.Thread(target=watch, daemon=True).start()
-table = {call}({path!r})
-print((max(peak, process.memory_info().rss) - before) / 1e6)
-"""
 
 
 def write(path: Path, form: str, bench: Bench, n_bytes: int) -> None:
@@ -53,8 +36,9 @@ def write(path: Path, form: str, bench: Bench, n_bytes: int) -> None:
 
 def _added(call: str, small: Path, path: Path) -> float:
     """The megabytes that reading adds to a fresh process at its peak."""
-    script = _MEMORY.format(call=call, small=str(small), path=str(path))
-    return float(subprocess.check_output([sys.executable, "-c", script]))
+    # A small file is read first, so that the imports are not counted.
+    setup = f"import pandas, serialboot as sb\n{call}({str(small)!r})"
+    return megabytes_added(setup, f"{call}({str(path)!r})")
 
 
 def against_pandas(bench: Bench) -> Iterator[Row]:
